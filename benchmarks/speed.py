@@ -1,0 +1,77 @@
+"""Speed and memory, as ratios within one run. Usage: python benchmarks/speed.py [PART ...]"""
+
+import subprocess
+import sys
+import time
+import tracemalloc
+from collections.abc import Callable
+from importlib.util import find_spec
+
+import job_shops
+import simverdict as sv
+from reporting import run_parts, table
+from simverdict_models import job_shop
+
+
+def fastest(rivals: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """The least time of each. They take turns, so that a busy moment hits all alike."""
+    best = dict.fromkeys(rivals, float("inf"))
+    for _ in range(rounds):
+        for name, rival in rivals.items():
+            began = time.perf_counter()
+            rival()
+            best[name] = min(best[name], time.perf_counter() - began)
+    return best
+
+
+def engines() -> None:
+    shops = {
+        "plain SimPy": job_shops.plain_simpy,
+        "`request`": job_shops.with_request,
+        "`use`": job_shops.with_use,
+    }
+    peers = {"ciw": job_shops.in_ciw, "salabim": job_shops.in_salabim}
+    shops |= {name: shop for name, shop in peers.items() if find_spec(name)}
+    seconds = fastest({name: lambda shop=shop: shop(2920, 1) for name, shop in shops.items()}, 5)
+    table(
+        ["Job shop, 2,920 hours", "Seconds", "Speed"],
+        [[name, f"{s:.3f}", f"{seconds['plain SimPy'] / s:.2f}×"] for name, s in seconds.items()],
+    )
+
+
+def workers() -> None:
+    one = fastest({"": lambda: sv.simulate(job_shop)}, 3)[""]
+    n = round(30 / one)
+    seconds = fastest({k: lambda k=k: sv.replicate(job_shop, n=n, workers=k) for k in (1, 2)}, 1)
+    print(
+        f"Two workers, start-up included, on {seconds[1]:.0f} s of work: {seconds[1] / seconds[2]:.2f}× one"
+    )
+
+
+def length() -> None:
+    runs = {
+        k: lambda k=k: sv.simulate(job_shop(group1=4, group2=3, group4=4), length=5000 * k) for k in (1, 10)
+    }
+    seconds, peaks = fastest(runs, 5), {}
+    for k, run in runs.items():
+        tracemalloc.start()
+        run()
+        peaks[k] = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    print(
+        f"Ten times the length: {seconds[10] / seconds[1]:.1f}× the time, {peaks[10] / peaks[1]:.2f}× the memory"
+    )
+
+
+def start() -> None:
+    lines = {"help": ["-m", "simverdict", "--help"], "pandas": ["-c", "import pandas"]}
+    runs = {
+        k: lambda v=v: subprocess.run([sys.executable, *v], capture_output=True, check=True)
+        for k, v in lines.items()
+    }
+    seconds = fastest(runs, 7)
+    print(f"simverdict --help: {seconds['help'] / seconds['pandas']:.2f}× the time of import pandas")
+
+
+if __name__ == "__main__":
+    run_parts(engines, workers, length, start)

@@ -1,0 +1,98 @@
+"""From a SimPy model to a decision that you can defend."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from simverdict.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from simverdict import stats
+    from simverdict.errors import Error, InputError, ModelError
+    from simverdict.modeling.model import Design, Model, black_box, model
+    from simverdict.modeling.sim import Sim
+    from simverdict.procedures.compare import compare
+    from simverdict.procedures.options import Options
+    from simverdict.procedures.replicate import replicate
+    from simverdict.procedures.result import Result
+    from simverdict.procedures.simulate import simulate
+    from simverdict.procedures.steady_state import steady_state
+    from simverdict.procedures.study import Study
+    from simverdict.randomness.continuous import (
+        Beta,
+        Erlang,
+        Exponential,
+        Gamma,
+        Lognormal,
+        Normal,
+        Triangular,
+        Uniform,
+        Weibull,
+    )
+    from simverdict.randomness.discrete import Bernoulli, Choice, Constant, Empirical, Poisson, Trace
+    from simverdict.stats.estimate import Estimate
+
+__all__ = [
+    "Bernoulli",
+    "Beta",
+    "Choice",
+    "Constant",
+    "Design",
+    "Empirical",
+    "Erlang",
+    "Error",
+    "Estimate",
+    "Exponential",
+    "Gamma",
+    "InputError",
+    "Lognormal",
+    "Model",
+    "ModelError",
+    "Normal",
+    "Options",
+    "Poisson",
+    "Result",
+    "Sim",
+    "Study",
+    "Trace",
+    "Triangular",
+    "Uniform",
+    "Weibull",
+    "black_box",
+    "compare",
+    "model",
+    "replicate",
+    "simulate",
+    "stats",
+    "steady_state",
+]
+
+# A name is imported when it is first used, so that the command line and workers start quickly.
+_HOMES = {
+    "errors": "Error InputError ModelError",
+    "modeling.model": "Design Model black_box model",
+    "modeling.sim": "Sim",
+    "procedures.compare": "compare",
+    "procedures.options": "Options",
+    "procedures.replicate": "replicate",
+    "procedures.result": "Result",
+    "procedures.simulate": "simulate",
+    "procedures.steady_state": "steady_state",
+    "procedures.study": "Study",
+    "randomness.continuous": "Beta Erlang Exponential Gamma Lognormal Normal Triangular Uniform Weibull",
+    "randomness.discrete": "Bernoulli Choice Constant Empirical Poisson Trace",
+    "stats.estimate": "Estimate",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name == "stats":
+            return import_module("simverdict.stats")
+        for home, names in _HOMES.items():
+            if name in names.split():
+                globals()[name] = value = getattr(import_module(f"simverdict.{home}"), name)
+                return value
+        raise AttributeError(f"module 'simverdict' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,66 @@
+"""One command a procedure. A flag that is left out leaves the procedure's own default."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+import simverdict as sv
+from simverdict.cli import flags
+from simverdict.cli.command import command
+
+if TYPE_CHECKING:
+    from simverdict import Design, Result
+
+
+def given(**arguments: Any) -> dict[str, Any]:
+    return {name: value for name, value in arguments.items() if value is not None}
+
+
+def _design(model: str, settings: list[str] | None) -> "Design":
+    from simverdict.cli.loading import load_design
+
+    return load_design(model, settings)
+
+
+def _designs(model: str, settings: list[str] | None, vary: list[str] | None) -> "dict[str, Design]":
+    from simverdict.cli.loading import load_designs
+
+    return load_designs(model, settings, vary)
+
+
+@command
+def run(
+    model: flags.Model,
+    settings: flags.Set = None,
+    n: flags.N = None,
+    output: Annotated[str | None, Option(metavar="NAME", help="The output to conclude on.")] = None,
+    replication: Annotated[int | None, Option(help="Show this one replication instead.")] = None,
+    **options: Any,
+) -> "Result":
+    """Estimate every output of one design."""
+    if replication is not None:
+        return sv.simulate(_design(model, settings), replication, **options)
+    return sv.replicate(_design(model, settings), **given(n=n, output=output), **options)
+
+
+@command
+def steady(model: flags.Model, output: flags.Output, settings: flags.Set = None, **options: Any) -> "Result":
+    """Estimate a long-run mean from one long run."""
+    return sv.steady_state(_design(model, settings), output, **options)
+
+
+@command
+def compare(
+    model: flags.Model,
+    output: flags.Output,
+    vary: flags.Vary = None,
+    settings: flags.Set = None,
+    n: flags.N = None,
+    crn: Annotated[bool, Option(help="Give every design the same random numbers.")] = True,
+    baseline: Annotated[str | None, Option(metavar="LABEL", help="Compare with this design only.")] = None,
+    method: Annotated[str | None, Option(help="paired, welch or pooled.")] = None,
+    **options: Any,
+) -> "Result":
+    """Estimate the differences between designs."""
+    arguments = given(n=n, crn=crn, baseline=baseline, method=method)
+    return sv.compare(_designs(model, settings, vary), output, **arguments, **options)

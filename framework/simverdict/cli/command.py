@@ -1,0 +1,112 @@
+"""What all commands share: their common flags, and how a result is shown."""
+
+import inspect
+import json
+import shlex
+import sys
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Option
+
+from simverdict.errors import InputError
+from simverdict.version import __version__
+
+if TYPE_CHECKING:
+    from simverdict.procedures.result import Result
+
+# Plain help, because drawing it with rich would double the time that it takes.
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+
+
+@app.callback(invoke_without_command=True)
+def about(version: Annotated[bool, Option("--version", help="Show the version.")] = False) -> None:
+    """From a SimPy model to a decision that you can defend. Try: simverdict study inspection"""
+    if version:
+        print(f"simverdict {__version__}")
+        raise typer.Exit
+
+
+def _running(
+    seed: Annotated[int | None, Option(help="Fixes every random number.  [default: 0]")] = None,
+    confidence: Annotated[float | None, Option(help="Of the intervals.  [default: 0.95]")] = None,
+    length: Annotated[float | None, Option(help="Time observed, in place of the model's.")] = None,
+    warmup: Annotated[str | None, Option(help="A time, abate-whitt or mser.")] = None,
+    workers: Annotated[int | None, Option(help="Local processes.  [default: all, for long work]")] = None,
+    progress: Annotated[bool | None, Option(help="Show a progress bar.  [default: in a terminal]")] = None,
+) -> None:
+    """The flags for `Options`."""
+
+
+def _showing(
+    as_json: Annotated[bool, Option("--json", help="Print JSON instead of text.")] = False,
+    csv: Annotated[Path | None, Option(metavar="FILE", help="Also write the main table.")] = None,
+    report: Annotated[Path | None, Option(metavar="FILE.html", help="Also write a report.")] = None,
+) -> None:
+    """The flags for `show`."""
+
+
+def command(function: Callable[..., "Result"]) -> Callable[..., "Result"]:
+    """Make a command of a function that returns a result. Its `**options` become the common flags."""
+    own = list(inspect.signature(function).parameters.values())
+    shared: list[Any] = [_running, _showing] if own[-1].kind is own[-1].VAR_KEYWORD else [_showing]
+    flags = [p for p in own if p.kind is not p.VAR_KEYWORD]
+    flags += [p for source in shared for p in inspect.signature(source).parameters.values()]
+
+    @wraps(function)
+    def run(as_json: bool, csv: Path | None, report: Path | None, **given: Any) -> None:
+        from simverdict.presentation.files import check_writable
+
+        for path in filter(None, (csv, report)):
+            check_writable(path)  # before the work, not after it
+        given = {name: value for name, value in given.items() if value is not None}
+        if "warmup" in given:
+            given["warmup"] = literal(given["warmup"])
+        show(function(**given), as_json, csv, report)
+
+    run.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flags])  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in flags}
+    app.command()(run)
+    return function
+
+
+def literal(text: str) -> Any:
+    """A number, a truth value or None if the text spells one, and otherwise the text."""
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            pass
+    return {"true": True, "false": False, "none": None}.get(text.lower(), text)
+
+
+def assignments(flag: str, items: list[str] | None, example: str) -> dict[str, str]:
+    """The NAME=VALUE pairs of a repeatable flag."""
+    found = {}
+    for item in items or ():
+        name, equals, value = (part.strip() for part in item.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"{flag} {item} is not of the form {flag} {example}.")
+        if name in found:
+            raise InputError(f"{flag} names {name} twice; name it once.")
+        found[name] = value
+    return found
+
+
+def show(result: "Result", as_json: bool, csv: Path | None, report: Path | None) -> None:
+    from simverdict.presentation import files, text
+
+    page = result._page
+    page.command = shlex.join(["simverdict", *sys.argv[1:]])
+    print(json.dumps(result.to_dict(), indent=2) if as_json else text.page_text(page), flush=True)
+    if page.warnings:
+        print(f"\n{text.warnings_text(page)}", file=sys.stderr)
+    if csv:
+        files.write(csv, files.table_csv(page.tables[0]), "utf-8-sig")  # the mark tells Excel the encoding
+    if report:
+        print(f"Wrote {result.report(report)}", file=sys.stderr)

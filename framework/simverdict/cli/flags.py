@@ -1,0 +1,13 @@
+"""Flags that several commands have."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+Model = Annotated[str, Argument(metavar="MODEL", help="A packaged name, or file.py[:function].")]
+Set = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Set a parameter; repeatable.")]
+Vary = Annotated[
+    list[str] | None, Option(metavar="NAME=A,B,C", help="Values to try, or LOW:HIGH; repeat it for a grid.")
+]
+Output = Annotated[str, Option(metavar="NAME", help="The output to estimate.")]
+N = Annotated[int | None, Option("-n", help="Replications.")]

@@ -1,0 +1,89 @@
+"""From names and flags to models and designs."""
+
+import importlib.util
+import sys
+import traceback
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from simverdict.cli.command import assignments, literal
+from simverdict.errors import InputError, ModelError, listing, one_of
+from simverdict.modeling.model import Design, Model
+
+
+def packaged(group: str) -> dict[str, Any]:
+    """The entry points of the installed "models" or "studies", by name."""
+    return {point.name: point for point in entry_points(group=f"simverdict.{group}")}
+
+
+def load_model(name: str) -> Model:
+    """A packaged model, or one from `file.py[:function]`."""
+    file, colon, function = name.rpartition(":")
+    if not (colon and file.endswith(".py")):
+        file, function = name, ""
+    if not file.endswith(".py"):
+        models = packaged("models")
+        return models[one_of("model", name, [*models, *(p.name for p in Path().glob("*.py"))])].load()
+    module = _load_file(Path(file))
+    found = {k: v for k, v in vars(module).items() if isinstance(v, Model)}
+    own = {k: v for k, v in found.items() if v.function.__module__ == module.__name__} or found
+    if not found:
+        raise InputError(f"{file} has no model. Put @sv.model or @sv.black_box above its function.")
+    if not function and len(own) > 1:
+        raise InputError(f"{file} has the models {listing(own)}. Choose one, as in {file}:{next(iter(own))}.")
+    return found[one_of("model", function or next(iter(own)), found)]
+
+
+def _load_file(path: Path) -> ModuleType:
+    if not path.is_file():
+        raise InputError(f"There is no file {path}. Check the name, or start one with: simverdict new {path}")
+    # Under a name of its own, because a model file may well be called queue.py.
+    spec = importlib.util.spec_from_file_location(f"simverdict_file_{path.stem.replace('.', '_')}", path)
+    assert spec and spec.loader
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    sys.path.append(str(path.resolve().parent))  # for the modules beside it
+    try:
+        exec(compile(path.read_bytes(), str(path.resolve()), "exec"), vars(module))  # never stale bytecode
+    except InputError:
+        raise
+    except Exception as error:
+        lines = traceback.format_exception(type(error), error, error.__traceback__.tb_next)  # type: ignore[union-attr]
+        raise ModelError(f"{path} could not be loaded:\n{''.join(lines).rstrip()}") from error
+    return module
+
+
+def parameter_value(model: Model, name: str, text: str) -> Any:
+    parameter = model.parameters[one_of("parameter", name, model.parameters)]
+    choices = {str(choice): choice for choice in parameter.choices}
+    return text.strip() if parameter.kind is str else choices.get(text.strip(), literal(text.strip()))
+
+
+def parameter_values(model: Model, name: str, text: str) -> Any:
+    """A list from "2,3,4", or a range of whole numbers from "2:4"."""
+    ends = [literal(end) for end in text.split(":")]
+    if len(ends) == 2 and all(type(end) is int for end in ends):
+        return range(ends[0], ends[1] + 1)
+    return [parameter_value(model, name, item) for item in text.split(",")]
+
+
+def _fixed(model: Model, settings: list[str] | None) -> dict[str, Any]:
+    return {k: parameter_value(model, k, v) for k, v in assignments("--set", settings, "nurses=3").items()}
+
+
+def load_design(name: str, settings: list[str] | None) -> Design:
+    model = load_model(name)
+    return model(**_fixed(model, settings))
+
+
+def load_designs(name: str, settings: list[str] | None, vary: list[str] | None) -> dict[str, Design]:
+    model = load_model(name)
+    fixed, lists = _fixed(model, settings), assignments("--vary", vary, "nurses=2,3,4")
+    if not lists:
+        raise InputError(
+            f"Say which designs, as in --vary NAME=1,2,3. NAME is one of {listing(model.parameters)}."
+        )
+    if both := set(fixed) & set(lists):
+        raise InputError(f"{listing(both)} is both in --set and in --vary; keep one.")
+    return model.grid(**fixed, **{k: parameter_values(model, k, text) for k, text in lists.items()})

@@ -1,0 +1,1 @@
+"""These replications of these designs: in this process or on workers, with the same numbers."""

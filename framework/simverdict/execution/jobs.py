@@ -1,0 +1,76 @@
+"""A job says how to make any replication of a design; a chunk is what a worker does at one go."""
+
+import random
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simverdict.execution.samples import Samples
+from simverdict.modeling.model import Design
+from simverdict.modeling.run import Outcome, Window, replication
+from simverdict.randomness.streams import Key
+
+Probe = Callable[[Design, Window, Key], Outcome]
+"""Makes one replication. Procedures that look inside runs bring their own."""
+
+
+@dataclass(frozen=True)
+class Job:
+    design: Design
+    window: Window
+    seed: int
+    purpose: str = "estimation"
+    probe: Probe = replication
+
+    def run(self, index: int) -> Outcome:
+        return self.probe(self.design, self.window, Key(self.seed, self.purpose, index))
+
+
+class Piece(NamedTuple):
+    """Some replications of a job."""
+
+    job: Job
+    replications: range
+
+
+class Done(NamedTuple):
+    """A chunk's samples, piece by piece, with the seconds that each piece took."""
+
+    samples: list[Samples]
+    seconds: list[float]
+    warnings: list[str]
+
+
+def run_chunk(pieces: Sequence[Piece]) -> Done:
+    done, watch = Done([], [], []), GlobalGenerators()
+    for job, replications in pieces:
+        began = time.perf_counter()
+        outcomes = [job.run(index) for index in replications]
+        done.samples.append(Samples.of(replications, outcomes))
+        done.seconds.append(time.perf_counter() - began)
+    done.warnings.extend(watch.warnings(pieces[0].job.design))
+    return done
+
+
+class GlobalGenerators:
+    """Notices a model that draws from a generator which no seed of ours controls."""
+
+    def __init__(self) -> None:
+        self._before = self._states()
+
+    @staticmethod
+    def _states() -> dict[str, Any]:
+        legacy: Any = np.random.get_state()
+        return {"random": random.getstate(), "numpy.random": (legacy[1].tobytes(), *legacy[2:])}
+
+    def warnings(self, design: Design) -> list[str]:
+        mend = "Seed it from the `seed` argument" if design.model.black_box else "Draw from sim.stream(...)"
+        return [
+            f"{design.model.name} draws from the global generator `{name}`, so its runs cannot be "
+            f"reproduced and designs do not share random numbers. {mend}."
+            for name, state in self._states().items()
+            if state != self._before[name]
+        ]

@@ -1,0 +1,50 @@
+"""A progress bar on standard error, which appears only once the work has taken a while."""
+
+import sys
+import time
+from typing import Any
+
+QUIET_SECONDS = 0.7
+
+
+def wanted(progress: bool | None) -> bool:
+    """By default, only for somebody who is watching."""
+    return sys.stderr.isatty() or "ipykernel" in sys.modules if progress is None else progress
+
+
+def console() -> Any:
+    from rich.console import Console
+
+    return Console(stderr=True, force_terminal=True, force_jupyter=False, markup=False, emoji=False)
+
+
+class Progress:
+    def __init__(self, progress: bool | None, what: str = "replications") -> None:
+        self.done = self.total = 0
+        self._what, self._bar, self._task = what, None, None
+        self._due = time.perf_counter() + QUIET_SECONDS if wanted(progress) else float("inf")
+
+    def advance(self, count: int) -> None:
+        self.done += count
+        if (now := time.perf_counter()) < self._due:
+            return
+        self._due = now + 0.1
+        bar: Any = self._bar or self._open()
+        bar.update(self._task, completed=self.done, total=max(self.total, self.done), refresh=True)
+
+    def _open(self) -> Any:
+        from rich import progress
+
+        columns = progress.BarColumn(), progress.MofNCompleteColumn(), self._what
+        bar: Any = progress.Progress(
+            *columns, progress.TimeRemainingColumn(), console=console(), transient=True, auto_refresh=False
+        )
+        self._bar, self._task = bar, bar.add_task("")
+        bar.start()
+        return bar
+
+    def close(self) -> None:
+        bar: Any = self._bar
+        if bar:
+            bar.stop()
+        self._bar = None

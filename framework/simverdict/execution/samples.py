@@ -1,0 +1,63 @@
+"""The outputs of many replications, one array an output."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from simverdict.errors import one_of
+from simverdict.modeling.run import Outcome
+from simverdict.stats.estimate import Array
+
+HIDDEN = "\0"
+"""Starts the name of a column that a procedure measures for itself. No output can start with it."""
+
+
+@dataclass
+class Samples:
+    """Row i of each column is from `replications[i]`. NaN marks an output with no observation."""
+
+    replications: Array = field(default_factory=lambda: np.empty(0))
+    columns: dict[str, Array] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, replications: Sequence[int], outcomes: Sequence[Outcome]) -> "Samples":
+        names = dict.fromkeys(name for outcome in outcomes for name in outcome.outputs)
+        columns = {name: np.array([o.outputs.get(name, np.nan) for o in outcomes], float) for name in names}
+        units = {name: unit for outcome in outcomes for name, unit in outcome.units.items() if unit}
+        return cls(np.array(replications, float), columns, units)
+
+    @classmethod
+    def join(cls, parts: Iterable["Samples"]) -> "Samples":
+        """Parts that each hold consecutive replications, put in order, however they arrived."""
+        ordered = sorted((part for part in parts if len(part)), key=lambda part: part.replications[0])
+        if len(ordered) < 2:
+            return ordered[0] if ordered else cls()
+        names = dict.fromkeys(name for part in ordered for name in part.columns)
+        columns = {name: np.concatenate([part.column(name) for part in ordered]) for name in names}
+        units = {name: unit for part in ordered for name, unit in part.units.items()}
+        return cls(np.concatenate([part.replications for part in ordered]), columns, units)
+
+    @property
+    def outputs(self) -> list[str]:
+        return [name for name in self.columns if not name.startswith(HIDDEN)]
+
+    def column(self, name: str) -> Array:
+        """The column, or all NaN if no replication had it."""
+        return self.columns[name] if name in self.columns else np.full(len(self), np.nan)
+
+    def rows(self, rows: slice | Array) -> "Samples":
+        return Samples(self.replications[rows], {k: v[rows] for k, v in self.columns.items()}, self.units)  # type: ignore[index]
+
+    def begins_with(self, outcome: Outcome) -> bool:
+        """Whether the first row is that outcome, to within the rounding of another machine."""
+        names = {*self.columns, *outcome.outputs}
+        pairs = np.array([(self.column(name)[0], outcome.outputs.get(name, np.nan)) for name in names])
+        return not names or np.allclose(pairs[:, 0], pairs[:, 1], rtol=1e-12, atol=0, equal_nan=True)
+
+    def __getitem__(self, output: str) -> Array:
+        return self.columns[one_of("output", output, self.outputs)]
+
+    def __len__(self) -> int:
+        return len(self.replications)

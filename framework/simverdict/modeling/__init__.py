@@ -1,0 +1,1 @@
+"""Models, designs, what a model builds with, and one run."""

@@ -1,0 +1,50 @@
+"""Saying where and why a model failed."""
+
+import traceback
+from collections.abc import Mapping
+from pathlib import Path
+
+import simpy
+
+from simverdict.errors import Error, InputError, ModelError, listing
+from simverdict.modeling.model import Design
+from simverdict.randomness.streams import Key, Stream
+
+_NOT_THE_USERS = tuple(f"{p.as_posix()}/" for p in (Path(__file__).parents[1], Path(simpy.__file__).parent))
+
+
+def explain(
+    error: Exception,
+    design: Design,
+    key: Key,
+    clock: float | None = None,
+    streams: Mapping[str, Stream] | None = None,
+) -> Error:
+    """The error to raise from `error`: what it was, where in the study, and the user's own lines.
+
+    The lines are part of the message so that they survive the way back from a worker. With no
+    `clock` the run had not started, and a refused value is a mistake in the design.
+    """
+    text = str(error) if isinstance(error, Error) else f"{type(error).__name__}: {error}"
+    if "Negative delay" in text:
+        signed = [repr(name) for name, s in (streams or {}).items() if _can_be_negative(s)]
+        text = text.removeprefix("ValueError: ").rstrip(".") + ". A duration must be 0 or more."
+        if signed:
+            text += f" The stream {listing(signed)} can go below 0: pass low=0 to Normal, or use Lognormal."
+    purpose = "" if key.purpose == "estimation" else f" ({key.purpose})"
+    time = "" if clock is None else f", at time {clock:g}"
+    place = f"In {design!r}, seed {key.seed}, replication {key.replication}{purpose}{time}"
+    lines = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not Path(frame.filename).as_posix().startswith(_NOT_THE_USERS)
+    ]
+    if isinstance(error, InputError) and clock is None:
+        line = f" ({Path(lines[-1].filename).name}, line {lines[-1].lineno})" if lines else ""
+        return InputError(f"{text}\nIn {design!r}{line}.")
+    return ModelError(f"{text}\n{place}:\n{''.join(traceback.format_list(lines[-8:]))}".rstrip(":\n"))
+
+
+def _can_be_negative(stream: Stream) -> bool:
+    lowest = stream.distribution.support[:1]
+    return bool(lowest) and isinstance(lowest[0], (int, float)) and lowest[0] < 0

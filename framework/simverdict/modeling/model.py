@@ -1,0 +1,171 @@
+"""Models, and designs: a model with checked parameters."""
+
+import inspect
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, overload
+
+from simverdict.errors import InputError, listing, one_of, positive, real
+from simverdict.modeling.parameters import REQUIRED, read_parameters
+
+MOST_DESIGNS = 100_000
+WARMUP_RULES = ("abate-whitt", "mser")
+
+
+def check_length(length: Any) -> float | None:
+    return None if length is None else positive("length", length)
+
+
+def check_warmup(warmup: Any) -> float | str:
+    return (
+        one_of("warm-up rule", warmup, WARMUP_RULES) if isinstance(warmup, str) else real("warmup", warmup, 0)
+    )
+
+
+class Model:
+    """What `@model` and `@black_box` make. Call it with parameters to get a design."""
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        *,
+        time_unit: str = "",
+        length: float | None = None,
+        warmup: float | str = 0.0,
+        black_box: bool = False,
+    ) -> None:
+        if not callable(function):
+            raise InputError(f"A model is a function, not {function!r}; give length= and the rest by name.")
+        self.name: str = getattr(function, "__name__", type(function).__name__)
+        if inspect.isgeneratorfunction(function):
+            raise InputError(
+                f"{self.name} yields, but a model sets a run up and returns. "
+                "Move the yields into an inner function and start it with sim.env.process(...)."
+            )
+        self.function, self.black_box, self.time_unit = function, black_box, time_unit
+        self.length, self.warmup = check_length(length), check_warmup(warmup)
+        self.parameters = read_parameters(function, "seed" if black_box else "sim")
+        self.__doc__ = function.__doc__
+
+    def __call__(self, /, *positional: Any, **parameters: Any) -> "Design":
+        if positional:
+            raise InputError(f"Give {self.name}'s parameters by name: {listing(self.parameters)}.")
+        values = {name: parameter.default for name, parameter in self.parameters.items()}
+        for name, value in parameters.items():
+            values[name] = self.parameters[one_of("parameter", name, self.parameters)].check(value)
+        if missing := [name for name, value in values.items() if value is REQUIRED]:
+            raise InputError(f"{self.name} has no default for {listing(missing)}; set a value.")
+        return Design(self, values)
+
+    def grid(self, /, **values: Any) -> dict[str, "Design"]:
+        """Every combination of the listed values, by label. A single value is held fixed."""
+        varied = {k: v for k, v in values.items() if isinstance(v, Iterable) and not isinstance(v, str)}
+        axes = {name: v if isinstance(v, range) else list(v) for name, v in varied.items()}
+        count = math.prod(len(axis) for axis in axes.values())
+        if not axes or not 0 < count <= MOST_DESIGNS:
+            raise InputError(
+                f"A grid needs a list of values for a parameter, and holds 1 to {MOST_DESIGNS:,} designs; "
+                f"this one has {count if axes else 0:,}. For a larger space, use optimize."
+            )
+        points = (dict(zip(axes, point, strict=True)) for point in product(*axes.values()))
+        designs = {label(point): self(**values | point) for point in points}
+        if len(designs) < count:
+            raise InputError(f"The grid lists a value twice, among those of {listing(axes)}; list each once.")
+        return designs
+
+    def __repr__(self) -> str:
+        return f"<model {self.name}({', '.join(self.parameters)})>"
+
+
+@dataclass(frozen=True)
+class Design:
+    """A model with a value for each parameter. Call it with parameters to get a changed copy."""
+
+    model: Model
+    parameters: Mapping[str, Any]
+
+    def __call__(self, /, **changes: Any) -> "Design":
+        return self.model(**self._chosen() | changes)
+
+    def _chosen(self) -> dict[str, Any]:
+        known = self.model.parameters
+        return {k: v for k, v in self.parameters.items() if v is not known[k].default}
+
+    def __hash__(self) -> int:
+        return hash((self.model, tuple(self.parameters)))
+
+    def __repr__(self) -> str:
+        known = self.model.parameters
+        changed = {k: repr(v) for k, v in self._chosen().items() if repr(v) != repr(known[k].default)}
+        return f"{self.model.name}({label(changed)})"
+
+
+Designs = Mapping[str, Design | Model] | Iterable[Design | Model]
+
+
+def label(parameters: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name}={value}" for name, value in parameters.items())
+
+
+def as_design(value: Any) -> Design:
+    """A bare model stands for its default design."""
+    if isinstance(value, Model):
+        return value()
+    if not isinstance(value, Design):
+        what = f"The function {value.__name__}" if inspect.isfunction(value) else f"A {type(value).__name__}"
+        raise InputError(f"{what} is not a design. Decorate a function with @sv.model, and pass one design.")
+    return value
+
+
+def as_designs(designs: Designs) -> dict[str, Design]:
+    """Two or more designs by label. A list is labelled by the parameters in which its designs differ."""
+    if isinstance(designs, Mapping):
+        found = {str(name): as_design(design) for name, design in designs.items()}
+    else:
+        listed = [as_design(d) for d in (designs if isinstance(designs, Iterable) else [designs])]
+        found = {}
+        for name, design in zip(_labels(listed), listed, strict=True):
+            found[f"{name} #{len(found) + 1}" if name in found else name] = design
+    if len(found) < 2:
+        raise InputError(f"At least two designs are needed, not {len(found)}; try model.grid(name=[...]).")
+    return found
+
+
+def _labels(designs: list[Design]) -> list[str]:
+    if len({design.model for design in designs}) != 1:
+        return [repr(design) for design in designs]
+    varied = [k for k in designs[0].parameters if len({repr(d.parameters[k]) for d in designs}) > 1]
+    return [label({k: design.parameters[k] for k in varied}) or repr(design) for design in designs]
+
+
+@overload
+def model(function: Callable[..., None], /) -> Model: ...
+@overload
+def model(
+    *, time_unit: str = "", length: float | None = None, warmup: float | str = 0.0
+) -> Callable[[Callable[..., None]], Model]: ...
+def model(
+    function: Callable[..., None] | None = None,
+    /,
+    *,
+    time_unit: str = "",
+    length: float | None = None,
+    warmup: float | str = 0.0,
+) -> Model | Callable[[Callable[..., None]], Model]:
+    """Make a model of a function `f(sim, **parameters)` that starts SimPy processes and returns.
+
+    A run is observed for `length` after `warmup`; with no length, until no event is left. `warmup`
+    is a time, "abate-whitt" or "mser".
+    """
+
+    def decorate(function: Callable[..., None]) -> Model:
+        return Model(function, time_unit=time_unit, length=length, warmup=warmup)
+
+    return decorate if function is None else decorate(function)
+
+
+def black_box(function: Callable[..., Mapping[str, float]], /) -> Model:
+    """Make a model of a function `f(seed, **parameters)` that runs by itself and returns its outputs."""
+    return Model(function, black_box=True)

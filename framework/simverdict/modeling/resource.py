@@ -1,0 +1,194 @@
+"""A lean resource that measures itself.
+
+First come, first served runs on a plain path, written inline for speed: a deque, no event for a free
+unit or a release. The first sign of anything more (a priority, patience, somebody leaving the line, a
+trace) moves the resource for good to its general path, which does the same in small steps.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from heapq import heappush
+from typing import Any
+
+import simpy
+from simpy.events import NORMAL
+
+from simverdict.errors import InputError
+from simverdict.modeling.monitors import Gauge, Kind, Monitor, Reading
+from simverdict.modeling.requests import Line, Request, Use, Waiters
+
+Listener = Callable[[str, Request], None]
+"""Hears "request", "start", "release" and "renege", with the request concerned."""
+
+
+class Resource(simpy.Resource, Monitor):
+    """Identical servers with one line. Make it with `Sim.resource`."""
+
+    def __init__(self, env: simpy.Environment, name: str, capacity: int, time_unit: str) -> None:
+        self._env, self.name, self._capacity, self._time_unit = env, name, capacity, time_unit
+        self.queue: Any = deque()
+        self._holders: dict[Request, None] = {}
+        self._general = False
+        self._listeners: list[Listener] = []
+        self._on_finish = (self.release,)
+        self._released = env.event()  # already over, so that `yield resource.release(...)` goes straight on
+        self._released._ok, self._released._value, self._released.callbacks = True, None, None  # type: ignore[assignment]
+        # An area is kept less count × now: each entry subtracts the clock and each exit adds it.
+        self._busy_area = self._queue_area = self._waited = 0.0
+        self._served = self._reneged = 0
+
+    @property
+    def count(self) -> int:
+        """How many units are in use."""
+        return len(self._holders)
+
+    @property
+    def users(self) -> list[Request]:  # type: ignore[override]
+        """The requests that hold a unit."""
+        return list(self._holders)
+
+    def request(self) -> Request:  # type: ignore[override]
+        """Ask for a unit: `with resource.request() as turn: yield turn`."""
+        request = Request()
+        request.env = env = self._env
+        request.resource = self
+        if self._general:
+            request.callbacks = []
+            self._arrive(request)
+        elif len(self._holders) < self._capacity:
+            self._holders[request] = request.callbacks = request._value = None
+            self._busy_area -= env._now
+            self._served += 1
+        else:
+            request.callbacks = []
+            request.arrived = now = env._now
+            self._queue_area -= now
+            self.queue.append(request)
+        return request
+
+    def use(self, duration: float) -> Use:
+        """Wait for a unit, hold it for `duration` and release it: `yield resource.use(5)`."""
+        if not duration >= 0:
+            raise InputError(f"Negative delay or NaN: {self.name}.use() got the duration {duration}.")
+        use = Use()
+        use.env = env = self._env
+        use.resource = self
+        use.duration = duration
+        use.callbacks = waiters = Waiters(self._on_finish)
+        waiters.use = use
+        now = env._now
+        if self._general:
+            self._arrive(use)
+        elif len(self._holders) < self._capacity:
+            self._holders[use] = None
+            self._busy_area -= now
+            self._served += 1
+            heappush(env._queue, (now + duration, NORMAL, next(env._eid), use))
+        else:
+            use.arrived = now
+            self._queue_area -= now
+            self.queue.append(use)
+        return use
+
+    def release(self, request: Request) -> simpy.Event:  # type: ignore[override]
+        """Give back a unit, or a place in the line."""
+        holders = self._holders
+        if self._general or request not in holders:
+            self._depart(request)
+            return self._released
+        del holders[request]
+        env = self._env
+        now = env._now
+        if self.queue:
+            request = self.queue.popleft()
+            holders[request] = None
+            self._queue_area += now
+            self._waited += now - request.arrived
+            self._served += 1
+            duration = request.duration
+            if duration is None:
+                request._value = None
+                heappush(env._queue, (now, NORMAL, next(env._eid), request))
+            else:
+                heappush(env._queue, (now + duration, NORMAL, next(env._eid), request))
+        else:
+            self._busy_area += now
+        return self._released
+
+    # The general path
+
+    def _generalize(self) -> None:
+        if not self._general:
+            self._general, self.queue = True, Line(self.queue)
+
+    def _listen(self, listener: Listener) -> None:
+        self._generalize()
+        self._listeners.append(listener)
+
+    def _tell(self, what: str, request: Request) -> None:
+        for listener in self._listeners:
+            listener(what, request)
+
+    def _arrive(self, request: Request) -> None:
+        request.arrived, request.proc = self._env.now, self._env.active_process
+        self._tell("request", request)
+        if len(self._holders) < self._capacity:
+            self._start(request, at_once=True)
+        else:
+            self._queue_area -= self._env.now
+            self.queue.append(request)
+
+    def _start(self, request: Request, at_once: bool = False) -> None:
+        now = request.usage_since = self._env.now
+        self._holders[request] = None
+        self._busy_area -= now
+        self._waited += now - request.arrived
+        self._served += 1
+        self._tell("start", request)
+        if request.duration is not None:
+            self._env.schedule(request, delay=request.duration)
+        elif at_once:
+            request.callbacks = request._value = None
+        else:
+            request.succeed()
+
+    def _depart(self, request: Request) -> None:
+        self._generalize()
+        now = self._env.now
+        if request in self._holders:
+            del self._holders[request]
+            self._busy_area += now
+            self._tell("release", request)
+            self._fill()
+        elif request in self.queue:
+            self.queue.remove(request)
+            self._queue_area += now
+            self._reneged += 1
+            self._tell("renege", request)
+        elif getattr(request, "resource", None) is not self:
+            raise InputError(f"{self.name}.release() takes a request of {self.name}, not {request!r}.")
+
+    def _fill(self) -> None:
+        while self.queue and len(self._holders) < self._capacity:
+            self._queue_area += self._env.now
+            self._start(self.queue.popleft())
+
+    # Outputs
+
+    def _utilization(self) -> Reading:
+        now = self._env.now
+        return self._busy_area + len(self._holders) * now, self._capacity * now
+
+    def _gauges(self) -> dict[str, Gauge]:
+        env = self._env
+        gauges = {
+            "wait": Gauge(Kind.AVERAGE, lambda: (self._waited, self._served), self._time_unit),
+            "queue_length": Gauge(
+                Kind.AVERAGE, lambda: (self._queue_area + len(self.queue) * env.now, env.now)
+            ),
+            "utilization": Gauge(Kind.SHARE, self._utilization),
+            "served": Gauge(Kind.COUNT, lambda: (self._served, env.now)),
+            "reneged": Gauge(Kind.COUNT, lambda: (self._reneged, env.now)),
+            "still_waiting": Gauge(Kind.FINAL, lambda: (len(self.queue), 1.0)),
+        }
+        return {f"{self.name}.{output}": gauge for output, gauge in gauges.items()}

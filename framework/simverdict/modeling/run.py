@@ -1,0 +1,163 @@
+"""One run of one design: set up, advanced in as many steps as wanted, and read."""
+
+import math
+from collections.abc import Callable, Mapping
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simverdict.errors import InputError, listing, unknown
+from simverdict.modeling.clock import advance
+from simverdict.modeling.failures import explain
+from simverdict.modeling.model import Design
+from simverdict.modeling.monitors import Gauge, Kind, Reading
+from simverdict.modeling.sim import Sim
+from simverdict.randomness.streams import Key, Source, Stream
+
+MOST_EVENTS_WITHOUT_LENGTH = 5_000_000
+
+
+class Window(NamedTuple):
+    """Observe from `warmup` up to, but not including, `warmup + length`; with no length, to the end."""
+
+    warmup: float = 0.0
+    length: float | None = None
+
+
+class Outcome(NamedTuple):
+    """What a replication gives. An output that had no observation is NaN."""
+
+    outputs: dict[str, float]
+    units: dict[str, str]
+
+
+class Run:
+    """A design with its clock at 0 and its processes ready."""
+
+    def __init__(
+        self, design: Design, key: Key, source: Source = Stream, kind: Callable[..., Sim] = Sim
+    ) -> None:
+        if design.model.black_box:
+            raise InputError(
+                f"{design.model.name} is a black box, and this needs to see inside a run. "
+                "Rewrite it with @sv.model, or use a procedure that only needs replications."
+            )
+        self.design, self.key, self.events = design, key, 0
+        self.sim = kind(key, design.model.time_unit, source)
+        self.streams = self.sim._streams
+        self._start: dict[str, Reading] = {}
+        try:
+            design.model.function(self.sim, **design.parameters)
+            if self.now:
+                raise InputError("The model ran the clock itself. Remove env.run(), and give a length.")
+        except Exception as error:
+            raise explain(error, design, key) from error
+
+    @property
+    def now(self) -> float:
+        return self.sim.env.now
+
+    @property
+    def finished(self) -> bool:
+        """Whether no event is left."""
+        return self.sim.env.peek() == math.inf
+
+    def advance(self, until: float = math.inf, events: float = math.inf) -> None:
+        """Run up to the time `until`, or for `events` more events, whichever comes first."""
+        try:
+            self.events += advance(self.sim.env, until, events)
+        except Exception as error:
+            raise self.failure(error) from error
+
+    def failure(self, error: Exception) -> Exception:
+        return explain(error, self.design, self.key, self.now, self.streams)
+
+    def gauges(self) -> dict[str, Gauge]:
+        return {name: g for monitor in self.sim._monitors.values() for name, g in monitor._gauges().items()}
+
+    def warm_up(self, until: float) -> None:
+        """Run to `until` and start the statistics afresh there; the state stays."""
+        if until:
+            self.advance(until)
+            self._start = {name: gauge.read() for name, gauge in self.gauges().items()}
+            for monitor in self.sim._monitors.values():
+                monitor._begin()
+
+    def observe(self, window: Window) -> Outcome:
+        """Run through the window and give its outputs."""
+        self.warm_up(window.warmup)
+        if window.length is not None:
+            self.advance(window.warmup + window.length)
+        else:
+            self.advance(events=MOST_EVENTS_WITHOUT_LENGTH)
+            if not self.finished:
+                raise InputError(
+                    f"{self.design!r} has no length and was still running after {self.events:,} events, "
+                    "the limit for such a run. Give a length, as in @sv.model(length=480)."
+                )
+        return self.outcome()
+
+    def outcome(self, stretch: float = 1.0) -> Outcome:
+        """The outputs since the warm-up, with counts multiplied by `stretch`."""
+        outputs, units = _Outputs(), {}
+        try:
+            for name, gauge in self.gauges().items():
+                outputs[name] = _output(name, gauge, self._start.get(name, (0.0, 0.0)), stretch)
+                units[name] = gauge.unit
+            for name, (formula, units[name]) in self.sim._formulas.items():
+                try:
+                    outputs[name] = _number(name, formula(outputs))
+                except _NoObservationError:
+                    outputs[name] = math.nan
+        except Exception as error:
+            raise self.failure(error) from error
+        return Outcome(dict(outputs.items()), units)
+
+
+def _output(name: str, gauge: Gauge, start: Reading, stretch: float) -> float:
+    total, weight = gauge.read()
+    if gauge.kind is Kind.FINAL:
+        return total
+    if not math.isfinite(total):
+        raise InputError(f"{name!r} was given a value that is NaN or infinite. Record only finite numbers.")
+    total, weight = total - start[0], weight - start[1]
+    if gauge.kind is Kind.COUNT:
+        return total * stretch
+    if not weight:
+        return math.nan
+    return min(max(total / weight, 0.0), 1.0) if gauge.kind is Kind.SHARE else total / weight
+
+
+class _NoObservationError(Exception):
+    """A formula read an output that is missing in this run, so its own is missing too."""
+
+
+class _Outputs(dict[str, float]):
+    def __getitem__(self, name: str) -> float:
+        if name not in self:
+            raise unknown("output", name, self)
+        if math.isnan(value := super().__getitem__(name)):
+            raise _NoObservationError
+        return value
+
+
+def _number(name: str, value: Any) -> float:
+    if value is None:
+        return math.nan
+    if not isinstance(value, (float, Real, np.bool_)) or math.isinf(value):
+        raise InputError(f"The output {name!r} is {value!r}; make it a finite number, or None if missing.")
+    return value if isinstance(value, float) else float(value)
+
+
+def replication(design: Design, window: Window, key: Key) -> Outcome:
+    """One plain replication, of a model or of a black box."""
+    if not design.model.black_box:
+        return Run(design, key).observe(window)
+    try:
+        outputs = design.model.function(key.integer(), **design.parameters)
+        if not isinstance(outputs, Mapping) or not outputs:
+            raise TypeError(f"a black box returns a dict of output name to number, not {listing([outputs])}")
+        return Outcome({str(name): _number(name, value) for name, value in outputs.items()}, {})
+    except Exception as error:
+        raise explain(error, design, key) from error

@@ -1,0 +1,1 @@
+"""Text, plots, HTML, JSON and CSV from plain tables."""

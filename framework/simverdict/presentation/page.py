@@ -1,0 +1,113 @@
+"""What there is to show of a result, as plain data."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simverdict.stats.estimate import Estimate, figure
+
+Row = dict[str, Any]
+
+
+class Table(NamedTuple):
+    title: str
+    rows: Sequence[Row]
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys(name for row in self.rows for name in row))
+
+    def is_text(self, column: str) -> bool:
+        return any(isinstance(row.get(column), (str, bool)) for row in self.rows)
+
+    def cells(self) -> list[list[str]]:
+        """The rows as text. An estimate gets the digits that its interval supports."""
+        columns = self.columns
+        return [[_cell(row, name) for name in columns] for row in self.rows]
+
+
+def _cell(row: Row, name: str) -> str:
+    value = row.get(name)
+    if isinstance(value, (bool, np.bool_)):
+        return "yes" if value else "no"
+    if isinstance(value, (int, np.integer)):
+        return f"{value:,}"
+    if isinstance(value, float):
+        margin = row.get("half_width") if name in ("mean", "low", "high", "half_width") else 0.0
+        return "–" if math.isnan(value) else figure(value, margin or 0.0)
+    return "" if value is None else printable(str(value))
+
+
+def printable(text: str) -> str:
+    """Control characters spelt out, so that a label cannot move the cursor or break a file."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda found: repr(found[0])[1:-1], text)
+
+
+def interval_cells(estimate: Estimate | None) -> Row:
+    """The columns that every table gives an estimate."""
+    names = ("mean", "low", "high", "half_width")
+    return {name: getattr(estimate, name) if estimate else math.nan for name in names}
+
+
+class Intervals(NamedTuple):
+    """Estimates, one a row, on a shared axis."""
+
+    title: str
+    axis: str
+    estimates: Mapping[str, Estimate]
+    reference: float | None = None
+    highlight: str | None = None
+
+
+class Curve(NamedTuple):
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    low: ArrayLike | None = None
+    high: ArrayLike | None = None
+    style: str = "line"  # or "points", "steps", "faint"
+
+
+class Curves(NamedTuple):
+    """Lines with bands; `cuts` are named vertical lines, and `levels` horizontal ones."""
+
+    title: str
+    x_axis: str
+    y_axis: str
+    curves: Sequence[Curve]
+    cuts: Mapping[str, float] = {}
+    levels: Mapping[str, float] = {}
+
+
+class Histogram(NamedTuple):
+    """The spread of values, with an interval to mark or densities to draw over it."""
+
+    title: str
+    axis: str
+    values: ArrayLike
+    estimate: Estimate | None = None
+    curves: Sequence[Curve] = ()
+
+
+Chart = Intervals | Curves | Histogram | Callable[[Any], None]
+"""The last is a study's own function, which draws on matplotlib axes."""
+
+
+@dataclass
+class Page:
+    """`record` is what is needed to run it again; `parts` are the pages of a study's experiments."""
+
+    title: str
+    conclusion: str
+    tables: Sequence[Table]
+    charts: Sequence[Chart] = ()
+    warnings: list[str] = field(default_factory=list)
+    method: str = ""
+    record: dict[str, Any] = field(default_factory=dict)
+    command: str = ""
+    parts: Sequence["Page"] = ()

@@ -1,0 +1,147 @@
+"""Charts as matplotlib figures. Only `plot()` and reports import this module."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import numpy as np
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from simverdict.presentation.page import Chart, Curve, Curves, Histogram, Intervals, printable
+
+# Okabe and Ito's colours, which stay apart under colour blindness; dashes tell lines apart as well.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+DASHES: list[Any] = ["-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 2))]
+GREY = "#6b7280"
+WIDTH, MOST_INTERVALS, MOST_IN_LEGEND = 7.0, 60, 8
+STYLE: Any = {
+    "text.parse_math": False,  # a label such as $x$ stays text
+    "text.usetex": False,
+    "font.size": 10.5,
+    "axes.prop_cycle": cycler(color=COLOURS, linestyle=DASHES),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 11.5,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.use_mathtext": False,
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "grid.color": "#e5e7eb",
+    "legend.frameon": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "simverdict",
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.rc_context(STYLE):
+        yield
+
+
+def draw(charts: Sequence[Chart], figure: Figure, width: float = WIDTH) -> Figure:
+    """The charts one above another."""
+    heights = [_height(chart) for chart in charts]
+    figure.set_size_inches(width, sum(heights))
+    figure.set_layout_engine("constrained")
+    with styled():
+        panels = figure.subfigures(len(charts), squeeze=False, height_ratios=heights)[:, 0]
+        for chart, panel in zip(charts, panels, strict=True):
+            axes = panel.subplots()
+            if callable(chart):
+                chart(axes)
+                continue
+            _DRAWERS[type(chart)](axes, chart)
+            panel.suptitle(_wrapped(chart.title, int(width * 11)), x=0.01, ha="left", fontsize=11.5)
+    return figure
+
+
+def _height(chart: Chart) -> float:
+    return 1.3 + 0.26 * min(len(chart.estimates), MOST_INTERVALS) if isinstance(chart, Intervals) else 3.8
+
+
+def _wrapped(text: str, width: int = 48) -> str:
+    return textwrap.fill(printable(text), width)
+
+
+def _short(label: str, most: int = 36) -> str:
+    label = printable(label)
+    return label if len(label) <= most else f"{label[: most // 2 - 1]}…{label[-most // 2 :]}"
+
+
+def _intervals(axes: Axes, chart: Intervals) -> None:
+    shown = dict(list(chart.estimates.items())[:MOST_INTERVALS])
+    for row, (label, estimate) in enumerate(shown.items()):
+        colour, marker = (COLOURS[1], "D") if label == chart.highlight else (COLOURS[0], "o")
+        axes.plot([estimate.low, estimate.high], [row, row], "|-", color=colour, linewidth=2)
+        axes.plot([estimate.mean], [row], marker, color=colour, markersize=5)
+    if chart.reference is not None:
+        axes.axvline(chart.reference, color=GREY, linestyle="--", linewidth=1)
+    axes.set_yticks(range(len(shown)), [_short(label) for label in shown])
+    axes.set_ylim(len(shown) - 0.4, -0.6)
+    axes.locator_params(axis="x", nbins=5)
+    cut = f"; the first {len(shown)} of {len(chart.estimates):,}" if len(shown) < len(chart.estimates) else ""
+    axes.set_xlabel(_wrapped(chart.axis + cut, 36))
+
+
+def _curve(axes: Axes, curve: Curve) -> Any:
+    looks: dict[str, dict[str, Any]] = {
+        "line": {},
+        "steps": {"drawstyle": "steps-post"},
+        "points": {"linestyle": "none", "marker": "o", "markersize": 3.5},
+        "faint": {"color": "#b8bec7", "linestyle": "-", "linewidth": 0.8, "zorder": 1},
+    }
+    (line,) = axes.plot(curve.x, curve.y, **looks[curve.style])
+    if curve.low is not None and curve.high is not None:
+        if curve.style == "points":
+            axes.vlines(curve.x, curve.low, curve.high, color=line.get_color(), linewidth=1)
+        else:
+            step: Any = "post" if curve.style == "steps" else None
+            band = {"color": line.get_color(), "alpha": 0.18, "linewidth": 0, "step": step}
+            axes.fill_between(curve.x, curve.low, curve.high, **band)
+    return line
+
+
+def _legend(axes: Axes, entries: list[tuple[Any, str]]) -> None:
+    named = [(handle, _short(label)) for handle, label in entries if label][:MOST_IN_LEGEND]
+    if named:
+        wide = axes.figure.bbox.width / axes.figure.dpi > 5
+        columns = (2 if max(len(label) for _, label in named) > 18 else 3) - (not wide)
+        handles, labels = zip(*named, strict=True)
+        axes.figure.legend(handles, labels, loc="outside lower center", ncols=columns, fontsize=9.5)
+
+
+def _curves(axes: Axes, chart: Curves) -> None:
+    entries = [(_curve(axes, curve), curve.label) for curve in chart.curves]
+    for line, marks in ((axes.axvline, chart.cuts), (axes.axhline, chart.levels)):
+        for label, at in marks.items():
+            dash = DASHES[len(entries) % 3 + 1]
+            entries.append((line(at, color="#111827", linestyle=dash, linewidth=1), label))
+    axes.set(xlabel=_wrapped(chart.x_axis), ylabel=_wrapped(chart.y_axis, 30))
+    axes.locator_params(axis="x", nbins=6)
+    _legend(axes, entries if len(entries) > 1 else [])
+
+
+def _histogram(axes: Axes, chart: Histogram) -> None:
+    values = np.asarray(chart.values, dtype=float)
+    bins: Any = int(np.clip(np.sqrt(len(values)), 8, 50))
+    if np.ptp(values) <= 1e-9 * abs(values[0]):
+        bins = values[0] + np.array([-0.5, 0.5]) * max(1.0, 1e-3 * abs(values[0]))
+    elif np.ptp(values) <= 50 and (values % 1 == 0).all():
+        bins = np.arange(values.min() - 0.5, values.max() + 1)
+    axes.hist(values, bins, density=bool(chart.curves), color="#c6dbef", edgecolor="white")
+    entries = [(_curve(axes, curve), curve.label) for curve in chart.curves]
+    if estimate := chart.estimate:
+        band = axes.axvspan(estimate.low, estimate.high, color=COLOURS[1], alpha=0.25, linewidth=0)
+        mean = axes.axvline(estimate.mean, color=COLOURS[1])
+        entries += [(mean, "mean"), (band, f"{100 * estimate.confidence:g}% interval")]
+    axes.set(xlabel=_wrapped(chart.axis), ylabel="density" if chart.curves else "count")
+    _legend(axes, entries)
+
+
+_DRAWERS: dict[type, Any] = {Intervals: _intervals, Curves: _curves, Histogram: _histogram}

@@ -1,0 +1,44 @@
+"""A page for the terminal."""
+
+import io
+import shutil
+import textwrap
+
+from simverdict.presentation.page import Page, Table, printable
+
+MOST_ROWS = 40
+
+
+def paragraph(text: str, indent: str = "") -> str:
+    width = min(max(shutil.get_terminal_size().columns, 40), 100)
+    return textwrap.fill(
+        printable(text), width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )
+
+
+def table_text(table: Table, most: int = MOST_ROWS) -> str:
+    from rich import box, console, text
+    from rich.table import Table as Grid
+
+    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for name in table.columns:
+        grid.add_column(text.Text(printable(name)), justify="left" if table.is_text(name) else "right")
+    for cells in table.cells()[:most]:
+        grid.add_row(*map(text.Text, cells))
+    out = io.StringIO()
+    console.Console(file=out, width=400, color_system=None, force_jupyter=False).print(grid)
+    lines = [printable(table.title)] if table.title else []
+    lines += [line.rstrip() for line in out.getvalue().splitlines()]
+    if len(table.rows) > most:
+        lines.append(f"... and {len(table.rows) - most:,} more rows, which a report or a CSV file has")
+    return "\n".join(lines)
+
+
+def page_text(page: Page) -> str:
+    """The title, the tables and the sentence."""
+    tables = [table_text(table) for table in page.tables if table.rows]
+    return "\n\n".join([printable(page.title), *tables, paragraph(page.conclusion)])
+
+
+def warnings_text(page: Page) -> str:
+    return "\n".join(paragraph(f"Warning: {warning}", "  ") for warning in page.warnings)

@@ -1,0 +1,189 @@
+"""Which of a few designs differ, and by how much."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Unpack
+
+import numpy as np
+
+from simverdict.errors import InputError, listing, one_of
+from simverdict.modeling.model import Designs, as_designs
+from simverdict.modeling.trace import out_of_step
+from simverdict.presentation.page import Intervals, Table, interval_cells
+from simverdict.procedures import wording
+from simverdict.procedures.estimation import check_n, observed, output_interval
+from simverdict.procedures.experiment import Experiment
+from simverdict.procedures.options import Options
+from simverdict.procedures.result import Result
+from simverdict.stats.estimate import Array, Estimate, figure
+from simverdict.stats.intervals import paired_interval, pooled_interval, welch_interval
+
+METHODS = {"paired": paired_interval, "welch": welch_interval, "pooled": pooled_interval}
+MOST_FOR_ALL_PAIRS = 100
+POOR_GAIN = 1.25
+Pair = tuple[str, str]
+
+
+@dataclass(repr=False, eq=False)
+class Comparison(Result):
+    """`r[label]` is a design's mean, with an interval that holds singly.
+
+    `variance_reduction` is the variance that the differences would have had from independent runs, over
+    the variance that they had: how many times more replications independent runs would need.
+    """
+
+    variance_reduction: float
+    _difference: Callable[[str, str], Estimate]
+    _KEYS = "design"
+    _IN_DICT = ("variance_reduction",)
+
+    def difference(self, a: str, b: str) -> Estimate:
+        """a − b. Its confidence is raised so that all the differences in the result hold together."""
+        return self._difference(one_of("design", a, self._estimates), one_of("design", b, self._estimates))
+
+
+def compare(
+    designs: Designs,
+    output: str,
+    n: int = 100,
+    *,
+    crn: bool = True,
+    baseline: str | None = None,
+    method: str | None = None,
+    **options: Unpack[Options],
+) -> Comparison:
+    """Estimate the differences in `output` between all pairs of designs, or from `baseline`.
+
+    With `crn`, replication i of every design has the same random numbers and `method` is "paired".
+    Without, it is "welch", or "pooled" if the variances are known to be equal. Bonferroni's
+    inequality makes the intervals for the differences hold together.
+    """
+    designs, n = as_designs(designs), check_n(n)
+    method = one_of("method", method or ("paired" if crn else "welch"), METHODS)
+    if crn and method != "paired":
+        raise InputError(f"A {method} interval needs independent runs; pass crn=False, or use 'paired'.")
+    pairs = _pairs(list(designs), baseline)
+    arguments = {"output": output, "n": n, "crn": crn, "baseline": baseline, "method": method}
+    with Experiment("compare", designs, options, **arguments) as lab:
+        purposes = ["estimation" if crn or not i else f"estimation {i}" for i in range(len(designs))]
+        jobs = map(lab.job, designs.values(), purposes)
+        samples = dict(zip(designs, lab.run_all(jobs, range(n), [output]), strict=True))
+    values = {label: sample.column(output) for label, sample in samples.items()}
+    estimates = {
+        k: output_interval(observed(v, f"{output} for {k}"), lab.confidence) for k, v in values.items()
+    }
+
+    def difference(a: str, b: str) -> Estimate:
+        confidence = 1 - (1 - lab.confidence) / len(pairs)
+        x, y = _both(values, (a, b)) if method == "paired" else (observed(values[k], k) for k in (a, b))
+        return METHODS[method](x, y, confidence)
+
+    differences = {pair: difference(*pair) for pair in pairs}
+    gain = _gain(values, pairs) if crn else 1.0
+    warnings = wording.missing(samples, [output]) + wording.backlog(samples)
+    if crn and gain < POOR_GAIN:
+        warnings += _crn_failed(lab, values, pairs, gain)
+    named = {f"{a} − {b}": estimate for (a, b), estimate in differences.items()}
+    rows = [{"design": label, **interval_cells(e), "n": e.n} for label, e in estimates.items()]
+    gaps = [{"difference": label, **interval_cells(e), "clear": 0 not in e} for label, e in named.items()]
+    together = f"{lab.level} {'interval' if len(pairs) == 1 else 'intervals that hold together'}"
+    sentence = _against(lab, baseline, differences) if baseline else _ranking(lab, estimates, difference)
+    if crn and POOR_GAIN <= gain < math.inf:
+        sentence += f" Common random numbers cut the variance {figure(gain, gain)} times."
+    page = lab.page(
+        f"Comparison of {output} in {len(designs)} designs",
+        sentence,
+        [Table(f"Mean {lab.axis(output)}, with {lab.level} intervals", rows), Table("Differences", gaps)],
+        [
+            Intervals(f"Differences: {together}", f"difference in {lab.axis(output)}", named, reference=0),
+            Intervals(f"Each design: {lab.level} intervals", lab.axis(output), estimates),
+        ],
+        warnings,
+        f"{n:,} replications of each design, with {'common' if crn else 'independent'} random numbers. "
+        f"{method.capitalize()} t intervals, with Bonferroni's correction over {len(pairs)} difference(s).",
+    )
+    return Comparison(page, estimates, gain, difference)
+
+
+def _pairs(labels: list[str], baseline: str | None) -> list[Pair]:
+    if baseline is not None:
+        return [(label, baseline) for label in labels if label != one_of("baseline", baseline, labels)]
+    if len(labels) > MOST_FOR_ALL_PAIRS:
+        raise InputError(
+            f"All pairs can be compared for up to {MOST_FOR_ALL_PAIRS} designs, not {len(labels):,}. "
+            "Give a baseline, or use select to find the best."
+        )
+    return list(combinations(labels, 2))
+
+
+def _both(values: Mapping[str, Array], pair: Pair) -> tuple[Array, Array]:
+    a, b = values[pair[0]], values[pair[1]]
+    observed(a - b, f"The difference {pair[0]} − {pair[1]}")
+    return a[~np.isnan(a - b)], b[~np.isnan(a - b)]
+
+
+def _gain(values: Mapping[str, Array], pairs: list[Pair]) -> float:
+    both = [_both(values, pair) for pair in pairs]
+    apart, paired = sum(a.var() + b.var() for a, b in both), sum((a - b).var() for a, b in both)
+    return float(apart / paired) if paired > 1e-20 * apart else math.inf
+
+
+def _crn_failed(lab: Experiment, values: Mapping[str, Array], pairs: list[Pair], gain: float) -> list[str]:
+    """Why the gain is poor, unless one design varies so much more than the other that none was possible."""
+    a, b = max(pairs, key=lambda pair: math.prod(x.std() for x in _both(values, pair)))
+    x, y = _both(values, (a, b))
+    if not x.std() * y.std() or np.corrcoef(x, y)[0, 1] > 0.3:
+        return []
+    first, second = lab.designs[a], lab.designs[b]
+    if first.model.black_box or second.model.black_box:
+        advice = "Give each source of randomness its own generator, made from the seed."
+    elif stream := out_of_step(first, second, lab.window, lab.seed):
+        advice = (
+            f"The stream {stream!r} is the likely cause: {a} and {b} use its numbers for different things. "
+            "Give each purpose its own stream, and draw all that a customer needs on arrival."
+        )
+    else:
+        advice = "The streams are in step, so the designs respond differently to the same inputs."
+    return [
+        f"Common random numbers did not help (a gain of {gain:.2f}); the intervals are valid, but wider "
+        f"than they might be. {advice}"
+    ]
+
+
+def _ranking(lab: Experiment, estimates: Mapping[str, Estimate], difference: Callable[..., Estimate]) -> str:
+    output, unit = lab.arguments["output"], lab.unit(lab.arguments["output"])
+    lowest, *others = sorted(estimates, key=lambda label: estimates[label].mean)
+    gaps = {label: difference(label, lowest) for label in others}
+    gap, close = gaps[others[0]], [label for label in others if 0 in gaps[label]]
+    if not close:
+        rest = ", the next lowest" if others[1:] else ""
+        word = "the lowest" if others[1:] else "a lower"
+        return (
+            f"With {lab.level} confidence, {lowest} has {word} mean {output}: "
+            f"{wording.amount(gap, unit)} below {others[0]}{rest}."
+        )
+    if not any(gaps[label].half_width for label in close):
+        return f"{lowest} and {listing(close, 4)} gave the same {output} in every replication."
+    lower = (
+        f" It is clearly lower than in {listing(far, 4)}."
+        if (far := [k for k in others if k not in close])
+        else ""
+    )
+    gap = gaps[close[0]]
+    return (
+        f"At {lab.level} confidence, the lowest mean {output}, that of {lowest}, cannot be told apart from "
+        f"that of {listing(close, 4)}: {close[0]} is higher by {wording.amount(gap, unit)}.{lower} "
+        "If a difference in that range matters, raise n; four times as many halves the interval."
+    )
+
+
+def _against(lab: Experiment, baseline: str, differences: Mapping[Pair, Estimate]) -> str:
+    groups = {
+        "lower in": [a for (a, _), gap in differences.items() if gap.high < 0],
+        "higher in": [a for (a, _), gap in differences.items() if gap.low > 0],
+        "not clearly different in": [a for (a, _), gap in differences.items() if 0 in gap],
+    }
+    found = "; ".join(f"{verdict} {listing(labels, 5)}" for verdict, labels in groups.items() if labels)
+    return f"With {lab.level} confidence, against {baseline} the mean {lab.arguments['output']} is {found}."

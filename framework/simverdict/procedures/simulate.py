@@ -1,0 +1,67 @@
+"""One replication, for debugging."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Unpack
+
+from simverdict.errors import InputError, one_of, whole
+from simverdict.execution.jobs import GlobalGenerators
+from simverdict.execution.samples import Samples
+from simverdict.modeling.model import Design, Model, as_design
+from simverdict.modeling.trace import Entry, traced_run
+from simverdict.presentation.page import Table
+from simverdict.procedures import wording
+from simverdict.procedures.experiment import Experiment
+from simverdict.procedures.options import Options
+from simverdict.procedures.result import Result, frame
+from simverdict.randomness.streams import Key
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(repr=False, eq=False)
+class Simulation(Result):
+    """One replication. `outputs` maps each name to its value, or to NaN if it had no observation."""
+
+    outputs: dict[str, float]
+    _entries: list[Entry] | None
+    _IN_DICT = ("outputs",)
+
+    def __getitem__(self, name: str) -> Any:
+        return self.outputs[one_of("output", name, self.outputs)]
+
+    @property
+    def trace(self) -> DataFrame:
+        """Every draw, measurement and use of a resource: time, process, event, name and value."""
+        if self._entries is None:
+            raise InputError("This run kept no trace; call simulate with trace=True.")
+        return frame(self._entries).reindex(columns=list(Entry._fields))
+
+
+def simulate(
+    design: Design | Model, replication: int = 0, trace: bool = False, **options: Unpack[Options]
+) -> Simulation:
+    """Run the very replication that `replicate` and `compare` run under that number and seed."""
+    design, replication = as_design(design), whole("replication", replication, 0)
+    with Experiment("simulate", design, options, replication=replication, trace=trace) as lab:
+        entries, warnings = None, []
+        if trace:
+            watch = GlobalGenerators()
+            run, entries = traced_run(design, Key(lab.seed, replication=replication))
+            sample = Samples.of([replication], [run.observe(lab.window)])
+            warnings = watch.warnings(design)
+        else:
+            (sample,) = lab.run([(lab.job(design), range(replication, replication + 1))])
+    outputs = {name: float(sample[name][0]) for name in sample.outputs}
+    rows = [{"output": name, "value": x, "unit": sample.units.get(name, "")} for name, x in outputs.items()]
+    page = lab.page(
+        f"Replication {replication} of {design!r}",
+        "This is one random run: it shows what the model does, and supports no decision. Replicate it.",
+        [Table("", rows)],
+        [],
+        warnings + wording.missing({"": sample}, sample.outputs) + wording.backlog({"": sample}),
+        "One replication.",
+    )
+    return Simulation(page, {}, outputs, entries)

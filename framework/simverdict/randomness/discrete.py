@@ -1,0 +1,128 @@
+"""Distributions over counts, listed values and data."""
+
+import math
+from collections.abc import Iterable, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simverdict.errors import InputError, real
+from simverdict.randomness.distribution import Distribution
+from simverdict.stats.estimate import Array, observations
+
+
+class Poisson(Distribution):
+    """A count of independent happenings."""
+
+    discrete = True
+
+    def __init__(self, *, mean: float) -> None:
+        self.mean = real("Poisson's mean", mean, 0, 1e9)
+
+    def ppf(self, u: Array) -> Array:
+        from scipy.special import pdtr
+
+        reach = 10 * math.sqrt(self.mean) + 30
+        counts = np.arange(max(0, math.floor(self.mean - reach)), self.mean + reach)
+        return counts[np.searchsorted(pdtr(counts[:-1], self.mean), u)]
+
+    def logpdf(self, x: Array) -> Array:
+        from scipy.special import gammaln, xlogy
+
+        return xlogy(x, self.mean) - self.mean - gammaln(x + 1)
+
+
+class Choice(Distribution):
+    """One of `values`, which may be of any type, in proportion to `weights` (equal if left out).
+
+    Its quantiles are the values if those are all numbers, and their positions otherwise.
+    """
+
+    discrete = True
+
+    def __init__(self, *, values: Iterable[Any], weights: Sequence[float] | None = None) -> None:
+        self.values = list(values)
+        count = len(self.values)
+        shares = observations(np.ones(count) if weights is None else weights, 0, "Choice's weights")
+        if not count or len(shares) != count or shares.min() < 0 or shares.sum() == 0:
+            raise InputError(
+                f"Choice needs values, and a weight of 0 or more for each, not all 0; "
+                f"it got {count} values and the weights {shares.tolist()}."
+            )
+        self.weights = shares / shares.sum()
+        self._numeric = all(isinstance(value, Real) for value in self.values)
+        self._codes = np.array(self.values if self._numeric else range(count), dtype=float)
+        self._value_of = dict(zip(self._codes.tolist(), self.values, strict=True))
+        self._edges = np.cumsum(self.weights)[:-1]
+        self.mean = float(self._codes @ self.weights)
+        self.support = tuple(v for v, share in zip(self.values, shares, strict=True) if share)
+
+    def ppf(self, u: Array) -> Array:
+        return self._codes[np.searchsorted(self._edges, u)]
+
+    def logpdf(self, x: Array) -> Array:
+        return np.log((x[:, None] == self._codes) @ self.weights)
+
+    def _draws(self, x: Array, start: int) -> list[Any]:
+        return [self._value_of[code] for code in x.tolist()]
+
+
+class Bernoulli(Choice):
+    """1 with probability `p`, else 0."""
+
+    def __init__(self, *, p: float) -> None:
+        self.p = real("Bernoulli's p", p, 0, 1)
+        super().__init__(values=(0, 1), weights=(1 - self.p, self.p))
+
+
+class Constant(Choice):
+    """Always `value`."""
+
+    def __init__(self, *, value: Any) -> None:
+        if isinstance(value, float):
+            real("Constant's value", value)
+        self.value = value
+        super().__init__(values=(value,))
+
+
+class Empirical(Distribution):
+    """One of the values in `data`, each equally likely."""
+
+    def __init__(self, *, data: ArrayLike) -> None:
+        self.data = np.sort(observations(data, 1, "Empirical's data"))
+        self.mean = float(self.data.mean())
+        self.support = (self.data[0], self.data[-1], self.mean)  # other data are another support
+        self.discrete = np.asarray(data).dtype.kind in "iu"
+
+    def ppf(self, u: Array) -> Array:
+        return self.data[(u * len(self.data)).astype(int)]
+
+    def logpdf(self, x: Array) -> Array:
+        ties = np.searchsorted(self.data, x, "right") - np.searchsorted(self.data, x, "left")
+        return np.log(ties / len(self.data))
+
+
+class Trace(Distribution):
+    """The values in `data`, in order, in every replication. Asking for more is an error."""
+
+    mean = 0.0
+
+    def __init__(self, *, data: Iterable[Any]) -> None:
+        self.data = data.tolist() if isinstance(data, np.ndarray) else list(data)
+        self.support = tuple(self.data)
+
+    def ppf(self, u: Array) -> Array:
+        return np.zeros(len(u))  # nothing is random
+
+    def logpdf(self, x: Array) -> Array:
+        return np.zeros(len(x))
+
+    def _draws(self, x: Array, start: int) -> list[Any]:
+        if start >= len(self.data):
+            raise InputError(
+                f"A Trace ran out after its {len(self.data)} values. Shorten the run, stop drawing "
+                "at the last value, or resample with Empirical(data=)."
+            )
+        return self.data[start : start + len(x)]

@@ -1,0 +1,102 @@
+"""What every distribution offers: its inverse, its density, its mean and its support."""
+
+import inspect
+import math
+from abc import ABCMeta, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from simverdict.errors import InputError
+from simverdict.stats.estimate import Array
+
+
+class _ByKeyword(ABCMeta):
+    """Refuses `Lognormal(10, 4)`, whose numbers could mean several things, and remembers the keywords."""
+
+    def __call__(cls, *args: Any, **keywords: Any) -> Any:
+        try:
+            made = super().__call__(*args, **keywords)
+        except TypeError:
+            names = list(inspect.signature(cls.__init__).parameters)[1:]  # type: ignore[misc]
+            given = [repr(a) for a in args] + [f"{k}={v!r}" for k, v in keywords.items()]
+            raise InputError(
+                f"{cls.__name__}({', '.join(given)[:80]}) is not valid. "
+                f"Name each argument; it takes {', '.join(f'{name}=' for name in names)}."
+            ) from None
+        made.keywords = keywords
+        return made
+
+
+class Distribution(metaclass=_ByKeyword):
+    """A distribution that is sampled by inversion. Its `repr` is the Python that makes it."""
+
+    keywords: dict[str, Any]
+    mean: float
+    support: tuple[Any, ...] = (0.0, math.inf)
+    discrete = False
+
+    @abstractmethod
+    def ppf(self, u: Array) -> Array:
+        """The quantiles at the probabilities `u`."""
+
+    @abstractmethod
+    def logpdf(self, x: Array) -> Array:
+        """The log of the density, or of the mass, at values within the support."""
+
+    def _draws(self, x: Array, start: int) -> list[Any]:
+        """The Python values that a model gets for the quantiles `x`, which follow `start` earlier draws."""
+        return (x.astype(int) if self.discrete else x).tolist()
+
+    def __repr__(self) -> str:
+        given = (f"{k}={v.tolist() if isinstance(v, np.ndarray) else v!r}" for k, v in self.keywords.items())
+        return f"{type(self).__name__}({', '.join(given)})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Distribution) and repr(self) == repr(other)
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+
+class FromScipy(Distribution):
+    """A frozen scipy.stats distribution."""
+
+    def __init__(self, *, frozen: Any) -> None:
+        self._frozen = frozen
+        self.discrete = hasattr(frozen, "logpmf")
+        self.support = tuple(float(end) for end in frozen.support())
+        if math.isnan(self.support[0]):
+            raise InputError(f"{self!r} has parameters that scipy.stats does not allow.")
+
+    @property
+    def mean(self) -> float:  # type: ignore[override]
+        return float(self._frozen.mean())
+
+    def ppf(self, u: Array) -> Array:
+        return self._frozen.ppf(u)
+
+    def logpdf(self, x: Array) -> Array:
+        return self._frozen.logpmf(x) if self.discrete else self._frozen.logpdf(x)
+
+    def _draws(self, x: Array, start: int) -> list[Any]:
+        return (x.astype(int) if self.discrete and (x % 1 == 0).all() else x).tolist()
+
+    def __repr__(self) -> str:
+        frozen = self._frozen
+        if not hasattr(frozen, "dist"):
+            return f"scipy.stats.{type(frozen).__name__}(mean {self.mean!r}, variance {frozen.var()!r})"
+        given = [repr(a) for a in frozen.args] + [f"{k}={v!r}" for k, v in frozen.kwds.items()]
+        return f"scipy.stats.{frozen.dist.name}({', '.join(given)})"
+
+
+def as_distribution(value: Any) -> Distribution:
+    """One of simverdict's distributions, or a frozen one of scipy.stats."""
+    if isinstance(value, Distribution):
+        return value
+    if hasattr(value, "ppf") and hasattr(value, "support") and not getattr(value, "numargs", 0):
+        return FromScipy(frozen=value)
+    raise InputError(
+        f"{value!r} is not a distribution. Pass one such as sv.Exponential(mean=5) or "
+        "sv.Constant(value=5), or a frozen one of scipy.stats."
+    )

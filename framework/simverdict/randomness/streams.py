@@ -1,0 +1,84 @@
+"""Streams whose numbers depend on a key and their own name, and on nothing else."""
+
+from collections.abc import Callable, Iterator
+from hashlib import blake2b
+from itertools import chain
+from operator import length_hint
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random.bit_generator import ISeedSequence
+
+from simverdict.randomness.distribution import Distribution
+from simverdict.stats.estimate import Array
+
+FIRST_BLOCK, LARGEST_BLOCK = 16, 1024
+
+
+class Key(NamedTuple):
+    """Which random numbers a run gets. Runs with one key have common random numbers."""
+
+    seed: int = 0
+    purpose: str = "estimation"
+    replication: int = 0
+
+    def digest(self, name: str) -> bytes:
+        text = f"{self.seed}\0{self.purpose}\0{self.replication}\0{name}"
+        return blake2b(text.encode(errors="surrogatepass"), digest_size=32).digest()
+
+    def integer(self) -> int:
+        """A seed for a black box: 31 bits, which every generator takes with room for seed + 1."""
+        return int.from_bytes(self.digest("")[:4], "little") >> 1
+
+    def bits(self, name: str) -> np.random.PCG64:
+        return np.random.PCG64(_Digest(self.digest(name)))  # type: ignore[arg-type]
+
+    def generator(self, name: str) -> np.random.Generator:
+        """For a procedure's own random choices."""
+        return np.random.Generator(self.bits(name))
+
+
+class _Digest(ISeedSequence):
+    """Seeds PCG64 straight from a hash, several times faster than through numpy's SeedSequence."""
+
+    def __init__(self, digest: bytes) -> None:
+        self._digest = digest
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint64) -> Any:
+        return np.frombuffer(self._digest, "<u8").astype(np.uint64)
+
+
+class Stream:
+    """The draws of one name. `draw()` gives the next."""
+
+    def __init__(self, key: Key, name: str, distribution: Distribution) -> None:
+        self.key, self.name, self.distribution = key, name, distribution
+        self._made = 0
+        self._block: Iterator[Any] = iter(())
+        # An iterator's own __next__ hands out a value without running any Python.
+        self.draw: Callable[[], Any] = chain.from_iterable(self._blocks()).__next__
+
+    @property
+    def drawn(self) -> int:
+        """How many values the model has taken."""
+        return self._made - length_hint(self._block)
+
+    def uniforms(self, bits: np.random.PCG64, size: int) -> Array:
+        """Odd multiples of 2⁻⁵³: never 0 or 1, and 1 − u is exact."""
+        return ((bits.random_raw(size) >> np.uint64(11)) | np.uint64(1)) * 2.0**-53
+
+    def values(self, u: Array) -> list[Any]:
+        return self.distribution._draws(self.distribution.ppf(u), self._made)
+
+    def _blocks(self) -> Iterator[Iterator[Any]]:
+        bits, size = self.key.bits(self.name), FIRST_BLOCK
+        while True:
+            values = self.values(self.uniforms(bits, size))
+            self._made += len(values)
+            self._block = iter(values)
+            yield self._block
+            size = min(4 * size, LARGEST_BLOCK)
+
+
+Source = Callable[[Key, str, Distribution], Stream]
+"""Makes a run's streams: `Stream` itself, or something that alters the draws."""

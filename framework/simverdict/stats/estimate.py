@@ -1,0 +1,66 @@
+"""A number with its confidence interval, and the checked arrays that estimators take."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from simverdict.errors import InputError
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A point estimate from `n` observations, with an interval that need not be symmetric."""
+
+    mean: float
+    low: float
+    high: float
+    confidence: float
+    n: int
+
+    @property
+    def half_width(self) -> float:
+        """Half the distance from `low` to `high`."""
+        return (self.high - self.low) / 2
+
+    def __contains__(self, value: float) -> bool:
+        return self.low <= value <= self.high
+
+    def __neg__(self) -> "Estimate":
+        return Estimate(-self.mean, -self.high, -self.low, self.confidence, self.n)
+
+    def __str__(self) -> str:
+        mean, low, high = (figure(x, self.half_width) for x in (self.mean, self.low, self.high))
+        return f"{mean} ({low} to {high})"
+
+
+def figure(value: float, margin: float = 0.0) -> str:
+    """The value to the second significant digit of its margin, or to four digits if it has none."""
+    if not math.isfinite(value) or value == 0:
+        return f"{value + 0.0:g}"
+    size = math.floor(math.log10(abs(value)))
+    known = math.isfinite(margin) and margin > abs(value) * 1e-9
+    decimals = 1 - math.floor(math.log10(margin)) if known else 3 - size
+    if not -5 < size < 12:
+        return f"{value:.{min(max(size + decimals, 1), 9)}e}"
+    text = f"{value:,.{max(decimals, 0)}f}"
+    return text if known or "." not in text else text.rstrip("0").rstrip(".")
+
+
+def observations(x: ArrayLike, least: int = 2, name: str = "x") -> Array:
+    """`x` as a flat array of at least `least` finite numbers."""
+    try:
+        values = np.asarray(x, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a sequence of numbers: {error}.") from None
+    if values.ndim != 1:
+        raise InputError(f"{name} must be a flat sequence of numbers, not of shape {values.shape}.")
+    if len(values) < least:
+        raise InputError(f"{name} has {len(values)} value(s), and at least {least} are needed.")
+    if not np.isfinite(values).all():
+        at = int(np.argmin(np.isfinite(values)))
+        raise InputError(f"{name}[{at}] is {values[at]}; remove or replace values that are not finite.")
+    return values

@@ -1,0 +1,24 @@
+"""Against closed forms, and against independent simulations with the standard errors given."""
+
+import pytest
+
+import simverdict as sv
+from simverdict_models import inspection, job_shop, mg1
+
+
+@pytest.mark.parametrize(("shape", "exact"), [(2, 0.875), (1, 1.0)])
+def test_mg1(shape, exact, near):
+    assert near(sv.replicate(mg1(shape=shape), n=40)["time_in_system"], exact)
+    assert near(sv.steady_state(mg1(shape=shape), "time_in_system", length=50_000)["time_in_system"], exact)
+
+
+def test_inspection(near):
+    result = sv.compare(inspection.grid(layout=["parallel", "series"]), "time_in_system", n=1000)
+    assert near(result["layout=parallel"], 41.57, 0.03) and near(result["layout=series"], 41.26, 0.03)
+    assert near(result.difference("layout=parallel", "layout=series"), 0.303, 0.002)
+    assert 180 < result.variance_reduction < 400  # 270, give or take four errors of 10%
+
+
+@pytest.mark.parametrize(("extra", "hours"), [({}, 20.68), ({"group2": 3}, 12.76), ({"group4": 4}, 16.30)])
+def test_job_shop(extra, hours, near):
+    assert near(sv.replicate(job_shop(**extra), n=20)["time_in_system"], hours, 0.1)
