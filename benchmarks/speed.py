@@ -52,14 +52,15 @@ def length() -> None:
     runs = {
         k: lambda k=k: sv.simulate(job_shop(group1=4, group2=3, group4=4), length=5000 * k) for k in (1, 10)
     }
-    seconds, peaks = fastest(runs, 5), {}
+    # Ten short runs against one long, so that both are exposed to the machine's noise for as long.
+    seconds, peaks = fastest({1: lambda: [runs[1]() for _ in range(10)], 10: runs[10]}, 5), {}
     for k, run in runs.items():
         tracemalloc.start()
         run()
         peaks[k] = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
     print(
-        f"Ten times the length: {seconds[10] / seconds[1]:.1f}× the time, {peaks[10] / peaks[1]:.2f}× the memory"
+        f"Ten times the length: time {10 * seconds[10] / seconds[1]:.1f}×, memory {peaks[10] / peaks[1]:.2f}×"
     )
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import simverdict as sv
-from simverdict_models import inspection, mg1
+from simverdict_models import mg1
 
 
 @sv.model
@@ -40,10 +40,25 @@ def test_identical_designs_are_said_to_be_the_same():
 
 
 def test_a_stream_out_of_step_is_named():
-    careless = inspection.grid(layout=["parallel", "series"], synchronised=False)
-    assert "'everything' is the likely cause" in " ".join(
-        sv.compare(careless, "time_in_system", n=60).warnings
-    )
+    @sv.model
+    def shop(sim, check: bool = False):
+        gap, work = (sim.stream(name, sv.Exponential(mean=1)) for name in ("gap", "work"))
+        desk = sim.resource("desk", 2)
+
+        def customer():
+            for _ in range(9 * check):
+                work()  # the mistake: a second purpose for one stream
+            yield desk.use(work())
+
+        def arrivals():
+            for _ in range(200):
+                yield sim.env.timeout(gap() * 0.1 + 0.5)
+                sim.env.process(customer())
+
+        sim.env.process(arrivals())
+
+    (warning,) = sv.compare(shop.grid(check=[False, True]), "desk.wait", n=400).warnings
+    assert "did not help" in warning and "'work' is the likely cause" in warning
 
 
 def test_designs_share_the_longest_warm_up():

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
+from simverdict.errors import ModelError
 from simverdict.execution.jobs import Done, Job, Piece, run_chunk
 from simverdict.execution.progress import Progress
 from simverdict.execution.samples import Samples
@@ -88,7 +89,10 @@ class Runner:
                     chunk = self._next_chunk(workers.count)
                     flying[workers.submit(self._shipper.pack([piece for _, piece in chunk]))] = chunk
                 for future in wait(flying, return_when=FIRST_COMPLETED).done:
-                    self._receive(flying.pop(future), future.result())
+                    chunk = flying.pop(future)
+                    if isinstance(future.exception(), ModelError):
+                        run_chunk([piece for _, piece in chunk])  # fail here, with the user's own traceback
+                    self._receive(chunk, future.result())
         except BaseException:
             workers.stop()
             raise

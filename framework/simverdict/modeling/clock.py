@@ -1,7 +1,7 @@
 """Advancing a stock SimPy environment: `Environment.step` in a loop that also counts and guards."""
 
 import math
-from heapq import heappop
+from heapq import heappop, heappush
 from typing import Any
 
 from simpy import Environment, Process
@@ -16,25 +16,28 @@ def advance(env: Environment, until: float = math.inf, events: float = math.inf)
 
     An event is one instant at which something happens, however many callbacks it takes.
     """
-    queue, now, count, repeats = env._queue, None, 0, 0
+    queue, now, count, repeats = env._queue, -1.0, 0, 0
+    until, last = until + 0.0, -1 if events == math.inf else int(events)  # like types compare faster
     allowed = MOST_AT_ONE_INSTANT + 10 * len(queue)
     while queue:
-        time = queue[0][0]
+        time, priority, ticket, event = heappop(queue)
         if time != now:
-            if not time < until or count == events:
+            if not time < until or count == last:
+                heappush(queue, (time, priority, ticket, event))
                 break
-            now, repeats = time, 0
+            env._now = now = time
+            repeats = 0
             count += 1
         else:
             repeats += 1
-            if repeats > allowed and (culprit := _owner(queue[0][3]) or repeats > 2 * allowed):
+            if repeats > allowed and (culprit := _owner(event) or repeats > 2 * allowed):
                 raise InputError(
                     f"The clock stands still: {repeats:,} things happened at one instant, the last in "
                     f"{_describe(culprit)}. Make every loop wait for a time above 0."
                 )
         # The body of Environment.step, inline because the call would cost a twentieth of a run.
-        env._now, _, _, event = heappop(queue)
-        callbacks, event.callbacks = event.callbacks, None  # type: ignore[assignment]
+        callbacks = event.callbacks
+        event.callbacks = None  # type: ignore[assignment]
         for callback in callbacks:
             callback(event)
         if not event._ok and not event.defused:
@@ -42,7 +45,7 @@ def advance(env: Environment, until: float = math.inf, events: float = math.inf)
     for time, _, _, event in queue:  # SimPy lets a NaN in, and it would stop the run without a word
         if time != time:
             raise InputError(f"A duration is NaN in {_describe(_owner(event))}. Check how it is computed.")
-    if until < math.inf and (not queue or queue[0][0] >= until) and count != events:
+    if until < math.inf and (not queue or queue[0][0] >= until) and count != last:
         env._now = until
     return count
 

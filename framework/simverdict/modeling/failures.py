@@ -22,8 +22,7 @@ def explain(
 ) -> Error:
     """The error to raise from `error`: what it was, where in the study, and the user's own lines.
 
-    The lines are part of the message so that they survive the way back from a worker. With no
-    `clock` the run had not started, and a refused value is a mistake in the design.
+    With no `clock` the run had not started, and a refused value is a mistake in the design.
     """
     text = str(error) if isinstance(error, Error) else f"{type(error).__name__}: {error}"
     if "Negative delay" in text:

@@ -18,11 +18,10 @@ class Request(Event):
 
     # The resource fills a request in itself, which saves a call to __init__ for each operation.
     __init__ = object.__init__
-    _ok = True
     resource: Resource
     callbacks: Any
     arrived: float
-    duration: float | None = None  # set by `use`
+    duration: float | None  # None unless from `use`
     priority: float = 0
     proc: Process | None = None
     usage_since: float | None = None  # known once a resource leaves its plain path
@@ -42,8 +41,6 @@ class Request(Event):
 
 class Use(Request):
     """A whole operation as one event, which happens when the work is done (True) or given up (False)."""
-
-    _value = True
 
     def cancel(self) -> None:
         """Leave the line, or stop the work."""

@@ -52,6 +52,8 @@ class Resource(simpy.Resource, Monitor):
         request = Request()
         request.env = env = self._env
         request.resource = self
+        request.duration = None
+        request._ok = True
         if self._general:
             request.callbacks = []
             self._arrive(request)
@@ -68,12 +70,13 @@ class Resource(simpy.Resource, Monitor):
 
     def use(self, duration: float) -> Use:
         """Wait for a unit, hold it for `duration` and release it: `yield resource.use(5)`."""
-        if not duration >= 0:
+        if not duration >= 0.0:
             raise InputError(f"Negative delay or NaN: {self.name}.use() got the duration {duration}.")
         use = Use()
         use.env = env = self._env
         use.resource = self
         use.duration = duration
+        use._ok = use._value = True
         use.callbacks = waiters = Waiters(self._on_finish)
         waiters.use = use
         now = env._now
