@@ -1,8 +1,12 @@
 """How the benchmarks are chosen and printed."""
 
 import math
+import os
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+from loky import ProcessPoolExecutor
 
 
 def run_parts(*parts: Callable[[], None]) -> None:
@@ -26,3 +30,15 @@ def share(hits: Sequence[bool]) -> str:
     """A percentage with its standard error."""
     p = sum(hits) / len(hits)
     return f"{100 * p:.1f} ± {100 * math.sqrt(p * (1 - p) / len(hits)):.1f}"
+
+
+def in_parallel(function: Callable[..., Any], cells: Iterable[tuple]) -> Iterator[Any]:
+    """`function(*cell)` for each cell, on every core, in order."""
+    pool = ProcessPoolExecutor(env={"OPENBLAS_NUM_THREADS": "1"})
+    yield from pool.map(lambda cell: function(*cell), list(cells))
+    pool.shutdown()
+
+
+def trials(default: int) -> range:
+    """The seeds of a cell. The environment variable TRIALS shortens or lengthens every cell."""
+    return range(int(os.environ.get("TRIALS", default)))

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from simverdict.modeling.model import Design, Model, black_box, model
     from simverdict.modeling.sim import Sim
     from simverdict.procedures.compare import compare
+    from simverdict.procedures.find_warmup import find_warmup
     from simverdict.procedures.options import Options
     from simverdict.procedures.replicate import replicate
     from simverdict.procedures.result import Result
@@ -59,6 +60,7 @@ __all__ = [
     "Weibull",
     "black_box",
     "compare",
+    "find_warmup",
     "model",
     "replicate",
     "simulate",
@@ -72,6 +74,7 @@ _HOMES = {
     "modeling.model": "Design Model black_box model",
     "modeling.sim": "Sim",
     "procedures.compare": "compare",
+    "procedures.find_warmup": "find_warmup",
     "procedures.options": "Options",
     "procedures.replicate": "replicate",
     "procedures.result": "Result",

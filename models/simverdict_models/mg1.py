@@ -25,6 +25,8 @@ def mg1(sim: sv.Sim, arrival_rate: float = 1.0, service_rate: float = 2.0, shape
     def arrivals() -> ProcessGenerator:
         while True:
             yield env.timeout(gap())
+            if not server.count:
+                sim.regenerate()
             env.process(customer(service()))
 
     env.process(arrivals())

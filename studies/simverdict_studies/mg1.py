@@ -23,8 +23,11 @@ def study(service_rate: float = 2.0, shape: float = 2.0, **options: Unpack[sv.Op
     short_runs: sv.Options = {**shared, "length": length / 20}
     results: dict[str, sv.Result] = {
         "batch-means": (batches := sv.steady_state(design, OUTPUT, **long_run)),
+        "area": sv.steady_state(design, OUTPUT, method="area", **long_run),
+        "regenerative": sv.steady_state(design, OUTPUT, method="regenerative", **long_run),
         "replications": sv.replicate(design, n=20, output=OUTPUT, **short_runs),
     }
+    pilots: sv.Options = {**options, "length": 10 * batches.warmup or 100}
     exact = pollaczek_khinchine(**design.parameters)
     rows = [
         {"method": name, "mean": e.mean, "low": e.low, "high": e.high, "half_width": e.half_width}
@@ -38,7 +41,7 @@ def study(service_rate: float = 2.0, shape: float = 2.0, **options: Unpack[sv.Op
         f"cover it. Each method observed {length:,.0f} time units; one long run pays for the warm-up of "
         f"{batches.warmup:.3g} once, and replications pay for it every time.",
         {"Mean time in system": rows},
-        parts=results,
+        parts={"Warm-up": sv.find_warmup(design, OUTPUT, n=500, **pilots), **results},
         warnings=[f"{name}: {warning}" for name, result in results.items() for warning in result.warnings],
         method="The warm-up is Abate and Whitt's time to come within 1% of the steady state. "
         "The exact value is Pollaczek and Khinchine's.",

@@ -34,19 +34,40 @@ def run(
     settings: flags.Set = None,
     n: flags.N = None,
     output: Annotated[str | None, Option(metavar="NAME", help="The output to conclude on.")] = None,
+    precision: flags.Precision = None,
+    absolute: flags.Absolute = False,
     replication: Annotated[int | None, Option(help="Show this one replication instead.")] = None,
     **options: Any,
 ) -> "Result":
     """Estimate every output of one design."""
     if replication is not None:
         return sv.simulate(_design(model, settings), replication, **options)
-    return sv.replicate(_design(model, settings), **given(n=n, output=output), **options)
+    arguments = given(n=n, output=output, precision=precision, absolute=absolute)
+    return sv.replicate(_design(model, settings), **arguments, **options)
 
 
 @command
-def steady(model: flags.Model, output: flags.Output, settings: flags.Set = None, **options: Any) -> "Result":
-    """Estimate a long-run mean from one long run."""
-    return sv.steady_state(_design(model, settings), output, **options)
+def steady(
+    model: flags.Model,
+    output: flags.Output,
+    settings: flags.Set = None,
+    method: Annotated[str | None, Option(help="batch-means, area or regenerative.")] = None,
+    precision: flags.Precision = None,
+    absolute: flags.Absolute = False,
+    quantile: Annotated[float | None, Option(help="Estimate this quantile, such as 0.9.")] = None,
+    **options: Any,
+) -> "Result":
+    """Estimate a long-run mean or quantile from one long run."""
+    arguments = given(method=method, precision=precision, absolute=absolute, quantile=quantile)
+    return sv.steady_state(_design(model, settings), output, **arguments, **options)
+
+
+@command
+def warmup(
+    model: flags.Model, output: flags.Output, settings: flags.Set = None, n: flags.N = None, **options: Any
+) -> "Result":
+    """Find the warm-up; the report has Welch's plot."""
+    return sv.find_warmup(_design(model, settings), output, **given(n=n), **options)
 
 
 @command

@@ -10,4 +10,6 @@ Vary = Annotated[
     list[str] | None, Option(metavar="NAME=A,B,C", help="Values to try, or LOW:HIGH; repeat it for a grid.")
 ]
 Output = Annotated[str, Option(metavar="NAME", help="The output to estimate.")]
+Precision = Annotated[float | None, Option(help="Go on until the interval is within this share of the mean.")]
+Absolute = Annotated[bool, Option("--absolute", help="The precision is an amount, not a share.")]
 N = Annotated[int | None, Option("-n", help="Replications.")]

@@ -27,11 +27,14 @@ class Kind(Enum):
 
 
 class Gauge(NamedTuple):
-    """One output of a monitor."""
+    """One output of a monitor. For quantiles, `watch(f)` has f called with each observation, or `value()`
+    gives the level now."""
 
     kind: Kind
     read: Callable[[], Reading]
     unit: str = ""
+    watch: Callable[[Callable[[float], None]], None] | None = None
+    value: Callable[[], float] | None = None
 
 
 class Monitor:
@@ -85,7 +88,8 @@ class Tally(Monitor):
         self._digest, self._held = Digest(), []
 
     def _gauges(self) -> dict[str, Gauge]:
-        gauges = {self.name: Gauge(Kind.AVERAGE, lambda: (self._total, self._count), self._unit)}
+        mean = Gauge(Kind.AVERAGE, lambda: (self._total, self._count), self._unit, self._listeners.append)
+        gauges = {self.name: mean}
         for q in self._quantiles:
             gauges[f"{self.name}.p{100 * q:g}"] = Gauge(Kind.FINAL, self._quantile(q), self._unit)
         for x in self._above:
@@ -127,7 +131,7 @@ class Level(Monitor):
             now = self._env.now
             return self._area + self._value * (now - self._since), now
 
-        return {self.name: Gauge(Kind.AVERAGE, read, self._unit)}
+        return {self.name: Gauge(Kind.AVERAGE, read, self._unit, value=lambda: self._value)}
 
 
 class Counter(Monitor):

@@ -182,13 +182,17 @@ class Resource(simpy.Resource, Monitor):
         now = self._env.now
         return self._busy_area + len(self._holders) * now, self._capacity * now
 
+    def _queue_length(self) -> Reading:
+        return self._queue_area + len(self.queue) * self._env.now, self._env.now
+
+    def _watch(self, hear: Callable[[float], None]) -> None:
+        self._listen(lambda what, request: hear(self._env.now - request.arrived) if what == "start" else None)
+
     def _gauges(self) -> dict[str, Gauge]:
         env = self._env
         gauges = {
-            "wait": Gauge(Kind.AVERAGE, lambda: (self._waited, self._served), self._time_unit),
-            "queue_length": Gauge(
-                Kind.AVERAGE, lambda: (self._queue_area + len(self.queue) * env.now, env.now)
-            ),
+            "wait": Gauge(Kind.AVERAGE, lambda: (self._waited, self._served), self._time_unit, self._watch),
+            "queue_length": Gauge(Kind.AVERAGE, self._queue_length, value=lambda: len(self.queue)),
             "utilization": Gauge(Kind.SHARE, self._utilization),
             "served": Gauge(Kind.COUNT, lambda: (self._served, env.now)),
             "reneged": Gauge(Kind.COUNT, lambda: (self._reneged, env.now)),

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simverdict.errors import InputError, listing, unknown
+from simverdict.errors import InputError, listing, one_of, unknown
 from simverdict.modeling.clock import advance
 from simverdict.modeling.failures import explain
 from simverdict.modeling.model import Design
@@ -47,6 +47,7 @@ class Run:
         self.sim = kind(key, design.model.time_unit, source)
         self.streams = self.sim._streams
         self._start: dict[str, Reading] = {}
+        self._began = 0.0
         try:
             design.model.function(self.sim, **design.parameters)
             if self.now:
@@ -76,10 +77,49 @@ class Run:
     def gauges(self) -> dict[str, Gauge]:
         return {name: g for monitor in self.sim._monitors.values() for name, g in monitor._gauges().items()}
 
+    def reader(self, output: str) -> Callable[[], Reading]:
+        """A function that gives the running (total, weight) of an output; zeros until the output exists."""
+        if output in self.sim._formulas:
+            return lambda: self._formula_reading(output)
+        gauge = self.gauges().get(output)
+        if gauge is None:
+            return lambda: found.read() if (found := self.gauges().get(output)) else (0.0, 0.0)
+        if gauge.kind is Kind.FINAL:
+            raise InputError(
+                f"{output!r} is known only at the end of a run, so it cannot be followed through one. "
+                "Choose a mean or a count; for a long-run quantile, use steady_state(quantile=)."
+            )
+        return gauge.read
+
+    def _formula_reading(self, output: str) -> Reading:
+        """The formula so far, times the time so far: its steps are the formula, linearised, on each stretch.
+
+        Counts are scaled to the model's own length, so that the formula means what it does in a replication.
+        """
+        elapsed = self.now - self._began
+        value = (
+            self.outcome((self.design.model.length or 1.0) / elapsed).outputs[output] if elapsed else math.nan
+        )
+        return (0.0, 0.0) if math.isnan(value) else (value * elapsed, elapsed)
+
+    def check_output(self, output: str) -> None:
+        """Raise if there is no such output, or if it was given something that is not a number."""
+        one_of("output", output, [*self.gauges(), *self.sim._formulas])
+        if not math.isfinite(self.reader(output)()[0]):
+            self.outcome()
+
+    def rate_unit(self, output: str) -> str:
+        """The unit of what `reader` gives, in which a count is per unit of time."""
+        if (gauge := self.gauges().get(output)) is None:
+            return self.sim._formulas[output][1]
+        per = f" per {self.design.model.time_unit or 'time unit'}" if gauge.kind is Kind.COUNT else ""
+        return (gauge.unit + per).strip()
+
     def warm_up(self, until: float) -> None:
         """Run to `until` and start the statistics afresh there; the state stays."""
         if until:
             self.advance(until)
+            self._began = until
             self._start = {name: gauge.read() for name, gauge in self.gauges().items()}
             for monitor in self.sim._monitors.values():
                 monitor._begin()

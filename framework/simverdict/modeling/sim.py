@@ -35,6 +35,8 @@ class Sim:
         self._monitors: dict[str, Monitor] = {}
         self._formulas: dict[str, tuple[Formula, str]] = {}
         self._loads: list[Load] = []
+        self._regenerated = False
+        self._on_regeneration: Callable[[], None] | None = None
 
     def stream(self, name: str, distribution: Any) -> Callable[[], Any]:
         """A function that gives the next value from `distribution`.
@@ -80,6 +82,13 @@ class Sim:
         """
         checked = (real("rho", rho, 0), positive("mean_service", mean_service), whole("servers", servers, 1))
         self._loads.append(Load("sim.load", *checked, real("variability", variability, 0)))
+
+    def regenerate(self) -> None:
+        """Mark a moment from which the future is independent of the past, such as an arrival to an empty
+        system. Call it before drawing anything for the cycle that begins."""
+        self._regenerated = True
+        if self._on_regeneration:
+            self._on_regeneration()
 
     def _add(self, monitor: M) -> M:
         name = monitor.name

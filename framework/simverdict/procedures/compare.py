@@ -13,7 +13,7 @@ from simverdict.modeling.model import Designs, as_designs
 from simverdict.modeling.trace import out_of_step
 from simverdict.presentation.page import Intervals, Table, interval_cells
 from simverdict.procedures import wording
-from simverdict.procedures.estimation import check_n, observed, output_interval
+from simverdict.procedures.estimation import check_n, observed, output_interval, too_skewed
 from simverdict.procedures.experiment import Experiment
 from simverdict.procedures.options import Options
 from simverdict.procedures.result import Result
@@ -83,6 +83,10 @@ def compare(
     differences = {pair: difference(*pair) for pair in pairs}
     gain = _gain(values, pairs) if crn else 1.0
     warnings = wording.missing(samples, [output]) + wording.backlog(samples)
+    if method == "paired":
+        warnings += too_skewed({f"{a} − {b}": np.subtract(*_both(values, (a, b))) for a, b in pairs})
+    else:
+        warnings += too_skewed({label: observed(x, label) for label, x in values.items()})
     if crn and gain < POOR_GAIN:
         warnings += _crn_failed(lab, values, pairs, gain)
     named = {f"{a} − {b}": estimate for (a, b), estimate in differences.items()}

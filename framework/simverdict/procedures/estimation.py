@@ -1,13 +1,14 @@
 """From a column of replications to an estimate."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from simverdict.errors import InputError, whole
+from simverdict.errors import InputError, listing, whole
 from simverdict.procedures.options import MOST_REPLICATIONS
 from simverdict.stats.estimate import Array, Estimate
-from simverdict.stats.intervals import mean_interval
+from simverdict.stats.intervals import is_binary, mean_interval, proportion_interval, skew_of_mean
 
 
 def check_n(n: Any, least: int = 2) -> int:
@@ -31,4 +32,19 @@ def observed(values: Array, what: str) -> Array:
 
 
 def output_interval(values: Array, confidence: float) -> Estimate:
+    """Student's interval; for an output that is 0 or 1, the exact one for a proportion."""
+    if is_binary(values):
+        return proportion_interval(int(values.sum()), len(values), confidence)
     return mean_interval(values, confidence)
+
+
+def too_skewed(columns: Mapping[str, Array]) -> list[str]:
+    """The caveat for means so skewed that Student's interval covers less than it says."""
+    skews = {name: abs(skew_of_mean(x)) for name, x in columns.items() if len(x) > 1 and not is_binary(x)}
+    bad = {name: len(columns[name]) * (skew / 0.2) ** 2 for name, skew in skews.items() if skew > 0.45}
+    if not bad:
+        return []
+    return [
+        f"A few extreme replications dominate {listing(bad, 4)}, so the interval may miss more often than it "
+        f"says. About {float(f'{max(bad.values()):.2g}'):,.0f} replications or more should do."
+    ]

@@ -52,7 +52,9 @@ class Experiment:
 
     @cached_property
     def window(self) -> Window:
-        return shared_window(self.designs.values(), self.settings)
+        named = (self.arguments.get(name) for name in ("output", "minimize", "maximize"))
+        outputs = [output for output in named if isinstance(output, str)]
+        return shared_window(self.designs.values(), self.settings, self.runner, outputs)
 
     def job(self, design: Design, purpose: str = "estimation", probe: Probe = replication) -> Job:
         return Job(design, self.window, self.seed, purpose, probe)

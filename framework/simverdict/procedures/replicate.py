@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
 from simverdict.errors import InputError
+from simverdict.execution.jobs import Job
 from simverdict.execution.samples import Samples
 from simverdict.modeling.model import Design, Model, as_design
 from simverdict.presentation.page import Histogram, Table, interval_cells
 from simverdict.procedures import wording
-from simverdict.procedures.estimation import check_n, observed, output_interval
+from simverdict.procedures.estimation import check_n, observed, output_interval, too_skewed
 from simverdict.procedures.experiment import Experiment
 from simverdict.procedures.options import Options
 from simverdict.procedures.result import Result, frame
+from simverdict.stats import stopping
 from simverdict.stats.estimate import Estimate
+from simverdict.stats.intervals import skew_adjusted_interval
+from simverdict.stats.stopping import Precision
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -40,34 +45,80 @@ class Replications(Result):
 
 
 def replicate(
-    design: Design | Model, n: int = 100, *, output: str | None = None, **options: Unpack[Options]
+    design: Design | Model,
+    n: int | None = None,
+    *,
+    output: str | None = None,
+    precision: float | None = None,
+    absolute: bool = False,
+    **options: Unpack[Options],
 ) -> Replications:
-    """Estimate the mean of every output from `n` replications. The sentence is about `output`."""
-    design, n = as_design(design), check_n(n)
-    with Experiment("replicate", design, options, n=n, output=output) as lab:
-        (samples,) = lab.run([(lab.job(design), range(n))], [output] if output else [])
+    """Estimate the mean of every output from `n` replications (100 if left out). The sentence is on `output`.
+
+    With `precision`, replicate until `output` is known to that share of its mean, or to that amount if
+    `absolute`; `n` is then the most to run (100,000 if left out).
+    """
+    design = as_design(design)
+    target = None if precision is None else Precision.checked(precision, absolute)
+    if target and output is None:
+        raise InputError("precision needs an output to apply to; name it with output=.")
+    n = check_n((stopping.MOST if target else 100) if n is None else n)
+    arguments = {"n": n, "output": output, "precision": precision, "absolute": absolute or None}
+    with Experiment("replicate", design, options, **arguments) as lab:
+        job = lab.job(design)
+        if target and output:
+            samples = _to_precision(lab, job, output, target, n)
+        else:
+            (samples,) = lab.run([(job, range(n))], [output] if output else [])
     columns = {name: samples[name][~np.isnan(samples[name])] for name in samples.outputs}
-    estimates = {name: output_interval(x, lab.confidence) for name, x in columns.items() if len(x) > 1}
     if not columns:
         raise InputError(f"{design!r} has no outputs. Add a sim.tally, resource, level or counter.")
+    interval = skew_adjusted_interval if target else output_interval
+    estimates = {name: interval(x, lab.confidence) for name, x in columns.items() if len(x) > 1}
     output = output or next(iter(estimates or columns))
-    rows = [
-        {"output": name, **interval_cells(estimates.get(name)), "n": len(x), "unit": lab.unit(name)}
-        for name, x in columns.items()
-    ]
+    warnings = wording.missing({"": samples}, samples.outputs) + wording.backlog({"": samples})
+    warnings += too_skewed({output: columns[output]})
     if estimate := estimates.get(output):
         sentence = (
             f"With {lab.level} confidence, the mean {output} is {wording.amount(estimate, lab.unit(output))}."
         )
         charts = [Histogram(f"{output} in each replication", lab.axis(output), columns[output], estimate)]
+        warnings += _imprecise(estimate, target) if target else []
     else:
         sentence, charts = f"Nothing can be said of {output}: too few replications observed it.", []
+    rows = [
+        {"output": name, **interval_cells(estimates.get(name)), "n": len(x), "unit": lab.unit(name)}
+        for name, x in columns.items()
+    ]
     page = lab.page(
         f"{len(samples):,} replications of {design!r}",
         sentence,
         [Table(f"Means, with {lab.level} intervals", rows)],
         charts,
-        wording.missing({"": samples}, samples.outputs) + wording.backlog({"": samples}),
-        "Independent replications; Student's t intervals, each of which holds singly.",
+        warnings,
+        f"Independent replications; {'skew-adjusted ' if target else ''}t intervals that hold singly, and "
+        "Clopper–Pearson intervals for outputs that were always 0 or 1.",
     )
     return Replications(page, estimates, samples)
+
+
+def _to_precision(lab: Experiment, job: Job, output: str, target: Precision, most: int) -> Samples:
+    samples, x = Samples(), np.empty(0)
+    while more := stopping.wanted(x, target, lab.confidence) - len(x):
+        scaled = math.ceil(more * max(len(samples), 1) / max(len(x), 1))  # some may lack the output
+        if not (replications := range(len(samples), min(len(samples) + scaled, most))):
+            break
+        samples = Samples.join([samples, *lab.run([(job, replications)], [] if len(samples) else [output])])
+        x = samples[output][~np.isnan(samples[output])]
+    return samples
+
+
+def _imprecise(estimate: Estimate, target: Precision) -> list[str]:
+    if (shortfall := target.shortfall(estimate)) <= 1:
+        return []
+    if 0 in estimate and not target.absolute:
+        return [f"The mean is too near 0 to be known to {target}. Ask for an amount, with absolute=True."]
+    needed = float(f"{estimate.n * shortfall:.2g}")
+    return [
+        f"The cap on n came before the precision of {target}, which takes about {needed:,.0f} replications."
+    ]

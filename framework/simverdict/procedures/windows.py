@@ -1,17 +1,28 @@
 """The one window through which all of an experiment's designs are observed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from simverdict.errors import InputError, listing
+import numpy as np
+
+from simverdict.errors import InputError, listing, one_of
+from simverdict.execution.jobs import Job, Piece
+from simverdict.execution.runner import Runner
 from simverdict.modeling.model import Design
+from simverdict.modeling.recording import Slices
 from simverdict.modeling.run import Window
 from simverdict.modeling.trace import loads
 from simverdict.procedures.options import Settings
-from simverdict.stats.warmup import abate_whitt
+from simverdict.stats.estimate import Array
+from simverdict.stats.series import Series
+from simverdict.stats.warmup import abate_whitt, mser_statistic
+
+PILOTS, SLICES, MSER_BATCH = 10, 500, 5
 
 
-def shared_window(designs: Iterable[Design], settings: Settings) -> Window:
-    """The designs' common length, and the longest of their warm-ups."""
+def shared_window(
+    designs: Iterable[Design], settings: Settings, runner: Runner, outputs: Sequence[str]
+) -> Window:
+    """The designs' common length, and the longest of their warm-ups. MSER looks at `outputs`, or at all."""
     designs, given = list(designs), settings.window
     models = dict.fromkeys(design.model for design in designs)
     if boxes := [model.name for model in models if model.black_box and any(given.values())]:
@@ -22,13 +33,15 @@ def shared_window(designs: Iterable[Design], settings: Settings) -> Window:
     lengths = {given.get("length", model.length) for model in models if not model.black_box}
     if len(lengths) > 1:
         raise InputError(f"The models differ in length ({listing(lengths)}); give one length= for all.")
-    rules = ((design, given.get("warmup", design.model.warmup)) for design in designs)
-    warmup = max(warmup_time(design, rule, settings.seed) for design, rule in rules)
-    return Window(warmup, lengths.pop() if lengths else None)
+    length = lengths.pop() if lengths else None
 
+    def warmup(design: Design) -> float:
+        rule = given.get("warmup", design.model.warmup)
+        if rule == "mser":
+            return _mser_time(design, length, settings.seed, runner, outputs)
+        return abate_whitt_time(design, settings.seed) if rule == "abate-whitt" else rule
 
-def warmup_time(design: Design, rule: float | str, seed: int) -> float:
-    return abate_whitt_time(design, seed) if isinstance(rule, str) else rule
+    return Window(max(map(warmup, designs)), length)
 
 
 def abate_whitt_time(design: Design, seed: int) -> float:
@@ -47,3 +60,41 @@ def abate_whitt_time(design: Design, seed: int) -> float:
             source = name if name == "sim.load" else f"the resource {name!r} in a pilot run"
             raise InputError(f"{error} (From {source}, in {design!r}.)") from None
     return max(times)
+
+
+def pilot_length(design: Design, length: float | None) -> float:
+    if length is None:
+        raise InputError(f"Finding a warm-up takes runs of a set length; give {design!r} one.")
+    return length
+
+
+def pilot_job(design: Design, length: float, seed: int, outputs: Sequence[str]) -> Job:
+    return Job(design, Window(0.0, length), seed, "pilot", Slices(tuple(outputs), SLICES))
+
+
+def mser_share(slices: Array) -> float:
+    """The share of a run that MSER-5 cuts from the average of these sliced replications; 0.5 at most."""
+    series = Series(*slices.sum(axis=0).T).merged(SLICES // MSER_BATCH)
+    return int(np.argmin(mser_statistic(series))) / series.size
+
+
+def unsettled(design: Design, length: float) -> str:
+    return (
+        f"{design!r} had not settled by the middle of pilot runs of length {length:g}, so MSER could not find "
+        "the warm-up. Give a longer length, and check that the system is not overloaded."
+    )
+
+
+def _mser_time(
+    design: Design, length: float | None, seed: int, runner: Runner, outputs: Sequence[str]
+) -> float:
+    """Pilot runs are doubled, up to three times, while the cut is too near their middle to be believed."""
+    first = pilot_length(design, length)
+    for length in (first, 2 * first, 4 * first, 8 * first):
+        (pilots,) = runner.run([Piece(pilot_job(design, length, seed, outputs), range(PILOTS))])
+        names = [one_of("output", name, pilots.outputs) for name in outputs] or pilots.outputs
+        share = max((mser_share(pilots[name]) for name in names), default=0.0)
+        if share < 0.45:
+            return share * length
+    runner.warnings[unsettled(design, 8 * first)] = None
+    return 4 * first

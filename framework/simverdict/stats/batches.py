@@ -1,13 +1,79 @@
 """Intervals from the batches of one long, correlated run."""
 
+import math
+from collections.abc import Callable
+
+import numpy as np
 from numpy.typing import ArrayLike
 
 from simverdict.errors import whole
-from simverdict.stats.estimate import Estimate, observations
-from simverdict.stats.intervals import mean_interval
+from simverdict.stats.estimate import Array, Estimate, observations
+from simverdict.stats.intervals import mean_interval, skew_of_mean, skewed_interval
+from simverdict.stats.series import Series
 
 
 def batch_means(x: ArrayLike, batches: int = 20, confidence: float = 0.95) -> Estimate:
     """The classical interval from equal batches, with nothing checked; a remainder is cut from the start."""
     x = observations(x, whole("batches", batches, 2))
     return mean_interval(x[len(x) % batches :].reshape(batches, -1).mean(axis=1), confidence)
+
+
+def lag_one(deviations: Array) -> float:
+    """The correlation of neighbours, in von Neumann's form, which a single long swing cannot hide."""
+    steps, squares = np.diff(deviations), deviations @ deviations
+    return float(1 - steps @ steps / (2 * squares)) if squares else 0.0
+
+
+def adjusted_batch_means(series: Series, confidence: float) -> Estimate:
+    """Batches grow until they pass von Neumann's test, and once more; skew and correlation are adjusted for.
+
+    The batches overlap, which gives half as many degrees of freedom again. The correlation between
+    neighbours falls as one over their size, so it is read, with less noise, from batches a quarter as long.
+    """
+    tested = (count for count in (64, 32) if _independent(series.merged(count).deviations()))
+    count = next(tested, 24) // 2
+    correlation = max(lag_one(series.merged(4 * count).deviations()), 0) / 4
+    variance, count = _sliding(series, count, np.ones_like)
+    adjusted = variance * count / (count - 1) * (1 + correlation) / (1 - correlation)
+    return _interval(series, adjusted, 1.5 * (count - 1), confidence)
+
+
+def area(series: Series, confidence: float) -> Estimate:
+    """Schruben's standardized time series: the weighted area under the bridge of each overlapping batch.
+
+    The weight √840 (3t² − 3t + ½) removes the leading bias. Summed by parts, it weighs the observations
+    themselves by t (t − ½) (t − 1).
+    """
+    variance, count = _sliding(series, 8, lambda t: t * (t - 0.5) * (t - 1))
+    return _interval(series, variance, 2.4 * (count - 1), confidence)
+
+
+def _sliding(series: Series, count: int, weight: Callable[[Array], Array]) -> tuple[float, int]:
+    """The variance of the mean from weighted sums over a sliding batch; and how many batches fit."""
+    deviations = series.merged(1024).deviations()
+    size = max(len(deviations) // count, 2)
+    weights = weight((np.arange(size) + 0.5) / size)
+    sums = np.convolve(deviations, weights, "valid")
+    return float(np.mean(sums**2) / (weights @ weights) / len(deviations)), len(deviations) // size
+
+
+def independent_cycles(series: Series, confidence: float) -> Estimate:
+    """The ratio estimator over cycles (Glynn and Iglehart, section 3).
+
+    A few long cycles carry most of the variance, so the degrees of freedom come from the kurtosis.
+    """
+    squares = series.deviations() ** 2
+    df = min(series.size - 1, 2 * squares.sum() ** 2 / (squares @ squares)) if squares.any() else 1
+    return _interval(series, squares.sum() / (series.size - 1) / series.size, df, confidence)
+
+
+def _independent(deviations: Array) -> bool:
+    """A one-sided test at 20%, strict because passing wrongly costs coverage."""
+    return lag_one(deviations) < 0.84 / math.sqrt(len(deviations))
+
+
+def _interval(series: Series, variance: float, df: float, confidence: float) -> Estimate:
+    skew = skew_of_mean(series.merged(128).deviations())
+    return skewed_interval(
+        series.mean, math.sqrt(variance), df, skew, confidence, round(series.weights.sum())
+    )

@@ -1,12 +1,13 @@
 """Intervals from independent observations."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simverdict.errors import InputError, fraction
-from simverdict.stats.estimate import Estimate, observations
+from simverdict.errors import InputError, fraction, whole
+from simverdict.stats.estimate import Array, Estimate, observations
 
 
 def t_quantile(p: float, df: float) -> float:
@@ -54,3 +55,49 @@ def pooled_interval(a: ArrayLike, b: ArrayLike, confidence: float = 0.95) -> Est
     variance = (a.var() * len(a) + b.var() * len(b)) / df
     error = math.sqrt(variance * (1 / len(a) + 1 / len(b)))
     return t_interval(a.mean() - b.mean(), error, df, confidence, min(len(a), len(b)))
+
+
+def proportion_interval(successes: int, n: int, confidence: float = 0.95) -> Estimate:
+    """Clopper and Pearson's interval, which holds also when there are no successes or no failures."""
+    from scipy.special import betaincinv
+
+    n = whole("n", n, 1)
+    k, tail = whole("successes", successes, 0, n), (1 - fraction("confidence", confidence)) / 2
+    low = float(betaincinv(k, n - k + 1, tail)) if k else 0.0
+    high = float(betaincinv(k + 1, n - k, 1 - tail)) if k < n else 1.0
+    return Estimate(k / n, low, high, confidence, n)
+
+
+def is_binary(x: Array) -> bool:
+    return bool(((x == 0) | (x == 1)).all())
+
+
+def skew_of_mean(x: Array) -> float:
+    """The skewness of the mean of these independent values."""
+    centred = x - x.mean()
+    if np.ptp(x) == 0:
+        return 0.0
+    centred /= np.abs(centred).max()
+    return float((centred**3).sum() / (centred @ centred) ** 1.5)
+
+
+def skewed_interval(mean: float, error: float, df: float, skew: float, confidence: float, n: int) -> Estimate:
+    """Student's interval, lengthened on the side of the skew as by Willink, and shortened on neither."""
+    plain, t, a = (
+        t_interval(mean, error, df, confidence, n),
+        t_quantile((1 + confidence) / 2, df),
+        abs(skew) / 6,
+    )
+    reach = error * max(t, (1 - math.cbrt(1 - 6 * a * (t + a))) / (2 * a) if a > 1e-6 else t)
+    return replace(plain, high=plain.mean + reach) if skew > 0 else replace(plain, low=plain.mean - reach)
+
+
+def skew_adjusted_interval(x: ArrayLike, confidence: float = 0.95) -> Estimate:
+    """The interval for the mean of independent observations that may be skewed, or all 0 or 1."""
+    x = observations(x)
+    if is_binary(x):
+        return proportion_interval(int(x.sum()), len(x), confidence)
+    if np.ptp(x) == 0:
+        return mean_interval(x, confidence)
+    error = x.std(ddof=1) / math.sqrt(len(x))
+    return skewed_interval(x.mean(), error, len(x) - 1, skew_of_mean(x), confidence, len(x))

@@ -2,7 +2,12 @@
 
 import math
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from simverdict.errors import InputError, fraction, positive, real, whole
+from simverdict.stats.estimate import Array, observations
+from simverdict.stats.series import Series
 
 
 def abate_whitt(
@@ -30,3 +35,29 @@ def abate_whitt(
     services = 2 * c * math.log(1 / (gap * (1 + 2 * c))) / (1 - rho) ** 2
     filling = -math.log(gap) if servers > 1 else 0.0
     return mean_service * max(services * real("variability", variability, 0) / servers, filling)
+
+
+def mser(x: ArrayLike, batch: int = 5) -> int:
+    """How many observations to delete by MSER-5: the cut that leaves the smallest standard error.
+
+    Only the first half is searched. A cut at half means that the run is too short to tell.
+    """
+    x = observations(x, 2 * whole("batch", batch, 1))
+    means = x[: len(x) // batch * batch].reshape(-1, batch).mean(axis=1)
+    return batch * int(np.argmin(mser_statistic(Series(means, np.ones(len(means))))))
+
+
+def mser_statistic(series: Series) -> Array:
+    """The squared standard error, as if slices were independent, after each cut in the first half."""
+
+    def tails(x: Array) -> Array:
+        return np.cumsum(x[::-1])[::-1][: series.size // 2 + 1]
+
+    late = series.after(series.size // 2)
+    if not late.weights.any():
+        return np.zeros(1)
+    weights = series.weights
+    totals = series.totals - late.mean * weights  # centred, or the squares would cancel badly
+    means = tails(totals) / tails(weights)
+    squares = tails(totals**2) - 2 * means * tails(totals * weights) + means**2 * tails(weights**2)
+    return np.maximum(squares, 0) / tails(weights) ** 2

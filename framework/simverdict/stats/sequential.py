@@ -1,0 +1,126 @@
+"""Extending one run until its interval can be trusted and is narrow enough; and the same for arrays."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simverdict.errors import InputError, fraction, one_of, whole
+from simverdict.stats.estimate import Array, observations
+from simverdict.stats.series import MOST_SLICES, MOST_VALUES, Series, Thinned
+from simverdict.stats.steady import CONSTANT, DRIFTING, METHODS, SteadyEstimate, judge, judge_quantile
+from simverdict.stats.stopping import Precision
+
+FIRST, MOST = 1024, 20_000_000
+PATIENCE = {CONSTANT: 200_000, DRIFTING: 1_000_000}  # the effort after which such a run is given up
+CONFIRMATION = 1.3
+
+
+def settle(
+    extend_to: Callable[[int], int],
+    look: Callable[[], SteadyEstimate],
+    precision: Precision,
+    most: int = MOST,
+) -> SteadyEstimate:
+    """Lengthen a run with `extend_to(effort)`, which gives the effort reached, until `look()` satisfies.
+
+    Stopping at the first narrow interval would favour runs that look calm. So the run goes on a
+    little further, and must satisfy then too.
+    """
+    target, satisfied = min(FIRST, most), False
+    while True:
+        reached, estimate = extend_to(target), look()
+        need = max(precision.shortfall(estimate), 1.5 if estimate.problem else 0.0)
+        hopeless = reached >= PATIENCE.get(estimate.problem or "", most)
+        if (need <= 1 and satisfied) or hopeless or reached < target or reached >= most:
+            return estimate
+        satisfied = need <= 1
+        target = min(int(reached * (CONFIRMATION if satisfied else np.clip(need**0.5, 1.15, 2))), most)
+
+
+def check_method(method: str, quantile: float | None) -> None:
+    one_of("method", method, METHODS)
+    if quantile is not None and fraction("quantile", quantile) and method == "regenerative":
+        raise InputError("A quantile needs the method 'batch-means' or 'area', not 'regenerative'.")
+
+
+class _Record:
+    """Observations as they come, in bounded memory."""
+
+    def __init__(self, method: str, quantile: float | None, confidence: float) -> None:
+        check_method(method, quantile)
+        self.method, self.quantile, self.confidence = method, quantile, fraction("confidence", confidence)
+        self.kept = Thinned(MOST_SLICES, 2) if quantile is None else Thinned(MOST_VALUES)
+        self.total, self.count = 0.0, 0
+
+    def add(self, x: ArrayLike, starts: ArrayLike | None) -> None:
+        x = observations(x, 1)
+        if (self.method == "regenerative") != (starts is not None and np.shape(starts) == x.shape):
+            raise InputError(
+                "`starts` goes with the method 'regenerative': one True or False for each observation, "
+                "True where a cycle begins."
+            )
+        if self.quantile is None:
+            sums = np.cumsum(x)
+            at = np.arange(len(x)) if starts is None else np.flatnonzero(starts)
+
+            def before(picked: slice) -> Array:
+                i = at[picked]
+                return np.column_stack([self.total + sums[i] - x[i], self.count + i])
+
+            self.kept.offer(len(at), before)
+            self.total += sums[-1]
+        else:
+            self.kept.offer(len(x), x.__getitem__)
+        self.count += len(x)
+
+    def look(self) -> SteadyEstimate:
+        marks = self.kept.items
+        if self.quantile is not None:
+            return judge_quantile(marks, self.quantile, self.method, self.confidence)
+        if self.method != "regenerative":  # an unfinished cycle does not count
+            marks = np.vstack([marks, (self.total, self.count)])
+        return judge(Series.between(marks), self.method, self.confidence)
+
+
+def steady_interval(
+    x: ArrayLike,
+    *,
+    method: str = "batch-means",
+    quantile: float | None = None,
+    starts: ArrayLike | None = None,
+    confidence: float = 0.95,
+) -> SteadyEstimate:
+    """The long-run mean or quantile of one run's observations, warm-up included. Check `.problem`.
+
+    For the method "regenerative", `starts` is True at the observations that begin a cycle.
+    """
+    record = _Record(method, quantile, confidence)
+    record.add(x, starts)
+    return record.look()
+
+
+def steady_to_precision(
+    draw: Callable[[int], Any],
+    precision: float,
+    *,
+    absolute: bool = False,
+    method: str = "batch-means",
+    quantile: float | None = None,
+    confidence: float = 0.95,
+    most: int = MOST,
+) -> SteadyEstimate:
+    """Call `draw(n)` for the next n observations of one run, until `precision` or `most` is reached.
+
+    For the method "regenerative", `draw` gives the pair (observations, starts).
+    """
+    record = _Record(method, quantile, confidence)
+
+    def extend_to(count: int) -> int:
+        while record.count < count:
+            more = draw(min(count - record.count, 2**15))
+            record.add(*(more if isinstance(more, tuple) else (more, None)))
+        return record.count
+
+    return settle(extend_to, record.look, Precision.checked(precision, absolute), whole("most", most, 1))
