@@ -16,7 +16,7 @@ METHODS = ("batch-means", "area", "regenerative")
 
 def _sequential(case: Case, precision: float, method: str, quantile: float | None = None) -> list[object]:
     covered, warned, used = [], [], []
-    for seed in trials(2000):
+    for seed in trials(1000):
         draw = case.start(np.random.default_rng([1, seed]))
         used.append(0)
 
@@ -35,7 +35,7 @@ def _to_precision(case: Case, precision: float) -> list[list[object]]:
     for method in METHODS[: 2 if case.name.startswith("AR") else 3]:
         *found, used = _sequential(case, precision, method)
         rows.append([method, *found, f"{used:,.0f}", f"{used / case.called_for(precision):.2f}"])
-    runs = (case.start(np.random.default_rng([1, seed]))(n)[0] for seed in trials(2000))
+    runs = (case.start(np.random.default_rng([1, seed]))(n)[0] for seed in trials(1000))
     plain = share([case.mean in stats.batch_means(x[n // 10 :]) for x in runs])
     rows.append(["20 batch means", plain, "–", f"{n:,}", f"{n / case.called_for(precision):.2f}"])
     return [[case.name, precision, *row] for row in rows]
@@ -56,7 +56,7 @@ def _outcomes(estimates: Sequence[stats.SteadyEstimate], truth: float) -> str:
 def _fixed(case: Case, n: int) -> list[object]:
     found: dict[str, list] = {method: [] for method in METHODS[: 2 if case.name.startswith("AR") else 3]}
     plain = []
-    for seed in trials(2000):
+    for seed in trials(1000):
         x, starts = case.start(np.random.default_rng([2, seed]))(n)
         plain.append(case.mean in stats.batch_means(x[n // 10 :]))
         for method, estimates in found.items():

@@ -13,8 +13,10 @@ if TYPE_CHECKING:
     from simverdict.procedures.compare import compare
     from simverdict.procedures.find_warmup import find_warmup
     from simverdict.procedures.options import Options
+    from simverdict.procedures.race import race
     from simverdict.procedures.replicate import replicate
     from simverdict.procedures.result import Result
+    from simverdict.procedures.select import select
     from simverdict.procedures.simulate import simulate
     from simverdict.procedures.steady_state import steady_state
     from simverdict.procedures.study import Study
@@ -62,7 +64,9 @@ __all__ = [
     "compare",
     "find_warmup",
     "model",
+    "race",
     "replicate",
+    "select",
     "simulate",
     "stats",
     "steady_state",
@@ -76,8 +80,10 @@ _HOMES = {
     "procedures.compare": "compare",
     "procedures.find_warmup": "find_warmup",
     "procedures.options": "Options",
+    "procedures.race": "race",
     "procedures.replicate": "replicate",
     "procedures.result": "Result",
+    "procedures.select": "select",
     "procedures.simulate": "simulate",
     "procedures.steady_state": "steady_state",
     "procedures.study": "Study",

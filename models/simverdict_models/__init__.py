@@ -1,7 +1,8 @@
 """Packaged models. They use only the public API, and are meant to be copied."""
 
 from simverdict_models.inspection import inspection
+from simverdict_models.inventory import inventory
 from simverdict_models.job_shop import job_shop
 from simverdict_models.mg1 import mg1
 
-__all__ = ["inspection", "job_shop", "mg1"]
+__all__ = ["inspection", "inventory", "job_shop", "mg1"]

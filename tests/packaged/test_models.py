@@ -3,7 +3,7 @@
 import pytest
 
 import simverdict as sv
-from simverdict_models import inspection, job_shop, mg1
+from simverdict_models import inspection, inventory, job_shop, mg1
 
 
 @pytest.mark.parametrize(("shape", "exact"), [(2, 0.875), (1, 1.0)])
@@ -22,3 +22,8 @@ def test_inspection(near):
 @pytest.mark.parametrize(("extra", "hours"), [({}, 20.68), ({"group2": 3}, 12.76), ({"group4": 4}, 16.30)])
 def test_job_shop(extra, hours, near):
     assert near(sv.replicate(job_shop(**extra), n=20)["time_in_system"], hours, 0.1)
+
+
+@pytest.mark.parametrize(("low", "high", "cost"), [(20, 40, 125.17), (20, 60, 118.97), (60, 100, 144.21)])
+def test_inventory(low, high, cost, near):
+    assert near(sv.replicate(inventory(reorder_at=low, order_up_to=high), n=100)["cost"], cost, 0.03)

@@ -19,3 +19,14 @@ def test_inspection_decides_for_series(cli):
 def test_mg1_sets_every_method_beside_the_exact_value(cli):
     for row in study(cli, "mg1 --length 30000")["table"]:
         assert row["exact"] == 0.875 and abs(row["mean"] - 0.875) < 2 * row["half_width"]
+
+
+def test_job_shop_sets_the_loads_beside_the_race_and_draws_curves(cli, monkeypatch):
+    monkeypatch.setattr("simverdict_studies.job_shop.CURVE_EVENTS", 4000)
+    found = study(cli, "job-shop --set events=50000 --set studies=2 --curves --workers 1 --report r.html")
+    assert sorted(round(row["load"], 3) for row in found["table"]) == [0.725, 0.8, 0.96, 0.973, 0.99]
+    assert Path("r.html").read_text("utf-8").count("<img") == 5
+
+
+def test_inventory_finds_the_cheapest_policy(cli):
+    assert study(cli, "inventory --set indifference=2")["conclusion"].startswith("Choose (20, 60)")

@@ -77,7 +77,7 @@ def compare(
     vary: flags.Vary = None,
     settings: flags.Set = None,
     n: flags.N = None,
-    crn: Annotated[bool, Option(help="Give every design the same random numbers.")] = True,
+    crn: flags.Crn = True,
     baseline: Annotated[str | None, Option(metavar="LABEL", help="Compare with this design only.")] = None,
     method: Annotated[str | None, Option(help="paired, welch or pooled.")] = None,
     **options: Any,
@@ -85,3 +85,43 @@ def compare(
     """Estimate the differences between designs."""
     arguments = given(n=n, crn=crn, baseline=baseline, method=method)
     return sv.compare(_designs(model, settings, vary), output, **arguments, **options)
+
+
+@command
+def select(
+    model: flags.Model,
+    vary: flags.Vary = None,
+    settings: flags.Set = None,
+    minimize: flags.Minimize = None,
+    maximize: flags.Maximize = None,
+    indifference: flags.Indifference = None,
+    method: Annotated[str | None, Option(help="kn, two-stage, ocba or subset.")] = None,
+    budget: flags.Budget = None,
+    **options: Any,
+) -> "Result":
+    """Choose the best design, with a guarantee."""
+    arguments = given(
+        minimize=minimize, maximize=maximize, indifference=indifference, method=method, budget=budget
+    )
+    return sv.select(_designs(model, settings, vary), **arguments, **options)
+
+
+@command
+def race(
+    model: flags.Model,
+    vary: flags.Vary = None,
+    settings: flags.Set = None,
+    minimize: flags.Minimize = None,
+    maximize: flags.Maximize = None,
+    events: Annotated[int | None, Option(help="Stop after this many events in all.")] = None,
+    seconds: Annotated[float | None, Option(help="Stop after this long.")] = None,
+    method: Annotated[str | None, Option(help="paired, equal or time-dilation.")] = None,
+    indifference: flags.Indifference = None,
+    crn: flags.Crn = True,
+    **options: Any,
+) -> "Result":
+    """Run designs side by side for the best long-run mean."""
+    arguments = given(events=events, seconds=seconds, method=method, indifference=indifference, crn=crn)
+    return sv.race(
+        _designs(model, settings, vary), minimize=minimize, maximize=maximize, **arguments, **options
+    )

@@ -7,7 +7,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument
+from typer import Argument, Option
 
 from simverdict.cli import flags
 from simverdict.cli.command import app, assignments, command, literal
@@ -51,6 +51,9 @@ def new(file: Annotated[Path, Argument(help="The file to make, such as clinic.py
 def study(
     name: Annotated[str, Argument(help="One of those in `simverdict list`.")],
     settings: flags.Set = None,
+    curves: Annotated[
+        bool, Option("--curves", help="job-shop: also draw the paper's curves; takes minutes.")
+    ] = False,
     **options: Any,
 ) -> "Result":
     """Run a packaged study."""
@@ -60,4 +63,5 @@ def study(
     function = studies[one_of("study", name, studies)].load()
     own = [k for k, p in inspect.signature(function).parameters.items() if p.kind is not p.VAR_KEYWORD]
     chosen = {k: literal(v) for k, v in assignments("--set", settings, "n=100").items()}
+    chosen |= {"curves": True} if curves else {}
     return function(**{one_of(f"setting of {name}", k, own): v for k, v in chosen.items()}, **options)

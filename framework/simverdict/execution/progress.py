@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections.abc import Callable
 from typing import Any
 
 QUIET_SECONDS = 0.7
@@ -48,3 +49,27 @@ class Progress:
         if bar:
             bar.stop()
         self._bar = None
+
+
+class Board:
+    """A few lines on standard error that are redrawn in place, such as a race's standings."""
+
+    def __init__(self, progress: bool | None) -> None:
+        self._live: Any = None
+        self._due = time.perf_counter() + QUIET_SECONDS if wanted(progress) else float("inf")
+
+    def show(self, text: Callable[[], str]) -> None:
+        if time.perf_counter() < self._due:
+            return
+        from rich.live import Live
+        from rich.text import Text
+
+        if self._live is None:
+            self._live = Live(console=console(), transient=True, auto_refresh=False)
+            self._live.start()
+        self._live.update(Text(text()), refresh=True)
+        self._due = time.perf_counter() + 0.5
+
+    def close(self) -> None:
+        if self._live:
+            self._live.stop()

@@ -35,6 +35,7 @@ def page_dict(page: Page) -> dict[str, Any]:
         "title": page.title,
         "conclusion": page.conclusion,
         "warnings": page.warnings,
+        "interrupted": page.interrupted,
         "table": page.tables[0].rows,
         "other_tables": {table.title: table.rows for table in page.tables[1:]},
         "description": page.method,

@@ -111,3 +111,4 @@ class Page:
     record: dict[str, Any] = field(default_factory=dict)
     command: str = ""
     parts: Sequence["Page"] = ()
+    interrupted: bool = False

@@ -13,7 +13,7 @@ from simverdict.modeling.model import Designs, as_designs
 from simverdict.modeling.trace import out_of_step
 from simverdict.presentation.page import Intervals, Table, interval_cells
 from simverdict.procedures import wording
-from simverdict.procedures.estimation import check_n, observed, output_interval, too_skewed
+from simverdict.procedures.estimation import check_n, observed, output_interval, purposes, too_skewed
 from simverdict.procedures.experiment import Experiment
 from simverdict.procedures.options import Options
 from simverdict.procedures.result import Result
@@ -67,8 +67,7 @@ def compare(
     pairs = _pairs(list(designs), baseline)
     arguments = {"output": output, "n": n, "crn": crn, "baseline": baseline, "method": method}
     with Experiment("compare", designs, options, **arguments) as lab:
-        purposes = ["estimation" if crn or not i else f"estimation {i}" for i in range(len(designs))]
-        jobs = map(lab.job, designs.values(), purposes)
+        jobs = map(lab.job, designs.values(), purposes(len(designs), crn))
         samples = dict(zip(designs, lab.run_all(jobs, range(n), [output]), strict=True))
     values = {label: sample.column(output) for label, sample in samples.items()}
     estimates = {

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from simverdict.errors import InputError, listing, whole
+from simverdict.execution.samples import Samples
 from simverdict.procedures.options import MOST_REPLICATIONS
 from simverdict.stats.estimate import Array, Estimate
 from simverdict.stats.intervals import is_binary, mean_interval, proportion_interval, skew_of_mean
@@ -48,3 +49,21 @@ def too_skewed(columns: Mapping[str, Array]) -> list[str]:
         f"A few extreme replications dominate {listing(bad, 4)}, so the interval may miss more often than it "
         f"says. About {float(f'{max(bad.values()):.2g}'):,.0f} replications or more should do."
     ]
+
+
+def complete(samples: Samples, output: str, what: object) -> Array:
+    """The column of an output that a procedure cannot do without in any replication."""
+    values = samples.column(output)
+    if np.isnan(values).any():
+        replication = int(samples.replications[np.argmax(np.isnan(values))])
+        raise InputError(
+            f"{what} has no observation of {output} in replication {replication}, "
+            "and this procedure needs one "
+            "in each. Run for longer, or choose an output that always exists."
+        )
+    return values
+
+
+def purposes(designs: int, crn: bool) -> list[str]:
+    """The purpose of each design's streams: one for all under common random numbers."""
+    return ["estimation" if crn or not i else f"estimation {i}" for i in range(designs)]

@@ -54,6 +54,11 @@ class Result:
         return self._page.warnings
 
     @property
+    def interrupted(self) -> bool:
+        """Whether Ctrl-C ended the work, so that this is only what was known by then."""
+        return self._page.interrupted
+
+    @property
     def table(self) -> DataFrame:
         """The main table."""
         return frame(list(self._page.tables[0].rows))

@@ -37,5 +37,6 @@ class Study(Result):
             method,
             {"procedure": "study", "versions": versions()},
             parts=[replace(part._page, title=heading) for heading, part in self.parts.items()],
+            interrupted=any(part.interrupted for part in self.parts.values()),
         )
         super().__init__(page, {})

@@ -14,6 +14,7 @@ from simverdict.modeling.trace import loads
 from simverdict.procedures.options import Settings
 from simverdict.stats.estimate import Array
 from simverdict.stats.series import Series
+from simverdict.stats.steady import CLEAR_TRANSIENT
 from simverdict.stats.warmup import abate_whitt, mser_statistic
 
 PILOTS, SLICES, MSER_BATCH = 10, 500, 5
@@ -64,7 +65,7 @@ def abate_whitt_time(design: Design, seed: int) -> float:
 
 def pilot_length(design: Design, length: float | None) -> float:
     if length is None:
-        raise InputError(f"Finding a warm-up takes runs of a set length; give {design!r} one.")
+        raise InputError(f"Finding a warm-up takes runs of set length; give {design!r} one.")
     return length
 
 
@@ -75,12 +76,16 @@ def pilot_job(design: Design, length: float, seed: int, outputs: Sequence[str]) 
 def mser_share(slices: Array) -> float:
     """The share of a run that MSER-5 cuts from the average of these sliced replications; 0.5 at most."""
     series = Series(*slices.sum(axis=0).T).merged(SLICES // MSER_BATCH)
-    return int(np.argmin(mser_statistic(series))) / series.size
+    statistic = mser_statistic(series)
+    # Far beyond the first cut that is nearly as good as any, the least value would be chasing noise.
+    nearly = int(np.argmax(CLEAR_TRANSIENT * statistic <= statistic.min()))
+    return int(np.argmin(statistic[: max(series.size // 4, nearly * 3 // 2) + 1])) / series.size
 
 
 def unsettled(design: Design, length: float) -> str:
     return (
-        f"{design!r} had not settled by the middle of pilot runs of length {length:g}, so MSER could not find "
+        f"{design!r} had not settled by the middle of pilot runs of length {length:g}, "
+        "so MSER could not find "
         "the warm-up. Give a longer length, and check that the system is not overloaded."
     )
 

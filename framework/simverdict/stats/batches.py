@@ -25,17 +25,9 @@ def lag_one(deviations: Array) -> float:
 
 
 def adjusted_batch_means(series: Series, confidence: float) -> Estimate:
-    """Batches grow until they pass von Neumann's test, and once more; skew and correlation are adjusted for.
-
-    The batches overlap, which gives half as many degrees of freedom again. The correlation between
-    neighbours falls as one over their size, so it is read, with less noise, from batches a quarter as long.
-    """
-    tested = (count for count in (64, 32) if _independent(series.merged(count).deviations()))
-    count = next(tested, 24) // 2
-    correlation = max(lag_one(series.merged(4 * count).deviations()), 0) / 4
-    variance, count = _sliding(series, count, np.ones_like)
-    adjusted = variance * count / (count - 1) * (1 + correlation) / (1 - correlation)
-    return _interval(series, adjusted, 1.5 * (count - 1), confidence)
+    """Overlapping batch means, which have half as many degrees of freedom again as disjoint ones."""
+    variance, count = _sliding(series, np.ones_like)
+    return _interval(series, variance * count / (count - 1), 1.5 * (count - 1), confidence)
 
 
 def area(series: Series, confidence: float) -> Estimate:
@@ -44,17 +36,25 @@ def area(series: Series, confidence: float) -> Estimate:
     The weight √840 (3t² − 3t + ½) removes the leading bias. Summed by parts, it weighs the observations
     themselves by t (t − ½) (t − 1).
     """
-    variance, count = _sliding(series, 8, lambda t: t * (t - 0.5) * (t - 1))
+    variance, count = _sliding(series, lambda t: t * (t - 0.5) * (t - 1))
     return _interval(series, variance, 2.4 * (count - 1), confidence)
 
 
-def _sliding(series: Series, count: int, weight: Callable[[Array], Array]) -> tuple[float, int]:
-    """The variance of the mean from weighted sums over a sliding batch; and how many batches fit."""
+def _sliding(series: Series, weight: Callable[[Array], Array]) -> tuple[float, int]:
+    """The variance of the mean from weighted sums over a sliding batch; and how many batches fit.
+
+    The batch grows until disjoint ones pass von Neumann's test, and once more. The correlation that is
+    left is adjusted for as in Skart; it falls as one over the size, so it is read, with less noise, from
+    batches a quarter as long.
+    """
+    tested = (count for count in (64, 32) if _independent(series.merged(count).deviations()))
+    count = next(tested, 24) // 2
+    correlation = max(lag_one(series.merged(4 * count).deviations()), 0) / 4
     deviations = series.merged(1024).deviations()
     size = max(len(deviations) // count, 2)
     weights = weight((np.arange(size) + 0.5) / size)
-    sums = np.convolve(deviations, weights, "valid")
-    return float(np.mean(sums**2) / (weights @ weights) / len(deviations)), len(deviations) // size
+    variance = np.mean(np.convolve(deviations, weights, "valid") ** 2) / (weights @ weights) / len(deviations)
+    return float(variance * (1 + correlation) / (1 - correlation)), len(deviations) // size
 
 
 def independent_cycles(series: Series, confidence: float) -> Estimate:

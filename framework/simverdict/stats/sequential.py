@@ -1,6 +1,7 @@
 """Extending one run until its interval can be trusted and is narrow enough; and the same for arrays."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from simverdict.stats.stopping import Precision
 
 FIRST, MOST = 1024, 20_000_000
 PATIENCE = {CONSTANT: 200_000, DRIFTING: 1_000_000}  # the effort after which such a run is given up
-CONFIRMATION = 1.3
+CONFIRMATION, RESERVE = 1.3, 1.07
 
 
 def settle(
@@ -25,18 +26,25 @@ def settle(
 ) -> SteadyEstimate:
     """Lengthen a run with `extend_to(effort)`, which gives the effort reached, until `look()` satisfies.
 
-    Stopping at the first narrow interval would favour runs that look calm. So the run goes on a
-    little further, and must satisfy then too.
+    Stopping at the first narrow interval would favour runs that look calm. So once the interval is
+    nearly narrow enough, the run goes on by CONFIRMATION and must satisfy then; and the interval is
+    widened by RESERVE, for the favour that remains.
     """
     target, satisfied = min(FIRST, most), False
     while True:
-        reached, estimate = extend_to(target), look()
+        reached, estimate = extend_to(target), _widened(look())
         need = max(precision.shortfall(estimate), 1.5 if estimate.problem else 0.0)
         hopeless = reached >= PATIENCE.get(estimate.problem or "", most)
         if (need <= 1 and satisfied) or hopeless or reached < target or reached >= most:
             return estimate
-        satisfied = need <= 1
+        satisfied = need <= 1.2
         target = min(int(reached * (CONFIRMATION if satisfied else np.clip(need**0.5, 1.15, 2))), most)
+
+
+def _widened(e: SteadyEstimate) -> SteadyEstimate:
+    if e.half_width == np.inf:
+        return e
+    return replace(e, low=e.mean - RESERVE * (e.mean - e.low), high=e.mean + RESERVE * (e.high - e.mean))
 
 
 def check_method(method: str, quantile: float | None) -> None:

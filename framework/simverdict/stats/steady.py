@@ -16,7 +16,7 @@ from simverdict.stats.warmup import mser_statistic
 METHODS = {"batch-means": adjusted_batch_means, "area": area, "regenerative": independent_cycles}
 PROBE_BATCHES = 256
 MOST_CORRELATION = 0.35  # between probe batches; the real ones are eight times as long or more
-MOST_SKEW = 0.4
+MOST_SKEW = 0.5
 CLEAR_TRANSIENT = 0.7  # a cut that leaves less than this share of the MSER statistic
 
 SHORT = "the run is short for how strongly the output depends on its past"

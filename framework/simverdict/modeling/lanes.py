@@ -1,0 +1,33 @@
+"""A live run as a lane of a race."""
+
+import math
+
+from simverdict.errors import InputError
+from simverdict.modeling.run import Run
+
+
+class RunLane:
+    """Gives `sign` times the output since the warm-up. Events spent on the warm-up count as effort."""
+
+    def __init__(self, run: Run, output: str, sign: int, warmup: float) -> None:
+        self.run, self._sign, self._warmup = run, sign, warmup
+        self._read = run.reader(output)
+        self._start: tuple[float, float] | None = None
+
+    def advance(self, events: int) -> tuple[float, float, float]:
+        run = self.run
+        target = run.events + events
+        if self._start is None:
+            run.advance(self._warmup, events)
+            if run.now < self._warmup:
+                return 0.0, 0.0, 0.0
+            run.warm_up(self._warmup)
+            self._start = self._read()
+        run.advance(math.inf, target - run.events)
+        if run.events < target:
+            raise InputError(
+                f"{run.design!r} ran out of events at time {run.now:g}. A race compares long-run means; "
+                "for a model that ends, use select."
+            )
+        total, weight = self._read()
+        return run.now - self._warmup, self._sign * (total - self._start[0]), weight - self._start[1]
