@@ -16,7 +16,7 @@ CHECKPOINTS = 10
 
 
 def study(
-    events: int = 1_500_000, curves: bool = False, studies: int = 50, **options: Unpack[sv.Options]
+    events: int = 3_000_000, curves: bool = False, studies: int = 50, **options: Unpack[sv.Options]
 ) -> sv.Study:
     """Where does the job shop's extra machine go?
 
@@ -27,7 +27,7 @@ def study(
     rows = [
         {"design": row["design"], "load": loads[row["design"]]} | row for row in race.table.to_dict("records")
     ]
-    tables: dict[str, list[dict[str, Any]]] = {"Time in system (h), by the group that gets the machine": rows}
+    tables: dict[str, list[dict[str, Any]]] = {"Time in system (h) over each design's own time, by the group that gets the machine": rows}
     plots = []
     if curves and not race.interrupted:
         bottlenecks = {label: design for label, design in DESIGNS.items() if loads[label] > 0.9}

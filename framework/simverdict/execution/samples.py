@@ -6,11 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from simverdict.errors import one_of
-from simverdict.modeling.run import Outcome
+from simverdict.modeling.run import HIDDEN, Outcome
 from simverdict.stats.estimate import Array
 
-HIDDEN = "\0"
-"""Starts the name of a column that a procedure measures for itself. No output can start with it."""
 
 
 @dataclass

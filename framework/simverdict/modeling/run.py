@@ -16,6 +16,8 @@ from simverdict.modeling.sim import Sim
 from simverdict.randomness.streams import Key, Source, Stream
 
 MOST_EVENTS_WITHOUT_LENGTH = 5_000_000
+HIDDEN = "\0"
+"""Starts the name of what a procedure measures for itself, often an array. No output can start with it."""
 
 
 class Window(NamedTuple):
@@ -30,6 +32,10 @@ class Outcome(NamedTuple):
 
     outputs: dict[str, float]
     units: dict[str, str]
+
+    def plus(self, name: str, value: Any) -> "Outcome":
+        self.outputs[name] = value
+        return self
 
 
 class Run:

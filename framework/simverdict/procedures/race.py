@@ -144,15 +144,14 @@ class _LiveRace:
         return self.goal.sign * track.mean if track.weight else math.nan
 
     def _gaps(self) -> dict[str, Estimate]:
-        """How far each design is behind the leader over their common stretch: the leader, then the closest."""
+        """How far each is behind the leader over their common stretch; those that ran furthest come first."""
         tracks, leader = self.contest.tracks, self.contest.leader()
         gaps = [
             t_interval(*racing.gap(t, tracks[leader]), racing.BATCHES - 1, self.lab.confidence, 0)
             for t in tracks
         ]
-        order = sorted(
-            range(len(tracks)), key=lambda i: (i != leader, np.nan_to_num(gaps[i].mean, nan=-math.inf))
-        )
+        halvings = [int(math.log2((tracks[leader].time + 1) / (track.time + 1))) for track in tracks]
+        order = sorted(range(len(tracks)), key=lambda i: (i != leader, halvings[i], np.nan_to_num(gaps[i].mean)))
         return {self.labels[i]: gaps[i] for i in order}
 
     def _rows(self) -> list[Row]:
@@ -200,7 +199,7 @@ class _LiveRace:
             f"Race of {len(tracks):,} designs",
             f"{best} leads for the {goal} after {self.contest.events:,} events. {lead}. "
             "A race gives no guarantee.",
-            [Table(f"Mean {axis}, and how far behind the leader over the same stretch", self._rows())],
+            [Table(f"Mean {axis} over its own time, and lag behind the leader over that same time", self._rows())],
             [
                 self._chart("mean", "Estimates", axis, list(gaps)),
                 self._chart("share", "Effort", "share of events", list(gaps)),

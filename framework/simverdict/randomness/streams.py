@@ -12,7 +12,7 @@ from numpy.random.bit_generator import ISeedSequence
 from simverdict.randomness.distribution import Distribution
 from simverdict.stats.estimate import Array
 
-FIRST_BLOCK, LARGEST_BLOCK = 16, 1024
+FIRST_BLOCK, LARGEST_BLOCK, REPLAY_BLOCK = 16, 1024, 8192
 
 
 class Key(NamedTuple):
@@ -69,6 +69,14 @@ class Stream:
 
     def values(self, u: Array) -> list[Any]:
         return self.distribution._draws(self.distribution.ppf(u), self._made)
+
+    def replay(self) -> Iterator[Array]:
+        """The quantiles that were drawn, made again in blocks, so that drawing need not keep them."""
+        bits, left = self.key.bits(self.name), self.drawn
+        while left:
+            size = min(left, REPLAY_BLOCK)
+            yield self.distribution.ppf(self.uniforms(bits, size))
+            left -= size
 
     def _blocks(self) -> Iterator[Iterator[Any]]:
         bits, size = self.key.bits(self.name), FIRST_BLOCK

@@ -46,7 +46,7 @@ def figure(value: float, margin: float = 0.0) -> str:
     decimals = 1 - math.floor(math.log10(margin)) if known else 3 - size
     if not -5 < size < 12:
         return f"{value:.{min(max(size + decimals, 1), 9)}e}"
-    text = f"{value:,.{max(decimals, 0)}f}"
+    text = f"{value:z,.{max(decimals, 0)}f}"
     return text if known or "." not in text else text.rstrip("0").rstrip(".")
 
 

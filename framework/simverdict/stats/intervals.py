@@ -97,6 +97,11 @@ def skew_adjusted_interval(x: ArrayLike, confidence: float = 0.95) -> Estimate:
     x = observations(x)
     if is_binary(x):
         return proportion_interval(int(x.sum()), len(x), confidence)
+    return skewed_mean(x, confidence)
+
+
+def skewed_mean(x: Array, confidence: float) -> Estimate:
+    """The same for values that are not a proportion even if they are all 0, such as differences."""
     if np.ptp(x) == 0:
         return mean_interval(x, confidence)
     error = x.std(ddof=1) / math.sqrt(len(x))
