@@ -1,8 +1,9 @@
 """How often a stated 95% holds. Usage: python benchmarks/coverage.py [PART ...]"""
 
+from coverage_gradients import gradients
 from coverage_replications import stopping
 from coverage_steady import fixed, precision, quantiles, simulated
 from reporting import run_parts
 
 if __name__ == "__main__":
-    run_parts(precision, fixed, quantiles, simulated, stopping)
+    run_parts(precision, fixed, quantiles, simulated, stopping, gradients)

@@ -4,7 +4,7 @@ import subprocess
 import sys
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib.util import find_spec
 
 import job_shops
@@ -74,5 +74,42 @@ def start() -> None:
     print(f"simverdict --help: {seconds['help'] / seconds['pandas']:.2f}× the time of import pandas")
 
 
+@sv.model(length=1000, warmup=50)
+def _line(
+    sim: sv.Sim, a: float = 0.5, b: float = 0.6, c: float = 0.7, d: float = 0.6, e: float = 0.5
+) -> None:
+    """Five stations in series, with a mean service time each."""
+    env, stay, gap = sim.env, sim.tally("stay"), sim.stream("gap", sv.Exponential(mean=1))
+    means = enumerate((a, b, c, d, e))
+    stations = [
+        (sim.resource(f"r{i}"), sim.stream(f"s{i}", sv.Gamma(shape=2, mean=mean))) for i, mean in means
+    ]
+
+    def part() -> Iterator:
+        arrived = env.now
+        for station, work in stations:
+            yield station.use(work())
+        stay.record(env.now - arrived)
+
+    def arrivals() -> Iterator:
+        while True:
+            yield env.timeout(gap())
+            env.process(part())
+
+    env.process(arrivals())
+
+
+def score() -> None:
+    rivals = {
+        "plain": lambda: sv.replicate(_line, n=200, workers=1),
+        "score": lambda: sv.gradient(_line, "stay", list("abcde"), method="score", n=200, workers=1),
+    }
+    seconds = fastest(rivals, 3)
+    print(
+        "A gradient in 5 parameters by the score, checks included: "
+        f"{seconds['score'] / seconds['plain']:.2f}× a plain run"
+    )
+
+
 if __name__ == "__main__":
-    run_parts(engines, workers, length, start)
+    run_parts(engines, workers, length, start, score)

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from simverdict.modeling.sim import Sim
     from simverdict.procedures.compare import compare
     from simverdict.procedures.find_warmup import find_warmup
+    from simverdict.procedures.goal_seek import goal_seek
+    from simverdict.procedures.gradient import gradient
     from simverdict.procedures.options import Options
     from simverdict.procedures.race import race
     from simverdict.procedures.replicate import replicate
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from simverdict.procedures.simulate import simulate
     from simverdict.procedures.steady_state import steady_state
     from simverdict.procedures.study import Study
+    from simverdict.procedures.what_if import what_if
     from simverdict.randomness.continuous import (
         Beta,
         Erlang,
@@ -63,6 +66,8 @@ __all__ = [
     "black_box",
     "compare",
     "find_warmup",
+    "goal_seek",
+    "gradient",
     "model",
     "race",
     "replicate",
@@ -70,6 +75,7 @@ __all__ = [
     "simulate",
     "stats",
     "steady_state",
+    "what_if",
 ]
 
 # A name is imported when it is first used, so that the command line and workers start quickly.
@@ -79,6 +85,8 @@ _HOMES = {
     "modeling.sim": "Sim",
     "procedures.compare": "compare",
     "procedures.find_warmup": "find_warmup",
+    "procedures.goal_seek": "goal_seek",
+    "procedures.gradient": "gradient",
     "procedures.options": "Options",
     "procedures.race": "race",
     "procedures.replicate": "replicate",
@@ -87,6 +95,7 @@ _HOMES = {
     "procedures.simulate": "simulate",
     "procedures.steady_state": "steady_state",
     "procedures.study": "Study",
+    "procedures.what_if": "what_if",
     "randomness.continuous": "Beta Erlang Exponential Gamma Lognormal Normal Triangular Uniform Weibull",
     "randomness.discrete": "Bernoulli Choice Constant Empirical Poisson Trace",
     "stats.estimate": "Estimate",

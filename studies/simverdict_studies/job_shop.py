@@ -27,7 +27,9 @@ def study(
     rows = [
         {"design": row["design"], "load": loads[row["design"]]} | row for row in race.table.to_dict("records")
     ]
-    tables: dict[str, list[dict[str, Any]]] = {"Time in system (h) over each design's own time, by the group that gets the machine": rows}
+    tables: dict[str, list[dict[str, Any]]] = {
+        "Time in system (h) over each design's own time, by the group that gets the machine": rows
+    }
     plots = []
     if curves and not race.interrupted:
         bottlenecks = {label: design for label, design in DESIGNS.items() if loads[label] > 0.9}

@@ -1,6 +1,8 @@
 import json
 from pathlib import Path
 
+import pytest
+
 
 def study(cli, line):
     code, out, err = cli(f"study {line} --json")
@@ -30,3 +32,9 @@ def test_job_shop_sets_the_loads_beside_the_race_and_draws_curves(cli, monkeypat
 
 def test_inventory_finds_the_cheapest_policy(cli):
     assert study(cli, "inventory --set indifference=2")["conclusion"].startswith("Choose (20, 60)")
+
+
+@pytest.mark.parametrize("line", ["reliability --set n=1000", "goal-seek --set n=20 --length 500"])
+def test_the_goal_seeking_studies_agree_with_the_exact_values(cli, line):
+    for row in study(cli, line)["table"]:
+        assert abs(row["mean"] - row["exact"]) < 2 * row["half_width"]

@@ -10,7 +10,6 @@ from simverdict.modeling.run import HIDDEN, Outcome
 from simverdict.stats.estimate import Array
 
 
-
 @dataclass
 class Samples:
     """Row i of each column is from `replications[i]`. NaN marks an output with no observation."""

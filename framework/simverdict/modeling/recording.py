@@ -107,18 +107,11 @@ class Slices:
     count: int
 
     def __call__(self, design: Design, window: Window, key: Key) -> Outcome:
-        assert window.length is not None
         run = Run(design, key)
         averages = [name for name, g in run.gauges().items() if g.kind in (Kind.AVERAGE, Kind.SHARE)]
-        run.warm_up(window.warmup)
-        readers = {name: run.reader(name) for name in self.outputs or averages}
-        readings = []
-        for end in np.linspace(window.warmup, window.warmup + window.length, self.count + 1).tolist():
-            run.advance(end)
-            readings.append([read() for read in readers.values()])
-        steps, outcome = np.diff(np.array(readings, dtype=float), axis=0), run.outcome()
+        steps, outcome = run.slices(names := self.outputs or averages, window, self.count), run.outcome()
         sliced: dict[str, Any] = {
-            name: steps[:, i] for i, name in enumerate(readers) if name in outcome.outputs
+            name: steps[:, i] for i, name in enumerate(names) if name in outcome.outputs
         }
         others: dict[str, Any] = {
             name: np.full((self.count, 2), np.nan) for name in outcome.outputs if self.outputs

@@ -1,7 +1,7 @@
 """One run of one design: set up, advanced in as many steps as wanted, and read."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from simverdict.modeling.model import Design
 from simverdict.modeling.monitors import Gauge, Kind, Reading
 from simverdict.modeling.sim import Sim
 from simverdict.randomness.streams import Key, Source, Stream
+from simverdict.stats.estimate import Array
 
 MOST_EVENTS_WITHOUT_LENGTH = 5_000_000
 HIDDEN = "\0"
@@ -129,6 +130,16 @@ class Run:
             self._start = {name: gauge.read() for name, gauge in self.gauges().items()}
             for monitor in self.sim._monitors.values():
                 monitor._begin()
+
+    def slices(self, outputs: Iterable[str], window: Window, count: int) -> Array:
+        """Run through the window; give (total, weight) by equal slice of time and by output."""
+        assert window.length
+        self.warm_up(window.warmup)
+        readers, readings = [self.reader(output) for output in outputs], []
+        for end in np.linspace(window.warmup, window.warmup + window.length, count + 1).tolist():
+            self.advance(end)
+            readings.append([read() for read in readers])
+        return np.diff(np.array(readings, dtype=float), axis=0)
 
     def observe(self, window: Window) -> Outcome:
         """Run through the window and give its outputs."""

@@ -74,7 +74,10 @@ class Curve(NamedTuple):
 
 
 class Curves(NamedTuple):
-    """Lines with bands; `cuts` are named vertical lines, and `levels` horizontal ones."""
+    """Lines with bands; `cuts` are named vertical lines, and `levels` horizontal ones.
+
+    A line with no name is drawn like the one before it.
+    """
 
     title: str
     x_axis: str

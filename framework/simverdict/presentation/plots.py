@@ -120,7 +120,7 @@ def _curves(axes: Axes, chart: Curves) -> None:
     entries = [(_curve(axes, curve), curve.label) for curve in chart.curves]
     for line, marks in ((axes.axvline, chart.cuts), (axes.axhline, chart.levels)):
         for label, at in marks.items():
-            dash = DASHES[len(entries) % 3 + 1]
+            dash = DASHES[len(entries) % 3 + 1] if label else entries[-1][0].get_linestyle()
             entries.append((line(at, color="#111827", linestyle=dash, linewidth=1), label))
     axes.set(xlabel=_wrapped(chart.x_axis), ylabel=_wrapped(chart.y_axis, 30))
     axes.locator_params(axis="x", nbins=6)

@@ -39,10 +39,10 @@ def output_interval(values: Array, confidence: float) -> Estimate:
     return mean_interval(values, confidence)
 
 
-def too_skewed(columns: Mapping[str, Array]) -> list[str]:
-    """The caveat for means so skewed that Student's interval covers less than it says."""
+def too_skewed(columns: Mapping[str, Array], most: float = 0.45) -> list[str]:
+    """The caveat for means so skewed that their intervals cover less than they say."""
     skews = {name: abs(skew_of_mean(x)) for name, x in columns.items() if len(x) > 1 and not is_binary(x)}
-    bad = {name: len(columns[name]) * (skew / 0.2) ** 2 for name, skew in skews.items() if skew > 0.45}
+    bad = {name: len(columns[name]) * (skew / 0.2) ** 2 for name, skew in skews.items() if skew > most}
     if not bad:
         return []
     return [

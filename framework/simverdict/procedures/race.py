@@ -151,7 +151,9 @@ class _LiveRace:
             for t in tracks
         ]
         halvings = [int(math.log2((tracks[leader].time + 1) / (track.time + 1))) for track in tracks]
-        order = sorted(range(len(tracks)), key=lambda i: (i != leader, halvings[i], np.nan_to_num(gaps[i].mean)))
+        order = sorted(
+            range(len(tracks)), key=lambda i: (i != leader, halvings[i], np.nan_to_num(gaps[i].mean))
+        )
         return {self.labels[i]: gaps[i] for i in order}
 
     def _rows(self) -> list[Row]:
@@ -199,7 +201,12 @@ class _LiveRace:
             f"Race of {len(tracks):,} designs",
             f"{best} leads for the {goal} after {self.contest.events:,} events. {lead}. "
             "A race gives no guarantee.",
-            [Table(f"Mean {axis} over its own time, and lag behind the leader over that same time", self._rows())],
+            [
+                Table(
+                    f"Mean {axis} over its own time, and lag behind the leader over that same time",
+                    self._rows(),
+                )
+            ],
             [
                 self._chart("mean", "Estimates", axis, list(gaps)),
                 self._chart("share", "Effort", "share of events", list(gaps)),

@@ -1,0 +1,120 @@
+"""The response near a design, from one experiment."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+
+from simverdict.errors import InputError, listing, whole
+from simverdict.modeling.model import Design, Model, as_design
+from simverdict.presentation.page import Curve, Curves, Row, Table, interval_cells
+from simverdict.procedures import slopes, wording
+from simverdict.procedures.estimation import check_n
+from simverdict.procedures.experiment import Experiment
+from simverdict.procedures.influence import NotApplicableError, numeric_parameters
+from simverdict.procedures.options import Options
+from simverdict.procedures.result import Result
+from simverdict.stats.estimate import Array, Estimate, figure, observations
+from simverdict.stats.intervals import skewed_mean
+
+LEAST_WORTH = 0.3  # of the replications: the effective sample size below which weights are not believed
+
+
+@dataclass(repr=False, eq=False)
+class WhatIf(Result):
+    """`r[value]` is the mean output at that value: reweighted where that can be trusted, else by Taylor."""
+
+    _KEYS = "value"
+
+    def __getitem__(self, name: Any) -> Estimate:
+        return super().__getitem__(name if isinstance(name, str) else f"{name:g}")
+
+
+def what_if(
+    design: Design | Model,
+    output: str,
+    vary: str,
+    values: Sequence[float],
+    *,
+    n: int = 1000,
+    **options: Unpack[Options],
+) -> WhatIf:
+    """Estimate the mean `output` at other `values` of `vary` without simulating them.
+
+    The table has a second-order Taylor expansion and a likelihood-ratio reweighting, and says where they
+    can be trusted. Where the score does not apply, there is only the expansion, from differences.
+    """
+    design, n = as_design(design), check_n(n)
+    (vary,), points = (
+        numeric_parameters(design, [vary]),
+        np.unique(observations(values, 1, "values")).tolist(),
+    )
+    whole("The number of values", len(points), 1, 1000)
+    with Experiment("what_if", design, options, output=output, vary=vary, values=points, n=n) as lab:
+        found, reweighted = _experiment(slopes.Question(lab, design, output, [vary], n), points)
+    assert found.second is not None
+    if np.isnan(found.second).any():
+        raise InputError(
+            f"{vary} is at the edge of the model's range, so it has no curvature; move it inside."
+        )
+    at, rows, estimates = design.parameters[vary], [], {}
+    for point in points:
+        linear, curved = (point - at) * found.first[:, 0], (point - at) ** 2 / 2 * found.second[:, 0]
+        taylor = skewed_mean(found.samples[output] + linear + curved, lab.confidence)
+        weighted = skewed_mean(reweighted[point], lab.confidence) if point in reweighted else None
+        # If the terms shrink geometrically, the first one left out is curved² / linear.
+        left_out = curved.mean() ** 2 / max(abs(linear.mean()), abs(curved.mean()), 1e-300)
+        near = bool(left_out <= taylor.half_width / 3 and abs(point - at) <= 0.2 * (abs(at) or 1))
+        estimates[f"{point:g}"] = best = weighted or taylor
+        row: Row = {vary: point, **interval_cells(best), "trusted": bool(weighted) or near}
+        rows.append(row | {"taylor": taylor.mean, "taylor_half_width": taylor.half_width})
+        rows[-1]["reweighted"] = weighted.mean if weighted else math.nan
+    trusted, far = ([row[vary] for row in rows if row["trusted"] is flag] for flag in (True, False))
+    if far:
+        found.warnings.append(
+            f"At {vary} = {listing((f'{x:g}' for x in far), 6)} the curve is too far from {at:g} to "
+            "be trusted. "
+            "Simulate there, with compare."
+        )
+    ends = [f"{wording.amount(estimates[f'{x:g}'], lab.unit(output))} at {vary} = {x:g}" for x in trusted]
+    sentence = f"With {lab.level} confidence, the mean {output} is " + " and ".join(
+        dict.fromkeys(ends[:1] + ends[-1:])
+    )
+    curves = [_curve("Taylor expansion", rows, vary, "taylor", "taylor_half_width", "line")]
+    if weighed := [row for row in rows if row[vary] in reweighted]:
+        curves.append(_curve("reweighted", weighed, vary, "reweighted", "half_width", "points"))
+    page = lab.page(
+        f"What if {vary} changed, in {design!r}?",
+        f"{sentence}."
+        if trusted
+        else f"None of these values is near enough to {vary} = {figure(at)} to say.",
+        [Table(f"Mean {lab.axis(output)}", rows)],
+        [Curves(f"The response, with {lab.level} bands", vary, lab.axis(output), curves, {"simulated": at})],
+        found.warnings,
+        f"{n:,} replications at {vary} = {at:g}. The bands are of sampling error alone.",
+    )
+    return WhatIf(page, estimates)
+
+
+def _experiment(q: slopes.Question, points: list[float]) -> tuple[slopes.Slopes, dict[float, Array]]:
+    """The derivatives, and the reweighted output at the points where the weights are sound."""
+    (vary,) = q.names
+    try:
+        nudged, steps = slopes.score_alternatives(q)
+        distant = [q.influence.changed(vary, point) for point in points]
+        for changed in distant:
+            q.influence.require_same_support(vary, changed)
+    except NotApplicableError as reason:
+        found = slopes.by_difference(q)
+        found.warnings.append(f"Reweighting does not apply, because {reason}; the curve is Taylor's alone.")
+        return found, {}
+    samples, values, worth = slopes.reweigh(q, nudged + distant)
+    sound = {point: values[:, 0, i] for i, point in enumerate(points, 3) if worth[i] >= LEAST_WORTH}
+    return slopes.score_slopes(q, samples, values[..., :3], steps), sound
+
+
+def _curve(label: str, rows: list[Row], x: str, y: str, margin: str, style: str) -> Curve:
+    xs, ys, margins = (np.array([row[name] for row in rows]) for name in (x, y, margin))
+    return Curve(label, xs, ys, ys - margins, ys + margins, style)

@@ -1,0 +1,65 @@
+"""Streams that know how a parameter would change their draws."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from simverdict.randomness.distribution import Distribution
+from simverdict.randomness.dual import dual
+from simverdict.randomness.streams import Key, Source, Stream
+from simverdict.stats.estimate import Array
+
+Distributions = Mapping[str, Distribution]
+"""By the name of their stream."""
+
+Nudge = tuple[Distributions, Distributions, float]
+"""The distributions that change with a parameter a little lower and higher, and the distance between."""
+
+
+def replaced(distributions: Distributions) -> Source:
+    """Streams that follow these distributions, whatever the model asks for."""
+    return lambda key, name, own: Stream(key, name, distributions.get(name, own))
+
+
+class SlopedStream(Stream):
+    """Each draw is a `Dual`, with its derivative in each parameter at a fixed uniform."""
+
+    def __init__(self, key: Key, name: str, distribution: Distribution, nudges: Sequence[Nudge]) -> None:
+        super().__init__(key, name, distribution)
+        self._nudges = nudges
+
+    def values(self, u: Array) -> list[Any]:
+        draws, own = super().values(u), self.distribution
+        if own.discrete or not any(self.name in lower for lower, _, _ in self._nudges):
+            return draws
+        slopes = [
+            (higher[self.name].ppf(u) - lower[self.name].ppf(u)) / distance if self.name in lower else 0 * u
+            for lower, higher, distance in self._nudges
+        ]
+        return list(map(dual, draws, slopes[0].tolist() if len(slopes) == 1 else np.column_stack(slopes)))
+
+
+class SwingingStream(SlopedStream):
+    """Each draw is as if the parameters were off by `offsets()` at that moment."""
+
+    def swing(self, offsets: Callable[[], Array]) -> None:
+        sloped = self.draw
+
+        def draw() -> Any:
+            x = sloped()
+            return x.real + float(np.sum(x.slope * offsets())) if hasattr(x, "slope") else x
+
+        self.draw = draw
+
+
+def log_ratios(stream: Stream, others: Sequence[Distribution | None], positions: Array) -> Array:
+    """For each other distribution, the log likelihood ratio of the stream's first so many draws."""
+    found, done = np.zeros((len(positions), len(others))), 0
+    for x in stream.replay():
+        own, upto = stream.distribution.logpdf(x), np.clip(positions - done, 0, len(x)).astype(int)
+        for column, other in enumerate(others):
+            if other is not None:
+                found[:, column] += np.concatenate([[0], np.cumsum(other.logpdf(x) - own)])[upto]
+        done += len(x)
+    return found
