@@ -14,10 +14,14 @@ if TYPE_CHECKING:
     from simverdict.procedures.find_warmup import find_warmup
     from simverdict.procedures.goal_seek import goal_seek
     from simverdict.procedures.gradient import gradient
+    from simverdict.procedures.metamodel import metamodel
+    from simverdict.procedures.optimize import optimize
     from simverdict.procedures.options import Options
     from simverdict.procedures.race import race
     from simverdict.procedures.replicate import replicate
     from simverdict.procedures.result import Result
+    from simverdict.procedures.searching.search import Search
+    from simverdict.procedures.searching.space import Int, Real
     from simverdict.procedures.select import select
     from simverdict.procedures.simulate import simulate
     from simverdict.procedures.steady_state import steady_state
@@ -50,13 +54,16 @@ __all__ = [
     "Exponential",
     "Gamma",
     "InputError",
+    "Int",
     "Lognormal",
     "Model",
     "ModelError",
     "Normal",
     "Options",
     "Poisson",
+    "Real",
     "Result",
+    "Search",
     "Sim",
     "Study",
     "Trace",
@@ -68,7 +75,9 @@ __all__ = [
     "find_warmup",
     "goal_seek",
     "gradient",
+    "metamodel",
     "model",
+    "optimize",
     "race",
     "replicate",
     "select",
@@ -87,10 +96,14 @@ _HOMES = {
     "procedures.find_warmup": "find_warmup",
     "procedures.goal_seek": "goal_seek",
     "procedures.gradient": "gradient",
+    "procedures.metamodel": "metamodel",
+    "procedures.optimize": "optimize",
     "procedures.options": "Options",
     "procedures.race": "race",
     "procedures.replicate": "replicate",
     "procedures.result": "Result",
+    "procedures.searching.search": "Search",
+    "procedures.searching.space": "Int Real",
     "procedures.select": "select",
     "procedures.simulate": "simulate",
     "procedures.steady_state": "steady_state",

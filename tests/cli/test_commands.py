@@ -73,3 +73,39 @@ finally:
     print("numpy" in sys.modules)
 """
     assert python(script).endswith("False\n")
+
+
+QUEUE = "mg1 --length 200 --output time_in_system"
+STOCK = "inventory --length 12 --over reorder_at=10:40 --over order_up_to=30:90"
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("run reliability --precision 0.2 --output lifetime", "the mean lifetime is"),
+        ("run reliability --replication 3", "Replication 3"),
+        ("steady mg1 --output server.wait --quantile 0.9 --precision 0.3", "90% quantile"),
+        (f"warmup {QUEUE} -n 5", "MSER-5"),
+        (
+            "select reliability --vary failure_rate=1,2 --maximize lifetime --indifference 0.1",
+            "Choose failure_rate=1",
+        ),
+        ("race mg1 --vary service_rate=2,3 --minimize server.wait --events 5000", "service_rate=3 leads"),
+        (f"gradient {QUEUE} --wrt service_rate,shape -n 10", "service_rate appears to matter most"),
+        (f"what-if {QUEUE} --vary service_rate=1.9,2.1 -n 10", "reweighted"),
+        (
+            "seek reliability --output lifetime --target 2 --vary failure_rate=0.1:1 -n 50",
+            "takes failure_rate = 0.",
+        ),
+        (
+            f"optimize {STOCK} --minimize cost --budget 60 --where reorder_at<order_up_to "
+            "--subject-to backlog=:9",
+            "meets the bounds",
+        ),
+        (f"metamodel {STOCK} --output cost --budget 300", "matters most"),
+    ],
+)
+def test_each_command_answers_and_reports(cli, line, words):
+    code, out, err = cli(f"{line} --report r.html --csv r.csv")
+    assert code == 0 and words in " ".join(out.split()), err
+    assert line.split()[0] in Path("r.html").read_text("utf-8")

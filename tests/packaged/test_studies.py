@@ -38,3 +38,10 @@ def test_inventory_finds_the_cheapest_policy(cli):
 def test_the_goal_seeking_studies_agree_with_the_exact_values(cli, line):
     for row in study(cli, line)["table"]:
         assert abs(row["mean"] - row["exact"]) < 2 * row["half_width"]
+
+
+def test_optimizers_keep_within_the_cost_limit(cli):
+    from simverdict_studies.optimizers import METHODS, affordable
+
+    (machines,) = study(cli, "optimizers --set budget=16 --length 20")["other_tables"].values()
+    assert len(machines) == len(METHODS) and all(map(affordable, machines))

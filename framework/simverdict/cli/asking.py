@@ -180,3 +180,47 @@ def seek(
     return sv.goal_seek(
         _design(model, settings), output, target, list(bounds), bounds, **arguments, **options
     )
+
+
+@command
+def optimize(
+    model: flags.Model,
+    over: flags.Over,
+    settings: flags.Set = None,
+    minimize: flags.Minimize = None,
+    maximize: flags.Maximize = None,
+    budget: flags.Budget = None,
+    method: Annotated[str | None, Option(help="auto, random, tabu, simplex, genetic and others.")] = None,
+    where: Annotated[
+        str | None, Option(metavar="EXPRESSION", help="Only points at which this is true.")
+    ] = None,
+    subject_to: Annotated[
+        list[str] | None, Option(metavar="OUTPUT=LOW:HIGH", help="Bounds on a mean; either may be empty.")
+    ] = None,
+    **options: Any,
+) -> "Result":
+    """Search for the best parameter values."""
+    from simverdict.cli.loading import load_limits, load_predicate, load_space
+
+    design, predicate = _design(model, settings), load_predicate(where) if where else None
+    arguments = given(minimize=minimize, maximize=maximize, budget=budget, method=method, where=predicate)
+    space, limits = load_space(design.model, over), load_limits(subject_to) or None
+    return sv.optimize(design, space, subject_to=limits, **arguments, **options)
+
+
+@command
+def metamodel(
+    model: flags.Model,
+    output: flags.Output,
+    over: flags.Over,
+    settings: flags.Set = None,
+    degree: Annotated[int | None, Option(help="1, or 2 for squares and interactions.")] = None,
+    budget: flags.Budget = None,
+    plan: Annotated[str | None, Option(help="factorial, central-composite or latin-hypercube.")] = None,
+    **options: Any,
+) -> "Result":
+    """Fit a polynomial, and rank the parameters."""
+    from simverdict.cli.loading import load_space
+
+    design, arguments = _design(model, settings), given(degree=degree, budget=budget, plan=plan)
+    return sv.metamodel(design, output, load_space(design.model, over), **arguments, **options)

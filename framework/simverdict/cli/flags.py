@@ -18,3 +18,4 @@ Maximize = Annotated[str | None, Option(metavar="OUTPUT", help="The output to ma
 Indifference = Annotated[float | None, Option(help="The smallest difference that matters.")]
 Budget = Annotated[int | None, Option(help="The most replications, all stages included.")]
 Crn = Annotated[bool, Option(help="Give every design the same random numbers.")]
+Over = Annotated[list[str], Option(metavar="NAME=LOW:HIGH", help="A range, or a list A,B,C; repeatable.")]

@@ -3,6 +3,7 @@
 import importlib.util
 import sys
 import traceback
+from collections.abc import Callable
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
@@ -11,6 +12,7 @@ from typing import Any
 from simverdict.cli.command import assignments, literal
 from simverdict.errors import InputError, ModelError, listing, one_of
 from simverdict.modeling.model import Design, Model
+from simverdict.procedures.searching.space import Int, Real
 
 
 def packaged(group: str) -> dict[str, Any]:
@@ -87,3 +89,34 @@ def load_designs(name: str, settings: list[str] | None, vary: list[str] | None) 
     if both := set(fixed) & set(lists):
         raise InputError(f"{listing(both)} is both in --set and in --vary; keep one.")
     return model.grid(**fixed, **{k: parameter_values(model, k, text) for k, text in lists.items()})
+
+
+def load_space(model: Model, over: list[str]) -> dict[str, Any]:
+    """LOW:HIGH is whole numbers for an integer parameter, and real ones otherwise."""
+    space: dict[str, Any] = {}
+    for name, text in assignments("--over", over, "s=0:80").items():
+        kind = model.parameters[one_of("parameter", name, model.parameters)].kind
+        ends = [literal(end) for end in text.split(":")]
+        if len(ends) == 2 and kind is not str:
+            space[name] = (Int if kind is not float and all(type(end) is int for end in ends) else Real)(
+                *ends
+            )
+        else:
+            space[name] = [parameter_value(model, name, item) for item in text.split(",")]
+    return space
+
+
+def load_limits(items: list[str] | None) -> dict[str, Any]:
+    ends = {name: text.split(":") for name, text in assignments("--subject-to", items, "wait=:5").items()}
+    return {name: tuple(literal(end) if end else None for end in pair) for name, pair in ends.items()}
+
+
+def load_predicate(text: str) -> Callable[[dict[str, Any]], object]:
+    """The user's own Python expression in the parameters."""
+    try:
+        code = compile(text, "--where", "eval")
+    except SyntaxError as error:
+        raise InputError(
+            f"--where {text!r} is not a Python expression such as 'a < b': {error.msg}."
+        ) from None
+    return lambda parameters: eval(code, dict(parameters))

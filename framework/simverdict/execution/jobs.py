@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from simverdict.errors import Error
 from simverdict.execution.samples import Samples
 from simverdict.modeling.model import Design
 from simverdict.modeling.run import Outcome, Window, replication
@@ -24,9 +25,18 @@ class Job:
     seed: int
     purpose: str = "estimation"
     probe: Probe = replication
+    tolerant: bool = False  # a failure of the model comes back in the samples, instead of being raised
 
     def run(self, index: int) -> Outcome:
         return self.probe(self.design, self.window, Key(self.seed, self.purpose, index))
+
+    def samples(self, replications: range) -> Samples:
+        try:
+            return Samples.of(replications, [self.run(index) for index in replications])
+        except Error as error:
+            if not self.tolerant:
+                raise
+            return Samples(np.array(replications, float), failure=str(error))
 
 
 class Piece(NamedTuple):
@@ -48,8 +58,7 @@ def run_chunk(pieces: Sequence[Piece]) -> Done:
     done, watch = Done([], [], []), GlobalGenerators()
     for job, replications in pieces:
         began = time.perf_counter()
-        outcomes = [job.run(index) for index in replications]
-        done.samples.append(Samples.of(replications, outcomes))
+        done.samples.append(job.samples(replications))
         done.seconds.append(time.perf_counter() - began)
     done.warnings.extend(watch.warnings(pieces[0].job.design))
     return done

@@ -17,6 +17,7 @@ class Samples:
     replications: Array = field(default_factory=lambda: np.empty(0))
     columns: dict[str, Array] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
+    failure: str = ""
 
     @classmethod
     def of(cls, replications: Sequence[int], outcomes: Sequence[Outcome]) -> "Samples":
@@ -34,7 +35,8 @@ class Samples:
         names = dict.fromkeys(name for part in ordered for name in part.columns)
         columns = {name: np.concatenate([part.column(name) for part in ordered]) for name in names}
         units = {name: unit for part in ordered for name, unit in part.units.items()}
-        return cls(np.concatenate([part.replications for part in ordered]), columns, units)
+        failure = next((part.failure for part in ordered if part.failure), "")
+        return cls(np.concatenate([part.replications for part in ordered]), columns, units, failure)
 
     @property
     def outputs(self) -> list[str]:

@@ -97,7 +97,19 @@ class Histogram(NamedTuple):
     curves: Sequence[Curve] = ()
 
 
-Chart = Intervals | Curves | Histogram | Callable[[Any], None]
+class Surface(NamedTuple):
+    """Contours of z, which has a row for each y."""
+
+    title: str
+    x_axis: str
+    y_axis: str
+    z_axis: str
+    x: ArrayLike
+    y: ArrayLike
+    z: ArrayLike
+
+
+Chart = Intervals | Curves | Histogram | Surface | Callable[[Any], None]
 """The last is a study's own function, which draws on matplotlib axes."""
 
 

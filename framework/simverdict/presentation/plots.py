@@ -11,7 +11,7 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from simverdict.presentation.page import Chart, Curve, Curves, Histogram, Intervals, printable
+from simverdict.presentation.page import Chart, Curve, Curves, Histogram, Intervals, Surface, printable
 
 # Okabe and Ito's colours, which stay apart under colour blindness; dashes tell lines apart as well.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
@@ -144,4 +144,10 @@ def _histogram(axes: Axes, chart: Histogram) -> None:
     _legend(axes, entries)
 
 
-_DRAWERS: dict[type, Any] = {Intervals: _intervals, Curves: _curves, Histogram: _histogram}
+def _surface(axes: Axes, chart: Surface) -> None:
+    filled = axes.contourf(chart.x, chart.y, chart.z, levels=12, cmap="cividis")
+    axes.figure.colorbar(filled, ax=axes, label=_wrapped(chart.z_axis, 30))
+    axes.set(xlabel=_wrapped(chart.x_axis), ylabel=_wrapped(chart.y_axis, 30))
+
+
+_DRAWERS: dict[type, Any] = {Intervals: _intervals, Curves: _curves, Histogram: _histogram, Surface: _surface}

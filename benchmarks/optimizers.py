@@ -1,0 +1,150 @@
+"""True gaps at equal replications. Usage: python benchmarks/optimizers.py [PART ...]"""
+
+import time
+from collections.abc import Sequence
+
+import numpy as np
+
+import simverdict as sv
+from problems import Problem, problems
+from reporting import in_parallel, run_parts, share, table, trials
+from simverdict.execution.jobs import Job
+from simverdict.modeling.run import Window
+
+MEANT_FOR = {
+    "valley (4 real)": (
+        "simplex",
+        "pattern",
+        "conjugate",
+        "steepest",
+        "response-surface",
+        "gradient-surface",
+    ),
+    "inventory (2 integer)": ("tabu",),
+    "mixed (2 real, integer, list)": ("genetic", "annealing"),
+    "wide (12 real)": ("spsa", "genetic"),
+}
+
+
+def _mean(gaps: Sequence[float]) -> str:
+    return f"{np.mean(gaps):.3f} ± {np.std(gaps, ddof=1) / len(gaps) ** 0.5:.3f}"
+
+
+def _search(problem: Problem, method: str, seed: int, budget: int | None = None) -> sv.Result:
+    limits = {"load": (None, 0)} if problem.load else None
+    common = {
+        "minimize": "cost",
+        "where": problem.where,
+        "subject_to": limits,
+        "workers": 1,
+        "progress": False,
+    }
+    result = sv.optimize(
+        problem.model, problem.over, budget=budget or problem.budget, method=method, seed=seed, **common
+    )
+    assert result.replications <= (budget or problem.budget)
+    return result
+
+
+def _ours(name: str, method: str) -> str:
+    problem = problems()[name]
+    return _mean([problem.gap(_search(problem, method, seed).best) for seed in trials(30)])
+
+
+def auto() -> None:
+    found = in_parallel(_ours, [(name, method) for name in problems() for method in ("auto", "random")])
+    table(
+        ["Problem", "Budget", "auto", "random"],
+        ([k, p.budget, next(found), next(found)] for k, p in problems().items()),
+    )
+
+
+def _small(method: str) -> str:
+    """A small space, for the two methods that are meant for one."""
+    wide = problems()["mixed (2 real, integer, list)"]
+    problem = wide._replace(
+        model=wide.model(x0=0.7, x1=0.35), over={"k": sv.Int(0, 20), "rule": list("abcd")}
+    )
+    return _mean(
+        [wide.gap({"x0": 0.7, "x1": 0.35} | _search(problem, method, seed).best) for seed in trials(30)]
+    )
+
+
+def named() -> None:
+    cells = [(name, method) for name, methods in MEANT_FOR.items() for method in ("random", *methods)]
+    rows = [[*cell, gap] for cell, gap in zip(cells, in_parallel(_ours, cells), strict=True)]
+    rows += [
+        ["small (84 points)", method, _small(method)] for method in ("random", "enumerate", "random-visits")
+    ]
+    table(["Problem", "Method", "Gap"], rows)
+
+
+def _tpe(name: str, each: int) -> str:
+    """Optuna's defaults, with common random numbers; forbidden points cost no replications."""
+    import optuna
+
+    optuna.logging.disable_default_handler()
+    problem, gaps = problems()[name], []
+    design = problem.model if isinstance(problem.model, sv.Design) else problem.model()
+    for seed in trials(30):
+        study, spent, seen = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed)), 0, []
+        while spent < problem.budget:
+            trial = study.ask()
+            point = {k: _suggest(trial, k, axis) for k, axis in problem.over.items()}
+            if problem.where and not problem.where(point):
+                study.tell(trial, 1e6)
+                continue
+            samples = Job(design(**point), Window(0, design.model.length), seed).samples(range(each))
+            merit = samples["cost"].mean() + (10 * max(samples["load"].mean(), 0) if problem.load else 0)
+            study.tell(trial, merit)
+            seen.append((merit, point))
+            spent += each
+        gaps.append(problem.gap(min(seen, key=lambda pair: pair[0])[1]))
+    return _mean(gaps)
+
+
+def _suggest(trial: object, name: str, axis: object) -> object:
+    if isinstance(axis, list):
+        return trial.suggest_categorical(name, axis)
+    return (trial.suggest_int if isinstance(axis, sv.Int) else trial.suggest_float)(name, axis.low, axis.high)
+
+
+def tpe() -> None:
+    eaches = (2, 5, 10)
+    found = in_parallel(_tpe, [(name, each) for name in problems() for each in eaches])
+    table(
+        ["Problem", *(f"TPE, {each} a point" for each in eaches)],
+        ([k, *(next(found) for _ in eaches)] for k in problems()),
+    )
+
+
+def _covers(name: str) -> list[object]:
+    problem = problems()[name]
+    results = [_search(problem, "random", seed, 100) for seed in trials(500)]
+    return [name, share([problem.truth(result.best) in result["cost"] for result in results])]
+
+
+def winner() -> None:
+    """The ending is the same for every method, so the cheapest stands for all."""
+    table(["Problem", "Coverage %"], in_parallel(_covers, [(name,) for name in list(problems())[:3]]))
+
+
+def overhead() -> None:
+    problem, inside, original = problems()["inventory (2 integer)"], [0.0], Job.samples
+
+    def timed(job: Job, replications: range) -> object:
+        began = time.perf_counter()
+        samples = original(job, replications)
+        inside[0] += time.perf_counter() - began
+        return samples
+
+    _search(problem, "auto", 0)  # imports
+    Job.samples, began = timed, time.perf_counter()
+    for seed in range(5):
+        _search(problem, "auto", seed)
+    Job.samples = original
+    print(f"Time outside replications, on inventory: {1 - inside[0] / (time.perf_counter() - began):.1%}")
+
+
+if __name__ == "__main__":
+    run_parts(auto, named, tpe, winner, overhead)
