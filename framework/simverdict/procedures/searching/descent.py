@@ -53,9 +53,12 @@ def _from_several_starts(search: Search, walk: Walk) -> None:
 
 
 def _moved(search: Search, x: Array, step: Array) -> Array:
-    """As much of the step as `where` allows."""
-    trials = (np.clip(x + share * step, 0, 1) for share in (1, 0.5, 0.25, 0.1))
-    return next(filter(search._allowed, trials), x)
+    """The step, or those of its coordinates that `where` allows, so that a walk slides along a wall."""
+    if search._allowed(whole := np.clip(x + step, 0, 1)):
+        return whole
+    for part in np.diag(step):
+        x = trial if search._allowed(trial := np.clip(x + part, 0, 1)) else x
+    return x
 
 
 def _approximation(

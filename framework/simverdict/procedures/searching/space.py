@@ -56,7 +56,7 @@ class Space:
         self.size = math.prod(self.levels.tolist()) or math.inf
 
     def snap(self, points: Array) -> Array:
-        """Into the cube, and to the middle of their cells; reals are rounded, so that a point is met again."""
+        """Into the cube, and to the middle of their cells; reals are rounded, so that they recur."""
         cells = np.clip(np.floor(points * self.levels), 0, self.levels - 1)
         return np.where(self.levels > 0, (cells + 0.5) * self.cell, np.clip(points, 0, 1).round(12))
 
