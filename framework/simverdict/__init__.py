@@ -12,12 +12,16 @@ if TYPE_CHECKING:
     from simverdict.modeling.sim import Sim
     from simverdict.procedures.compare import compare
     from simverdict.procedures.find_warmup import find_warmup
+    from simverdict.procedures.fit import fit
     from simverdict.procedures.goal_seek import goal_seek
     from simverdict.procedures.gradient import gradient
+    from simverdict.procedures.input_uncertainty import input_uncertainty
     from simverdict.procedures.metamodel import metamodel
     from simverdict.procedures.optimize import optimize
     from simverdict.procedures.options import Options
+    from simverdict.procedures.over_time import over_time
     from simverdict.procedures.race import race
+    from simverdict.procedures.reading import read_designs, read_sample, read_schedule
     from simverdict.procedures.replicate import replicate
     from simverdict.procedures.result import Result
     from simverdict.procedures.searching.search import Search
@@ -26,6 +30,7 @@ if TYPE_CHECKING:
     from simverdict.procedures.simulate import simulate
     from simverdict.procedures.steady_state import steady_state
     from simverdict.procedures.study import Study
+    from simverdict.procedures.validate import validate
     from simverdict.procedures.what_if import what_if
     from simverdict.randomness.continuous import (
         Beta,
@@ -39,6 +44,7 @@ if TYPE_CHECKING:
         Weibull,
     )
     from simverdict.randomness.discrete import Bernoulli, Choice, Constant, Empirical, Poisson, Trace
+    from simverdict.randomness.schedule import Schedule
     from simverdict.stats.estimate import Estimate
 
 __all__ = [
@@ -63,6 +69,7 @@ __all__ = [
     "Poisson",
     "Real",
     "Result",
+    "Schedule",
     "Search",
     "Sim",
     "Study",
@@ -73,17 +80,24 @@ __all__ = [
     "black_box",
     "compare",
     "find_warmup",
+    "fit",
     "goal_seek",
     "gradient",
+    "input_uncertainty",
     "metamodel",
     "model",
     "optimize",
+    "over_time",
     "race",
+    "read_designs",
+    "read_sample",
+    "read_schedule",
     "replicate",
     "select",
     "simulate",
     "stats",
     "steady_state",
+    "validate",
     "what_if",
 ]
 
@@ -94,12 +108,16 @@ _HOMES = {
     "modeling.sim": "Sim",
     "procedures.compare": "compare",
     "procedures.find_warmup": "find_warmup",
+    "procedures.fit": "fit",
     "procedures.goal_seek": "goal_seek",
     "procedures.gradient": "gradient",
+    "procedures.input_uncertainty": "input_uncertainty",
     "procedures.metamodel": "metamodel",
     "procedures.optimize": "optimize",
     "procedures.options": "Options",
+    "procedures.over_time": "over_time",
     "procedures.race": "race",
+    "procedures.reading": "read_designs read_sample read_schedule",
     "procedures.replicate": "replicate",
     "procedures.result": "Result",
     "procedures.searching.search": "Search",
@@ -108,9 +126,11 @@ _HOMES = {
     "procedures.simulate": "simulate",
     "procedures.steady_state": "steady_state",
     "procedures.study": "Study",
+    "procedures.validate": "validate",
     "procedures.what_if": "what_if",
     "randomness.continuous": "Beta Erlang Exponential Gamma Lognormal Normal Triangular Uniform Weibull",
     "randomness.discrete": "Bernoulli Choice Constant Empirical Poisson Trace",
+    "randomness.schedule": "Schedule",
     "stats.estimate": "Estimate",
 }
 

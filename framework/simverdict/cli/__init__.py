@@ -1,6 +1,7 @@
 """The command line: flags in, one procedure called, the result shown."""
 
 import sys
+import warnings
 
 from simverdict.errors import Error, ModelError
 
@@ -14,9 +15,15 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a legacy code page has no − or ρ
     try:
-        app(prog_name="simverdict")
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: _tell("Warning:", message)  # type: ignore[assignment]
+            app(prog_name="simverdict")
     except Error as error:
-        from simverdict.presentation.page import printable
-
-        print("Error:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
+        _tell("Error:", error)
         sys.exit(1 if isinstance(error, ModelError) else 2)
+
+
+def _tell(heading: str, message: object) -> None:
+    from simverdict.presentation.page import printable
+
+    print(heading, "\n".join(map(printable, str(message).split("\n"))), file=sys.stderr)

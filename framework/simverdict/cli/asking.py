@@ -1,8 +1,9 @@
 """One command a procedure. A flag that is left out leaves the procedure's own default."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 import simverdict as sv
 from simverdict.cli import flags
@@ -22,10 +23,16 @@ def _design(model: str, settings: list[str] | None) -> "Design":
     return load_design(model, settings)
 
 
-def _designs(model: str, settings: list[str] | None, vary: list[str] | None) -> "dict[str, Design]":
+def _designs(
+    model: str,
+    settings: list[str] | None,
+    vary: list[str] | None,
+    file: Path | None,
+    format: list[str] | None,
+) -> "dict[str, Design]":
     from simverdict.cli.loading import load_designs
 
-    return load_designs(model, settings, vary)
+    return load_designs(model, settings, vary, file, format)
 
 
 @command
@@ -75,6 +82,8 @@ def compare(
     model: flags.Model,
     output: flags.Output,
     vary: flags.Vary = None,
+    designs: flags.Designs = None,
+    format: flags.Format = None,
     settings: flags.Set = None,
     n: flags.N = None,
     crn: flags.Crn = True,
@@ -84,13 +93,15 @@ def compare(
 ) -> "Result":
     """Estimate the differences between designs."""
     arguments = given(n=n, crn=crn, baseline=baseline, method=method)
-    return sv.compare(_designs(model, settings, vary), output, **arguments, **options)
+    return sv.compare(_designs(model, settings, vary, designs, format), output, **arguments, **options)
 
 
 @command
 def select(
     model: flags.Model,
     vary: flags.Vary = None,
+    designs: flags.Designs = None,
+    format: flags.Format = None,
     settings: flags.Set = None,
     minimize: flags.Minimize = None,
     maximize: flags.Maximize = None,
@@ -103,13 +114,15 @@ def select(
     arguments = given(
         minimize=minimize, maximize=maximize, indifference=indifference, method=method, budget=budget
     )
-    return sv.select(_designs(model, settings, vary), **arguments, **options)
+    return sv.select(_designs(model, settings, vary, designs, format), **arguments, **options)
 
 
 @command
 def race(
     model: flags.Model,
     vary: flags.Vary = None,
+    designs: flags.Designs = None,
+    format: flags.Format = None,
     settings: flags.Set = None,
     minimize: flags.Minimize = None,
     maximize: flags.Maximize = None,
@@ -123,7 +136,11 @@ def race(
     """Run designs side by side for the best long-run mean."""
     arguments = given(events=events, seconds=seconds, method=method, indifference=indifference, crn=crn)
     return sv.race(
-        _designs(model, settings, vary), minimize=minimize, maximize=maximize, **arguments, **options
+        _designs(model, settings, vary, designs, format),
+        minimize=minimize,
+        maximize=maximize,
+        **arguments,
+        **options,
     )
 
 
@@ -224,3 +241,34 @@ def metamodel(
 
     design, arguments = _design(model, settings), given(degree=degree, budget=budget, plan=plan)
     return sv.metamodel(design, output, load_space(design.model, over), **arguments, **options)
+
+
+@command
+def over_time(
+    model: flags.Model,
+    output: flags.Output,
+    settings: flags.Set = None,
+    step: Annotated[float | None, Option(help="The time in each step.")] = None,
+    repeat: Annotated[float | None, Option(help="Lay periods of this length over each other.")] = None,
+    n: flags.N = None,
+    **options: Any,
+) -> "Result":
+    """Show an output by time of day."""
+    return sv.over_time(_design(model, settings), output, step, repeat=repeat, **given(n=n), **options)
+
+
+@command
+def fit(
+    file: Annotated[Path, Argument(help="A CSV, TSV, text or xlsx file.")],
+    column: Annotated[str | None, Option(help="By name, or by number from 1.")] = None,
+    until: Annotated[str | None, Option(help="A second column of timestamps, to fit the stays.")] = None,
+    unit: Annotated[str | None, Option(help="Of durations and gaps: s, min, h or day.")] = None,
+    kind: Annotated[str | None, Option(help="counts or continuous.")] = None,
+    format: flags.Format = None,
+    seed: Annotated[int | None, Option(help="For the test of fit.")] = None,
+) -> "Result":
+    """Fit a distribution to data."""
+    reading = given(until=until, unit=unit, kind=kind, seed=seed) | assignments(
+        "--format", format, "decimal=,"
+    )
+    return sv.fit(file, column, **reading)

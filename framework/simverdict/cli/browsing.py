@@ -5,6 +5,7 @@ import keyword
 import re
 from importlib.resources import files
 from pathlib import Path
+from textwrap import shorten
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -29,7 +30,10 @@ def list_packaged() -> None:
             found = point.load()
             print(f"  {name:<20}{(inspect.getdoc(found) or ' ').splitlines()[0]}")
             if group == "models":
-                print(f"  {'':<20}{label({k: p.default for k, p in found.parameters.items()})}")
+                print(
+                    "  "
+                    f"{'':<20}{label({k: shorten(str(p.default), 30) for k, p in found.parameters.items()})}"
+                )
 
 
 @app.command()

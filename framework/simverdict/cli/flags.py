@@ -1,5 +1,6 @@
 """Flags that several commands have."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -19,3 +20,8 @@ Indifference = Annotated[float | None, Option(help="The smallest difference that
 Budget = Annotated[int | None, Option(help="The most replications, all stages included.")]
 Crn = Annotated[bool, Option(help="Give every design the same random numbers.")]
 Over = Annotated[list[str], Option(metavar="NAME=LOW:HIGH", help="A range, or a list A,B,C; repeatable.")]
+Designs = Annotated[Path | None, Option(metavar="FILE", help="A table of designs, one a row.")]
+Format = Annotated[
+    list[str] | None,
+    Option(metavar="NAME=VALUE", help="Settles a file: encoding, separator, decimal, sheet, dates or clock."),
+]

@@ -12,6 +12,7 @@ from typing import Any
 from simverdict.cli.command import assignments, literal
 from simverdict.errors import InputError, ModelError, listing, one_of
 from simverdict.modeling.model import Design, Model
+from simverdict.procedures.reading import read_designs
 from simverdict.procedures.searching.space import Int, Real
 
 
@@ -79,13 +80,19 @@ def load_design(name: str, settings: list[str] | None) -> Design:
     return model(**_fixed(model, settings))
 
 
-def load_designs(name: str, settings: list[str] | None, vary: list[str] | None) -> dict[str, Design]:
+def load_designs(
+    name: str, settings: list[str] | None, vary: list[str] | None, file: Path | None, format: list[str] | None
+) -> dict[str, Design]:
     model = load_model(name)
     fixed, lists = _fixed(model, settings), assignments("--vary", vary, "nurses=2,3,4")
-    if not lists:
+    if bool(lists) == bool(file):
         raise InputError(
-            f"Say which designs, as in --vary NAME=1,2,3. NAME is one of {listing(model.parameters)}."
+            "Say which designs, by either --designs FILE or --vary NAME=1,2,3, "
+            f"with one of {listing(model.parameters)}."
         )
+    if file:
+        settled: Any = assignments("--format", format, "decimal=,")
+        return read_designs(model(**fixed) if fixed else model, file, **settled)
     if both := set(fixed) & set(lists):
         raise InputError(f"{listing(both)} is both in --set and in --vary; keep one.")
     return model.grid(**fixed, **{k: parameter_values(model, k, text) for k, text in lists.items()})

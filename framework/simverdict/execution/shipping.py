@@ -47,7 +47,7 @@ class Shipper:
         except Exception as error:
             if not modules:
                 raise InputError(
-                    f"{pieces[0].job.design!r} cannot be sent to workers: {error}. Open files, locks and "
+                    f"{pieces[0].job.design} cannot be sent to workers: {error}. Open files, locks and "
                     "connections must be made inside the model; or pass workers=1."
                 ) from error
         finally:

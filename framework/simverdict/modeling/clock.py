@@ -9,6 +9,7 @@ from simpy import Environment, Process
 from simverdict.errors import InputError
 
 MOST_AT_ONE_INSTANT = 1_000_000
+CANCELLED: Any = ()  # the callbacks of an event that was called off; it does not move the clock
 
 
 def advance(env: Environment, until: float = math.inf, events: float = math.inf) -> int:
@@ -21,7 +22,10 @@ def advance(env: Environment, until: float = math.inf, events: float = math.inf)
     allowed = MOST_AT_ONE_INSTANT + 10 * len(queue)
     while queue:
         time, priority, ticket, event = heappop(queue)
+        callbacks = event.callbacks
         if time != now:
+            if callbacks is CANCELLED:
+                continue
             if not time < until or count == last:
                 heappush(queue, (time, priority, ticket, event))
                 break
@@ -36,7 +40,6 @@ def advance(env: Environment, until: float = math.inf, events: float = math.inf)
                     f"{_describe(culprit)}. Make every loop wait for a time above 0."
                 )
         # The body of Environment.step, inline because the call would cost a twentieth of a run.
-        callbacks = event.callbacks
         event.callbacks = None  # type: ignore[assignment]
         for callback in callbacks:
             callback(event)

@@ -32,7 +32,7 @@ def explain(
             text += f" The stream {listing(signed)} can go below 0: pass low=0 to Normal, or use Lognormal."
     purpose = "" if key.purpose == "estimation" else f" ({key.purpose})"
     time = "" if clock is None else f", at time {clock:g}"
-    place = f"In {design!r}, seed {key.seed}, replication {key.replication}{purpose}{time}"
+    place = f"In {design}, seed {key.seed}, replication {key.replication}{purpose}{time}"
     lines = [
         frame
         for frame in traceback.extract_tb(error.__traceback__)
@@ -40,7 +40,7 @@ def explain(
     ]
     if isinstance(error, InputError) and clock is None:
         line = f" ({Path(lines[-1].filename).name}, line {lines[-1].lineno})" if lines else ""
-        return InputError(f"{text}\nIn {design!r}{line}.")
+        return InputError(f"{text}\nIn {design}{line}.")
     return ModelError(f"{text}\n{place}:\n{''.join(traceback.format_list(lines[-8:]))}".rstrip(":\n"))
 
 

@@ -26,7 +26,7 @@ class RunLane:
         run.advance(math.inf, target - run.events)
         if run.events < target:
             raise InputError(
-                f"{run.design!r} ran out of events at time {run.now:g}. A race compares long-run means; "
+                f"{run.design} ran out of events at time {run.now:g}. A race compares long-run means; "
                 "for a model that ends, use select."
             )
         total, weight = self._read()

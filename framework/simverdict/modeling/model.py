@@ -96,10 +96,17 @@ class Design:
     def __hash__(self) -> int:
         return hash((self.model, tuple(self.parameters)))
 
+    def __str__(self) -> str:
+        """For titles and messages: long values, such as data, are cut short."""
+        return self._text(40)
+
     def __repr__(self) -> str:
+        return self._text(10_000)
+
+    def _text(self, most: int) -> str:
         known = self.model.parameters
         changed = {k: repr(v) for k, v in self._chosen().items() if repr(v) != repr(known[k].default)}
-        return f"{self.model.name}({label(changed)})"
+        return f"{self.model.name}({label({k: v if len(v) <= most else f'{v[:most]}…' for k, v in changed.items()})})"
 
 
 Designs = Mapping[str, Design | Model] | Iterable[Design | Model]

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from simpy import Event, Process
 
+from simverdict.modeling.clock import CANCELLED
+
 if TYPE_CHECKING:
     from simverdict.modeling.resource import Resource
 
@@ -22,9 +24,14 @@ class Request(Event):
     callbacks: Any
     arrived: float
     duration: float | None  # None unless from `use`
+    # The rest is for the general path.
     priority: float = 0
+    preempt = True
+    since: float  # when it last joined the line
+    class_waits: list[float] | None = None
+    timer: Any = None  # for its patience, or for work that may be preempted
     proc: Process | None = None
-    usage_since: float | None = None  # known once a resource leaves its plain path
+    usage_since: float | None = None
 
     def __enter__(self) -> Request:
         return self
@@ -32,6 +39,10 @@ class Request(Event):
     def __exit__(self, kind: type[BaseException] | None, error: Any, traceback: Any) -> None:
         if kind is not GeneratorExit:  # that is the run being thrown away
             self.resource.release(self)
+
+    def stop_timer(self) -> None:
+        if self.timer:
+            self.timer.callbacks, self.timer = CANCELLED, None
 
     def cancel(self) -> None:
         """Leave the line, if still in it."""
@@ -45,7 +56,7 @@ class Use(Request):
     def cancel(self) -> None:
         """Leave the line, or stop the work."""
         if self.callbacks:
-            self.callbacks.clear()
+            self.callbacks = CANCELLED
             self.resource.release(self)
 
 
@@ -65,31 +76,41 @@ class Waiters(list[Any]):
             self.use.cancel()
 
 
+def rank(request: Request) -> tuple[float, float, bool]:
+    """SimPy's order of urgency."""
+    return request.priority, request.arrived, not request.preempt
+
+
 class Line:
     """Requests by priority, then by arrival: as much of a deque as a resource needs, on a heap."""
 
     def __init__(self, requests: Iterable[Request] = ()) -> None:
-        self._heap: list[tuple[float, int, Request]] = []
+        self._heap: list[tuple[float, float, bool, int, Request]] = []
         self._tickets = count()
-        self._waiting: dict[Request, int] = {}
+        self._waiting: set[Request] = set()
         for request in requests:
             self.append(request)
 
     def append(self, request: Request) -> None:
-        self._waiting[request] = ticket = next(self._tickets)
-        heappush(self._heap, (request.priority, ticket, request))
+        self._waiting.add(request)
+        # One that was preempted goes back ahead of those that came at the same moment.
+        ticket = next(self._tickets) * (1 if request.usage_since is None else -1)
+        heappush(self._heap, (*rank(request), ticket, request))
+
+    def first(self) -> Request:
+        while self._heap[0][-1] not in self._waiting:
+            heappop(self._heap)
+        return self._heap[0][-1]
 
     def popleft(self) -> Request:
-        while True:
-            request = heappop(self._heap)[2]
-            if self._waiting.pop(request, None) is not None:
-                return request
+        self._waiting.remove(self.first())
+        return heappop(self._heap)[-1]
 
     def remove(self, request: Request) -> None:
         """Its entry stays in the heap until it surfaces, or until such entries are the majority."""
-        del self._waiting[request]
+        self._waiting.remove(request)
         if len(self._heap) > 2 * len(self._waiting) + 16:
-            self._heap = [entry for entry in self._heap if entry[2] in self._waiting]
+            self._heap = [entry for entry in self._heap if entry[-1] in self._waiting]
             heapify(self._heap)
 
     def __len__(self) -> int:
@@ -99,7 +120,7 @@ class Line:
         return request in self._waiting
 
     def __iter__(self) -> Iterator[Request]:
-        return (request for _, _, request in sorted(self._heap) if request in self._waiting)
+        return (request for *_, request in sorted(self._heap) if request in self._waiting)
 
     def __getitem__(self, index: int) -> Request:
         return list(self)[index]

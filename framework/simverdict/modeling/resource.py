@@ -5,20 +5,24 @@ unit or a release. The first sign of anything more (a priority, patience, somebo
 trace) moves the resource for good to its general path, which does the same in small steps.
 """
 
+import math
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from heapq import heappush
 from typing import Any
 
 import simpy
 from simpy.events import NORMAL
 
-from simverdict.errors import InputError
+from simverdict.errors import InputError, real
 from simverdict.modeling.monitors import Gauge, Kind, Monitor, Reading
 from simverdict.modeling.requests import Line, Request, Use, Waiters
 
 Listener = Callable[[str, Request], None]
-"""Hears "request", "start", "release" and "renege", with the request concerned."""
+"""Hears "request", "start", "release", "renege", "preempt" and "resume", with the request concerned."""
+
+CLASSES = range(-20, 21)  # the priorities that get a wait of their own; others may be due dates or the like
 
 
 class Resource(simpy.Resource, Monitor):
@@ -36,6 +40,7 @@ class Resource(simpy.Resource, Monitor):
         # An area is kept less count × now: each entry subtracts the clock and each exit adds it.
         self._busy_area = self._queue_area = self._waited = 0.0
         self._served = self._reneged = 0
+        self._classes: dict[int, list[float]] = {}  # by priority: the total wait, and how many were served
 
     @property
     def count(self) -> int:
@@ -47,15 +52,19 @@ class Resource(simpy.Resource, Monitor):
         """The requests that hold a unit."""
         return list(self._holders)
 
-    def request(self) -> Request:  # type: ignore[override]
-        """Ask for a unit: `with resource.request() as turn: yield turn`."""
+    def request(self, priority: float | None = None, preempt: bool = True) -> Request:  # type: ignore[override]
+        """Ask for a unit: `with resource.request() as turn: yield turn`.
+
+        A lower `priority` goes first; none counts as 0. `preempt` matters on a preemptive resource.
+        """
         request = Request()
         request.env = env = self._env
         request.resource = self
         request.duration = None
         request._ok = True
-        if self._general:
-            request.callbacks = []
+        if self._general or priority is not None:
+            request.callbacks, request.preempt = [], preempt
+            self._prioritize(request, priority)
             self._arrive(request)
         elif len(self._holders) < self._capacity:
             self._holders[request] = request.callbacks = request._value = None
@@ -68,8 +77,11 @@ class Resource(simpy.Resource, Monitor):
             self.queue.append(request)
         return request
 
-    def use(self, duration: float) -> Use:
-        """Wait for a unit, hold it for `duration` and release it: `yield resource.use(5)`."""
+    def use(self, duration: float, priority: float | None = None, patience: float | None = None) -> Use:
+        """Wait for a unit, hold it for `duration` and release it: `served = yield resource.use(5)`.
+
+        It yields False if the work has not started within `patience`, and True when the work is done.
+        """
         if not duration >= 0.0:
             raise InputError(f"Negative delay or NaN: {self.name}.use() got the duration {duration}.")
         use = Use()
@@ -80,8 +92,13 @@ class Resource(simpy.Resource, Monitor):
         use.callbacks = waiters = Waiters(self._on_finish)
         waiters.use = use
         now = env._now
-        if self._general:
+        if self._general or priority is not None or patience is not None:
+            self._prioritize(use, priority)
+            if patience is not None and not patience >= 0:
+                raise InputError(f"Negative delay or NaN: {self.name}.use() got the patience {patience}.")
             self._arrive(use)
+            if patience is not None and patience < math.inf and use.usage_since is None:
+                self._set_timer(use, patience, lambda _: self._lose_patience(use))
         elif len(self._holders) < self._capacity:
             self._holders[use] = None
             self._busy_area -= now
@@ -123,6 +140,8 @@ class Resource(simpy.Resource, Monitor):
     def _generalize(self) -> None:
         if not self._general:
             self._general, self.queue = True, Line(self.queue)
+            for request in self.queue:
+                request.since = request.arrived
 
     def _listen(self, listener: Listener) -> None:
         self._generalize()
@@ -132,49 +151,85 @@ class Resource(simpy.Resource, Monitor):
         for listener in self._listeners:
             listener(what, request)
 
+    def _prioritize(self, request: Request, priority: float | None) -> None:
+        self._generalize()
+        if priority is not None:
+            request.priority = real("priority", priority)
+            if priority in CLASSES:
+                request.class_waits = self._classes.setdefault(int(priority), [0.0, 0])
+
     def _arrive(self, request: Request) -> None:
-        request.arrived, request.proc = self._env.now, self._env.active_process
+        request.arrived = request.since = self._env.now
+        request.proc = self._env.active_process
         self._tell("request", request)
         if len(self._holders) < self._capacity:
             self._start(request, at_once=True)
         else:
-            self._queue_area -= self._env.now
-            self.queue.append(request)
+            self._enqueue(request)
+            self._fill()
+
+    def _enqueue(self, request: Request) -> None:
+        request.since = self._env.now
+        self._queue_area -= self._env.now
+        self.queue.append(request)
+
+    def _dequeue(self) -> Request:
+        self._queue_area += self._env.now
+        return self.queue.popleft()
 
     def _start(self, request: Request, at_once: bool = False) -> None:
-        now = request.usage_since = self._env.now
-        self._holders[request] = None
+        now, first = self._env.now, request.usage_since is None
+        self._holders[request], request.usage_since = None, now
         self._busy_area -= now
-        self._waited += now - request.arrived
-        self._served += 1
-        self._tell("start", request)
+        self._waited += now - request.since
+        self._served += first
+        if waits := request.class_waits:
+            waits[0] += now - request.since
+            waits[1] += first
+        self._tell("start" if first else "resume", request)
+        request.stop_timer()
         if request.duration is not None:
-            self._env.schedule(request, delay=request.duration)
+            self._work(request, request.duration)
         elif at_once:
             request.callbacks = request._value = None
         else:
             request.succeed()
 
+    def _work(self, use: Request, duration: float) -> None:
+        self._env.schedule(use, delay=duration)
+
+    def _set_timer(self, request: Request, delay: float, ring: Callable[[simpy.Event], None]) -> None:
+        request.timer = self._env.timeout(delay)
+        request.timer.callbacks.append(ring)
+
+    def _lose_patience(self, use: Request) -> None:
+        use._value = False
+        self._depart(use)
+        self._env.schedule(use)
+
+    def _vacate(self, request: Request, why: str) -> None:
+        del self._holders[request]
+        self._busy_area += self._env.now
+        request.stop_timer()
+        self._tell(why, request)
+
     def _depart(self, request: Request) -> None:
         self._generalize()
-        now = self._env.now
         if request in self._holders:
-            del self._holders[request]
-            self._busy_area += now
-            self._tell("release", request)
-            self._fill()
+            self._vacate(request, "release")
         elif request in self.queue:
             self.queue.remove(request)
-            self._queue_area += now
+            self._queue_area += self._env.now
             self._reneged += 1
+            request.stop_timer()
             self._tell("renege", request)
         elif getattr(request, "resource", None) is not self:
             raise InputError(f"{self.name}.release() takes a request of {self.name}, not {request!r}.")
+        self._fill()
 
     def _fill(self) -> None:
         while self.queue and len(self._holders) < self._capacity:
-            self._queue_area += self._env.now
-            self._start(self.queue.popleft())
+            self._start(self._dequeue())
 
     # Outputs
 
@@ -198,4 +253,6 @@ class Resource(simpy.Resource, Monitor):
             "reneged": Gauge(Kind.COUNT, lambda: (self._reneged, env.now)),
             "still_waiting": Gauge(Kind.FINAL, lambda: (len(self.queue), 1.0)),
         }
+        for priority, waits in sorted(self._classes.items()):
+            gauges[f"wait_priority_{priority}"] = Gauge(Kind.AVERAGE, partial(tuple, waits), self._time_unit)  # type: ignore[arg-type]
         return {f"{self.name}.{output}": gauge for output, gauge in gauges.items()}

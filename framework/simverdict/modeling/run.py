@@ -150,7 +150,7 @@ class Run:
             self.advance(events=MOST_EVENTS_WITHOUT_LENGTH)
             if not self.finished:
                 raise InputError(
-                    f"{self.design!r} has no length and was still running after {self.events:,} events, "
+                    f"{self.design} has no length and was still running after {self.events:,} events, "
                     "the limit for such a run. Give a length, as in @sv.model(length=480)."
                 )
         return self.outcome()

@@ -8,7 +8,10 @@ import simpy
 from simverdict.errors import InputError, positive, real, whole
 from simverdict.modeling.monitors import Counter, Level, Monitor, Tally
 from simverdict.modeling.resource import Resource
+from simverdict.modeling.staffed import PreemptiveResource, PreemptiveShiftResource, ShiftResource
+from simverdict.randomness.continuous import Exponential
 from simverdict.randomness.distribution import as_distribution
+from simverdict.randomness.schedule import Schedule
 from simverdict.randomness.streams import Key, Source, Stream
 
 M = TypeVar("M", bound=Monitor)
@@ -48,10 +51,30 @@ class Sim:
         self._streams[name] = stream = self._source(self._key, name, as_distribution(distribution))
         return stream.draw
 
-    def resource(self, name: str, capacity: int = 1) -> Resource:
-        """A `simpy.Resource` with the outputs `name.wait`, `.queue_length`, `.utilization` and more."""
+    def arrivals(self, name: str, rates: Schedule) -> Callable[[], float]:
+        """A function that gives the time from now to the next arrival of a Poisson process with these rates.
+
+        It inverts the cumulative rate, one draw an arrival, so designs with other rates stay in step.
+        When no more will come, the gap is infinite.
+        """
+        if not isinstance(rates, Schedule):
+            raise InputError(f"The arrivals {name!r} need an sv.Schedule of rates, not {rates!r}.")
+        env, unit_gap = self.env, self.stream(name, Exponential(mean=1))
+        return lambda: max(rates._time_of(rates._area(env.now) + unit_gap()) - env.now, 0.0)
+
+    def resource(self, name: str, capacity: int | Schedule = 1, preemptive: bool = False) -> Resource:
+        """A `simpy.Resource` with the outputs `name.wait`, `.queue_length`, `.utilization` and more.
+
+        With a `Schedule` it works in shifts, and finishes the work in hand when one ends. If it is
+        `preemptive`, a more urgent request takes over a unit.
+        """
+        if isinstance(capacity, Schedule):
+            shifts = PreemptiveShiftResource if preemptive else ShiftResource
+            return self._add(shifts(self.env, name, capacity, self._time_unit))
         units = whole(f"The capacity of {name}", capacity, 0)
-        return self._add(Resource(self.env, name, units, self._time_unit))
+        return self._add(
+            (PreemptiveResource if preemptive else Resource)(self.env, name, units, self._time_unit)
+        )
 
     def tally(
         self, name: str, quantiles: Sequence[float] = (), above: Sequence[float] = (), unit: str = ""

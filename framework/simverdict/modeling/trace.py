@@ -64,7 +64,7 @@ class TracedSim(Sim):
         return traced
 
     def _hear(self, what: str, request: Request) -> None:
-        since = request.usage_since if what == "release" else request.arrived
+        since = request.usage_since if what in ("release", "preempt") else request.arrived
         value = None if what == "request" or since is None else self.env.now - since
         self._write(what, request.resource.name, value, request.proc)
 

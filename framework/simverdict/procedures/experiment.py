@@ -37,7 +37,7 @@ class Experiment:
         **arguments: Any,
     ) -> None:
         self.procedure, self.arguments = procedure, arguments
-        self.designs = {repr(designs): designs} if isinstance(designs, Design) else designs
+        self.designs = {str(designs): designs} if isinstance(designs, Design) else designs
         self.settings = settings(options, arguments)
         self.seed, self.confidence = self.settings.seed, self.settings.confidence
         self.level = percent(self.confidence)

@@ -47,7 +47,7 @@ def find_warmup(design: Design | Model, output: str, n: int = 20, **options: Unp
         Curve("moving average", times[observed], smooth),
     ]
     page = lab.page(
-        f"Warm-up of {design!r}",
+        f"Warm-up of {design}",
         f"Delete the first {figure(warmup)} {unit or 'time units'}, the longest that a rule asks for, and "
         f"check on the plot that {output} has levelled off by then.",
         [Table("", [{"rule": rule, with_unit("warm-up", unit): time} for rule, time in cuts.items()])],

@@ -92,7 +92,7 @@ def goal_seek(
         sentence = f"With {lab.level} confidence, a mean {wanted} takes {answer}."
     how = "Bisection" if counts else f"Newton steps damped by 9/(9 + j), with slopes by {search.method!r},"
     page = lab.page(
-        f"Seeking a mean {wanted} in {design!r}",
+        f"Seeking a mean {wanted} in {design}",
         sentence,
         [
             Table("The answer", [{"parameter": name, **interval_cells(e)} for name, e in estimates.items()]),

@@ -87,7 +87,7 @@ def gradient(
         sentence += f" For the same relative change, {first} appears to matter most."
     title = f"What 10% more of a parameter does, by its {what}"
     page = lab.page(
-        f"Gradient of {output} at {design!r}",
+        f"Gradient of {output} at {design}",
         sentence,
         [
             Table(

@@ -167,7 +167,7 @@ def metamodel(
     rows = [{"term": term, **interval_cells(e), "clear": 0 not in e} for term, e in estimates.items()]
     middle = ", ".join(f"{name} = {value:g}" for name, value in polynomial.middle.items())
     page = lab.page(
-        f"Metamodel of {output} in {design!r}",
+        f"Metamodel of {output} in {design}",
         sentence,
         [
             Table(f"Coefficients{' about ' if middle else ''}{middle}, with {lab.level} intervals", rows),

@@ -177,7 +177,7 @@ def _result(
         )
     rows = [{"output": name, **interval_cells(e), "n": e.n} for name, e in estimates.items()]
     page = lab.page(
-        f"Search for the {goal} of {search._design!r}",
+        f"Search for the {goal} of {search._design}",
         f"{sentence} A search cannot prove that nothing is better.",
         [Table("At the best point", rows), Table("The best point", [best])],
         [_progress(lab, search, estimates[goal.output])],

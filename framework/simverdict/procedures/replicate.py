@@ -72,7 +72,7 @@ def replicate(
             (samples,) = lab.run([(job, range(n))], [output] if output else [])
     columns = {name: samples[name][~np.isnan(samples[name])] for name in samples.outputs}
     if not columns:
-        raise InputError(f"{design!r} has no outputs. Add a sim.tally, resource, level or counter.")
+        raise InputError(f"{design} has no outputs. Add a sim.tally, resource, level or counter.")
     interval = skew_adjusted_interval if target else output_interval
     estimates = {name: interval(x, lab.confidence) for name, x in columns.items() if len(x) > 1}
     output = output or next(iter(estimates or columns))
@@ -91,7 +91,7 @@ def replicate(
         for name, x in columns.items()
     ]
     page = lab.page(
-        f"{len(samples):,} replications of {design!r}",
+        f"{len(samples):,} replications of {design}",
         sentence,
         [Table(f"Means, with {lab.level} intervals", rows)],
         charts,

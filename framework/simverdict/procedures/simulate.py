@@ -57,7 +57,7 @@ def simulate(
     outputs = {name: float(sample[name][0]) for name in sample.outputs}
     rows = [{"output": name, "value": x, "unit": sample.units.get(name, "")} for name, x in outputs.items()]
     page = lab.page(
-        f"Replication {replication} of {design!r}",
+        f"Replication {replication} of {design}",
         "This is one random run: it shows what the model does, and supports no decision. Replicate it.",
         [Table("", rows)],
         [],

@@ -100,7 +100,7 @@ def by_difference(q: Question) -> Slopes:
     centre = complete(own, q.output, q.design)
     found = Slopes(own, np.empty((q.n, len(q.names))), second := np.full((q.n, len(q.names)), np.nan))
     for i, (name, (lower, higher, down, up)) in enumerate(zip(q.names, around, strict=True)):
-        below, above = (complete(s, q.output, f"A step in {name} from {q.design!r}") for s in (lower, higher))
+        below, above = (complete(s, q.output, f"A step in {name} from {q.design}") for s in (lower, higher))
         found.first[:, i] = first = (above - below) / (down + up)
         if down and up:
             second[:, i] = ((above - centre) / up - (centre - below) / down) * 2 / (down + up)

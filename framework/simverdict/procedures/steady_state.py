@@ -90,7 +90,7 @@ def steady_state(
         sentence = f"With {lab.level} confidence, the long-run {what} is {wording.amount(estimate, unit)}."
     row = {"output": output, **interval_cells(estimate), "n": estimate.n, "warmup": warmup, "length": length}
     page = lab.page(
-        f"Steady state of {design!r}",
+        f"Steady state of {design}",
         sentence,
         [Table(f"Long-run {wording.with_unit(what, unit)}, with a {lab.level} interval", [row])],
         [long_run.chart(estimate, warmup, wording.with_unit(output, unit))],
@@ -137,7 +137,7 @@ class _LongRun:
             self.recording.run.check_output(self.recording.output)
         if due and not len(self.recording.marks) and not self.recording.run.sim._regenerated:
             raise InputError(
-                f"{self.recording.run.design!r} marked no cycle in {self.recording.run.events:,} events. "
+                f"{self.recording.run.design} marked no cycle in {self.recording.run.events:,} events. "
                 "Call sim.regenerate() where the future is independent of the past, or use 'batch-means'."
             )
 

@@ -86,7 +86,7 @@ def what_if(
     if weighed := [row for row in rows if row[vary] in reweighted]:
         curves.append(_curve("reweighted", weighed, vary, "reweighted", "half_width", "points"))
     page = lab.page(
-        f"What if {vary} changed, in {design!r}?",
+        f"What if {vary} changed, in {design}?",
         f"{sentence}."
         if trusted
         else f"None of these values is near enough to {vary} = {figure(at)} to say.",

@@ -50,7 +50,7 @@ def abate_whitt_time(design: Design, seed: int) -> float:
     found = loads(design, seed)
     if not found:
         raise InputError(
-            f"The abate-whitt warm-up needs a queue, and {design!r} used no sim.resource in a pilot run. "
+            f"The abate-whitt warm-up needs a queue, and {design} used no sim.resource in a pilot run. "
             "State the load with sim.load(rho=, mean_service=), or give the warm-up as a time."
         )
     times = []
@@ -59,13 +59,13 @@ def abate_whitt_time(design: Design, seed: int) -> float:
             times.append(abate_whitt(rho, 0.99, mean_service, servers, variability))
         except InputError as error:
             source = name if name == "sim.load" else f"the resource {name!r} in a pilot run"
-            raise InputError(f"{error} (From {source}, in {design!r}.)") from None
+            raise InputError(f"{error} (From {source}, in {design}.)") from None
     return max(times)
 
 
 def pilot_length(design: Design, length: float | None) -> float:
     if length is None:
-        raise InputError(f"Finding a warm-up takes runs of set length; give {design!r} one.")
+        raise InputError(f"Finding a warm-up takes runs of set length; give {design} one.")
     return length
 
 
@@ -84,7 +84,7 @@ def mser_share(slices: Array) -> float:
 
 def unsettled(design: Design, length: float) -> str:
     return (
-        f"{design!r} had not settled by the middle of pilot runs of length {length:g}, "
+        f"{design} had not settled by the middle of pilot runs of length {length:g}, "
         "so MSER could not find "
         "the warm-up. Give a longer length, and check that the system is not overloaded."
     )

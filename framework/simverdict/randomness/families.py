@@ -1,0 +1,186 @@
+"""Families of distributions, each fitted by maximum likelihood.
+
+A fit is a scipy.stats name with its arguments. Where scipy has a closed form or a quick solver, that is
+used; the rest reduce to searches in one to three dimensions, quick enough to be bootstrapped.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import optimize, special, stats
+
+from simverdict.randomness import continuous, discrete
+from simverdict.randomness.distribution import Distribution, FromScipy
+from simverdict.stats.estimate import Array
+
+Arguments = tuple[float, ...]  # scipy's: the shapes, then for a continuous family the location and scale
+
+
+class Family(NamedTuple):
+    name: str
+    law: Any
+    free: int
+    suits: Callable[[Array], Any]
+    solve: Callable[[Array], Arguments]
+    ours: Callable[..., Distribution] | None = None
+
+    @property
+    def counts(self) -> bool:
+        return isinstance(self.law, stats.rv_discrete)
+
+    def distribution(self, arguments: Arguments) -> Distribution:
+        """To six digits, so that the line that a user pastes is this very distribution."""
+        if self.ours:
+            made = self.ours(*arguments)
+            return type(made)(**{name: _rounded(value) for name, value in made.keywords.items()})
+        return FromScipy(frozen=self.law(*map(_rounded, arguments)))
+
+
+def _rounded(x: float) -> float:
+    return x if isinstance(x, int) else float(f"{x:.6g}")
+
+
+def _gamma(x: Array) -> Arguments:
+    spread = math.log(x.mean()) - np.log(x).mean()
+    shape = optimize.brentq(lambda a: math.log(a) - special.digamma(a) - spread, 0.4 / spread, 1.1 / spread)
+    return shape, 0, x.mean() / shape
+
+
+def _lognormal(x: Array) -> Arguments:
+    logs = np.log(x)
+    return logs.std(), 0, math.exp(logs.mean())
+
+
+def _weibull(x: Array) -> Arguments:
+    logs = np.log(x / x.max())
+
+    def slope(shape: float) -> float:
+        powers = np.exp(shape * logs)
+        return powers @ logs / powers.sum() - 1 / shape - logs.mean()
+
+    shape = optimize.brentq(slope, 0.05 / logs.std(), 30 / logs.std(), rtol=1e-7)
+    return shape, 0, x.max() * np.mean(np.exp(shape * logs)) ** (1 / shape)
+
+
+def _shifted(law: Any, solve: Callable[[Array], Arguments]) -> Callable[[Array], Arguments]:
+    """The profile likelihood of the shift, kept a little below the least value, where it can be unbounded."""
+
+    def solve_shifted(x: Array) -> Arguments:
+        def at(log_gap: float) -> Arguments:
+            shift = x.min() - math.exp(log_gap) * x.std()
+            shape, _, scale = solve(x - shift)
+            return shape, shift, scale
+
+        room = (-math.log(10 * len(x)), math.log(min(10, x.min() / x.std() + 1 / len(x))))
+        return at(
+            optimize.minimize_scalar(lambda g: law.nnlf(at(g), x), bounds=room, options={"xatol": 0.02}).x
+        )
+
+    return solve_shifted
+
+
+def _triangular(x: Array) -> Arguments:
+    least, width = x.min(), np.ptp(x)
+    z = (x - least) / width
+
+    def corners(p: Array) -> tuple[float, float, float]:
+        return -math.exp(p[0]), min(max(p[1], 0), 1), 1 + math.exp(p[2])
+
+    def misfit(p: Array) -> float:
+        low, mode, high = corners(p)
+        return (
+            len(z) * math.log(high - low) - np.log(np.interp(z, (low, mode, high), (0, 1, 0)) + 1e-300).sum()
+        )
+
+    start = [-4, np.clip(3 * z.mean() - 1, 0.02, 0.98), -4]
+    found = optimize.minimize(misfit, start, method="Nelder-Mead", options={"xatol": 0.01, "fatol": 0.01})
+    low, mode, high = corners(np.minimum(found.x, 5))
+    return (mode - low) / (high - low), least + low * width, (high - low) * width
+
+
+def _negative_binomial(x: Array) -> Arguments:
+    values, times = np.unique(x, return_counts=True)
+
+    def at(log_size: float) -> Arguments:
+        return math.exp(log_size), 1 / (1 + x.mean() * math.exp(-log_size))
+
+    return at(
+        optimize.minimize_scalar(lambda s: -times @ stats.nbinom.logpmf(values, *at(s)), bounds=(-6, 12)).x
+    )
+
+
+def _binomial(x: Array) -> Arguments:
+    values, times = np.unique(x, return_counts=True)
+    sizes = np.unique(np.round(x.max() + np.geomspace(1, 5 * x.max(), 100) - 1))
+    size = int(
+        sizes[np.argmax(stats.binom.logpmf(values, sizes[:, None], x.mean() / sizes[:, None]) @ times)]
+    )
+    return size, x.mean() / size
+
+
+def _positive(x: Array) -> Any:
+    return x.min() > 0
+
+
+def _lognormal_of(sigma: float, _: float, median: float) -> Distribution:
+    mean = median * math.exp(sigma**2 / 2)
+    return continuous.Lognormal(mean=mean, sd=mean * math.sqrt(math.expm1(sigma**2)))
+
+
+c = continuous
+FAMILIES = (
+    Family(
+        "exponential",
+        stats.expon,
+        1,
+        lambda x: x.min() >= 0,
+        lambda x: (0, x.mean()),
+        lambda _, s: c.Exponential(mean=s),
+    ),
+    Family("gamma", stats.gamma, 2, _positive, _gamma, lambda a, _, s: c.Gamma(shape=a, mean=a * s)),
+    Family("lognormal", stats.lognorm, 2, _positive, _lognormal, _lognormal_of),
+    Family("weibull", stats.weibull_min, 2, _positive, _weibull, lambda a, _, s: c.Weibull(shape=a, scale=s)),
+    Family("normal", stats.norm, 2, len, stats.norm.fit, lambda m, s: c.Normal(mean=m, sd=s)),
+    Family("uniform", stats.uniform, 2, len, stats.uniform.fit, lambda a, w: c.Uniform(low=a, high=a + w)),
+    Family(
+        "triangular",
+        stats.triang,
+        3,
+        len,
+        _triangular,
+        lambda m, a, w: c.Triangular(low=a, mode=a + m * w, high=a + w),
+    ),
+    Family(
+        "beta",
+        stats.beta,
+        2,
+        lambda x: x.min() > 0 and x.max() < 1,
+        lambda x: stats.beta.fit(x, floc=0, fscale=1),
+        lambda a, b, *_: c.Beta(alpha=a, beta=b),
+    ),
+    Family("shifted exponential", stats.expon, 2, _positive, stats.expon.fit),
+    Family("shifted gamma", stats.gamma, 3, _positive, _shifted(stats.gamma, _gamma)),
+    Family("shifted lognormal", stats.lognorm, 3, _positive, _shifted(stats.lognorm, _lognormal)),
+    Family("shifted weibull", stats.weibull_min, 3, _positive, _shifted(stats.weibull_min, _weibull)),
+    Family(
+        "bernoulli",
+        stats.bernoulli,
+        1,
+        lambda x: x.max() == 1,
+        lambda x: (x.mean(),),
+        lambda p: discrete.Bernoulli(p=p),
+    ),
+    Family(
+        "poisson",
+        stats.poisson,
+        1,
+        lambda x: x.max() < 1e9,
+        lambda x: (x.mean(),),
+        lambda m: discrete.Poisson(mean=m),
+    ),
+    Family("geometric", stats.geom, 1, len, lambda x: (1 / (x.mean() + (x.min() == 0)), -int(x.min() == 0))),
+    Family("negative binomial", stats.nbinom, 2, lambda x: x.var() > x.mean(), _negative_binomial),
+    Family("binomial", stats.binom, 2, lambda x: x.var() < x.mean(), _binomial),
+)

@@ -1,0 +1,83 @@
+"""A value that changes at set times: a rota, or a rate of arrivals."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, count, pairwise
+
+from simverdict.errors import InputError, positive, real
+
+
+class Schedule:
+    """`points` are (time, value): each value holds until the next time, and 0 holds before the first.
+
+    The last value holds for ever; or, with `repeat`, until the whole starts again after that long.
+    """
+
+    def __init__(self, points: Iterable[tuple[float, float]], repeat: float | None = None) -> None:
+        try:
+            pairs = [(time, value) for time, value in points]
+        except (TypeError, ValueError):
+            pairs = []
+        if not pairs:
+            raise InputError(
+                f"A Schedule takes (time, value) pairs, as in [(0, 2), (480, 1)], not {points!r}."
+            )
+        self.points = tuple(
+            (real("A Schedule's time", t, 0), real("A Schedule's value", v, 0)) for t, v in pairs
+        )
+        self.repeat = None if repeat is None else positive("repeat", repeat)
+        whole = ((0.0, 0.0),) * (self.points[0][0] > 0) + self.points
+        self._times, self._values = zip(*whole, strict=True)
+        for before, after in pairwise((*self._times, self.repeat or math.inf)):
+            if after <= before:
+                raise InputError(
+                    f"A Schedule's times must rise and stay below repeat, but {after:g} follows {before:g}."
+                )
+        spans = zip(self._values, pairwise((*self._times, self.repeat or self._times[-1])), strict=True)
+        self._areas = list(accumulate((value * (end - start) for value, (start, end) in spans), initial=0.0))
+
+    def _locate(self, time: float) -> tuple[float, float, int]:
+        cycles, time = divmod(time, self.repeat) if self.repeat else (0, time)
+        return cycles, time, bisect_right(self._times, time) - 1
+
+    def at(self, time: float) -> float:
+        """The value at that time."""
+        return self._values[self._locate(time)[2]] if time >= 0 else 0.0
+
+    def integral(self, start: float, end: float) -> float:
+        """The area between two times: for rates, the expected number of arrivals."""
+        return self._area(end) - self._area(start)
+
+    def _area(self, time: float) -> float:
+        cycles, time, i = self._locate(max(time, 0))
+        within = self._values[i] * (time - self._times[i]) if self._values[i] else 0.0
+        return cycles * self._areas[-1] + self._areas[i] + within
+
+    def _time_of(self, area: float) -> float:
+        """When the area since time 0 passes this much; infinity if it never does."""
+        offset = 0.0
+        if self.repeat and self._areas[-1]:
+            cycles, area = divmod(area, self._areas[-1])
+            offset = cycles * self.repeat
+        i = min(bisect_right(self._areas, area), len(self._times)) - 1
+        return (
+            offset + self._times[i] + (area - self._areas[i]) / self._values[i]
+            if self._values[i]
+            else math.inf
+        )
+
+    def _changes(self) -> Iterator[tuple[float, float]]:
+        """Every (time, value) from time 0 on, and at last (infinity, 0)."""
+        for offset in (cycle * self.repeat for cycle in count()) if self.repeat else (0.0,):
+            yield from ((offset + time, value) for time, value in zip(self._times, self._values, strict=True))
+        yield math.inf, 0.0
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Schedule) and (self.points, self.repeat) == (other.points, other.repeat)
+
+    def __hash__(self) -> int:
+        return hash((self.points, self.repeat))
+
+    def __repr__(self) -> str:
+        return f"Schedule({list(self.points)}{f', repeat={self.repeat}' if self.repeat else ''})"

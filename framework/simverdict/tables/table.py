@@ -1,0 +1,190 @@
+"""Finding the header, the data and the columns in a grid."""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from simverdict.errors import listing, unknown
+from simverdict.tables.cells import Cell, kind
+from simverdict.tables.grid import Grid, Line
+
+VALUES = ("number", "stamp", "clock", "period")
+SUMMARY = re.compile(r"(?i)(grand |sub-?)?(totals?|sum|summe|gesamt|mean|average|avg|median)\s*:?")
+
+
+def plain_name(text: str) -> str:
+    """Without case, spaces or punctuation."""
+    return re.sub(r"[\W_]+", "", text.casefold())
+
+
+@dataclass
+class Column:
+    position: int
+    name: str  # empty if the file has no header
+    kind: str  # of most of its cells
+    cells: list[Cell]
+
+    @property
+    def filled(self) -> list[Cell]:
+        return [cell for cell in self.cells if kind(cell.text) != "missing"]
+
+    @property
+    def counts_rows(self) -> bool:
+        """Whether it only numbers or identifies the rows."""
+        texts = [cell.text for cell in self.cells]
+        named = re.fullmatch(r"(?i)#|no\.?|nr\.?|index|row|(.*[\W_])?id|unnamed: 0", self.name)
+        return bool(named) or (
+            len(texts) > 2 and texts in ([str(i + k) for i in range(len(texts))] for k in (0, 1))
+        )
+
+    def __str__(self) -> str:
+        return repr(self.name) if self.name else f"column {self.position + 1}"
+
+
+class Table:
+    """The columns of a grid. A row with one of `names` in it is the header."""
+
+    def __init__(self, grid: Grid, names: Collection[str] = ()) -> None:
+        self.grid, lines = grid, grid.lines
+        width = max(len(line.cells) for line in lines)
+        if width * len(lines) > 50_000_000 or width > 16_384:
+            raise grid.error(
+                f"it has {width:,} columns, which is over the limit. Put the values in a column."
+            )
+        lines = [Line(line.number, line.cells + [""] * (width - len(line.cells))) for line in lines]
+        kinds = [_usual_kind(lines, i) for i in range(width)]
+        valued = [i for i in range(width) if kinds[i] in VALUES]
+        wanted = {plain_name(name) for name in names}
+        header = next(
+            (line for line in lines[:100] if wanted & set(map(plain_name, filter(None, line.cells)))), None
+        )
+        start = lines.index(header) + 1 if header else 0
+        start = next((i for i in range(start, len(lines)) if _is_data(lines[i], valued)), start)
+        header = header or _header(lines[:start], valued)
+        grid.skipped([line.number for line in lines[:start] if line is not header], "above the data")
+        data = self._data(lines[start:], header, valued)
+        self.headed = header is not None
+        titles = [title.lstrip("# ") or title for title in header.cells] if header else [""] * width
+        self.columns = [
+            Column(i, title, _usual_kind(data, i), [Cell(line.number, line.cells[i]) for line in data])
+            for i, title in enumerate(titles)
+            if any(line.cells[i] for line in data) or title
+        ]
+        if not data:
+            raise grid.error("it has no rows of data.")
+        if header and grid.separator == ",":
+            self._check_width(header, lines[start:])
+
+    def _data(self, lines: list[Line], header: Line | None, valued: list[int]) -> list[Line]:
+        """Without remarks, totals, a repeated header and notes at the foot."""
+        last = max((i for i, line in enumerate(lines) if _is_data(line, valued)), default=len(lines))
+        data, skipped = [], []
+        for i, line in enumerate(lines):
+            texts = [text for text in line.cells if text]
+            remark = texts[0].startswith(("# ", "//")) or (header and line.cells == header.cells)
+            foot = (
+                i > last
+                and not any(kind(text) in (*VALUES, "missing") for text in texts)
+                and not texts[0][0].isdigit()
+            )
+            if remark or foot or (SUMMARY.fullmatch(texts[0]) and i >= last - 3):
+                skipped.append(line.number)
+            else:
+                data.append(line)
+        self.grid.skipped(skipped, "a remark, a total or a repeated header")
+        return data
+
+    def _check_width(self, header: Line, lines: list[Line]) -> None:
+        """An unquoted decimal comma would shift the cells after it, and 1,5 would be read as 1."""
+        named = max(i for i, title in enumerate(header.cells) if title) + 1
+        for line in lines:
+            if named < len(line.cells) and line.cells[named].isdigit() and line.cells[named - 1]:
+                text = (
+                    "it has more cells than the header. Quote numbers with a decimal comma, "
+                    "or name the column."
+                )
+                raise self.grid.error(text, line.number)
+
+    def column(self, which: str | int) -> Column:
+        """By name, whatever its case and spacing, or by its number from 1."""
+        found = [c for c in self.columns if c.name == which] or [
+            c for c in self.columns if (c.name and plain_name(c.name) == plain_name(str(which)))
+        ]
+        found = found or [c for c in self.columns if str(c.position + 1) == str(which)]
+        if len(found) > 1:
+            numbers = listing(column.position + 1 for column in found)
+            raise self.grid.error(f"several columns are named {which!r}. Give the number of one: {numbers}.")
+        if not found:
+            raise unknown(
+                f"column of {self.grid.name}", which, [c.name or str(c.position + 1) for c in self.columns]
+            )
+        return found[0]
+
+    def candidates(self, *kinds: str) -> list[Column]:
+        """The columns of these kinds; but not row numbers or a few figures beside the data, if there is more."""
+        found = [column for column in self.columns if column.kind in kinds]
+        most = max((len(column.filled) for column in found), default=0)
+        full = [column for column in found if 2 * len(column.filled) > most]
+        return [column for column in full if not column.counts_rows] or full
+
+    def only(self, columns: list[Column], what: str, argument: str) -> Column:
+        if len(columns) != 1:
+            found = (
+                f"could be {listing(columns)}" if columns else f"are not found among {listing(self.columns)}"
+            )
+            raise self.grid.error(
+                f"the {what} {found}. Choose with {argument}=, by name or by number from 1."
+            )
+        return columns[0]
+
+    def present(self, *columns: Column) -> list[list[Cell]]:
+        """The cells of each column in the rows where all have one; other rows are noted."""
+        rows = list(zip(*(column.cells for column in columns), strict=True))
+        blank = {row[0].row for row in rows if any(kind(cell.text) == "missing" for cell in row)}
+        self.grid.skipped(sorted(blank), f"no value in {' or '.join(map(str, columns))}")
+        if len(blank) == len(rows):
+            raise self.grid.error(
+                f"{listing(columns)} has no values. If it holds formulas, open the file and save it."
+            )
+        return [[cell for cell in column.cells if cell.row not in blank] for column in columns]
+
+
+def _usual_kind(lines: list[Line], i: int) -> str:
+    """Of the cells from the first value on, if most of those are values."""
+    kinds = [
+        k
+        for line in (lines if len(lines) < 400 else lines[:200] + lines[-200:])
+        if (k := kind(line.cells[i])) != "missing"
+    ]
+    values = [k for k in kinds if k in VALUES]
+    if not values:
+        return "text" if kinds else "missing"
+    return (
+        Counter(values).most_common(1)[0][0]
+        if 2 * len(values) >= len(kinds[kinds.index(values[0]) :])
+        else "text"
+    )
+
+
+def _is_data(line: Line, valued: list[int]) -> bool:
+    kinds = [kind(line.cells[i]) for i in valued]
+    values = sum(k in VALUES for k in kinds)
+    return not valued or (
+        values > 0 and values >= kinds.count("text") + (len(valued) > 2 * values and "text" in kinds)
+    )
+
+
+def _header(above: list[Line], valued: list[int]) -> Line | None:
+    """The first of the fullest lines, as a line of units may follow it; with one column, the last."""
+
+    def fullness(line: Line) -> int:
+        return sum(map(bool, line.cells))
+
+    if not above or 2 * max(map(fullness, above)) <= len(valued):
+        return None
+    return (
+        max(above if len(above[0].cells) > 1 else above[::-1], key=fullness)
+        if max(map(fullness, above)) > 1
+        else above[-1]
+    )
