@@ -5,7 +5,7 @@ rates and consultation times of the `clinic` model.
 """
 
 from importlib.resources import as_file, files
-from typing import Unpack
+from typing import Any, Unpack
 
 import simverdict as sv
 from simverdict_models import clinic
@@ -25,7 +25,7 @@ def study(target: float = 0.02, n: int = 200, **options: Unpack[sv.Options]) -> 
     rotas = clinic.grid(early_nurses=[2, 3, 4, 5], late_nurses=[2, 3], rates=rates, consult=consult.best)
     # Bonferroni, since the cheapest that passes is picked from all of them.
     joint: sv.Options = {**options, "confidence": 1 - (1 - options.get("confidence", 0.95)) / len(rotas)}
-    rows = []
+    rows: list[dict[str, Any]] = []
     for label, design in rotas.items():
         result, nurses = sv.replicate(design, n=n, **joint), design.parameters
         left = result[OUTPUT]

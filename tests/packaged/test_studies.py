@@ -45,3 +45,10 @@ def test_optimizers_keep_within_the_cost_limit(cli):
 
     (machines,) = study(cli, "optimizers --set budget=16 --length 20")["other_tables"].values()
     assert len(machines) == len(METHODS) and all(map(affordable, machines))
+
+
+def test_clinic_chooses_the_cheapest_rota_that_meets_the_target(cli):
+    found = study(cli, "clinic --set n=30 --set target=0.04")
+    chosen = next(row for row in found["table"] if row["meets it"])
+    assert found["conclusion"].startswith(chosen["rota"]) and "synthetic" in found["warnings"][0]
+    assert chosen["nurse hours"] > found["table"][0]["nurse hours"]

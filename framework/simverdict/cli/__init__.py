@@ -16,7 +16,7 @@ def main() -> None:
             stream.reconfigure(errors="replace")  # a legacy code page has no − or ρ
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_: _tell("Warning:", message)  # type: ignore[assignment]
+            warnings.showwarning = lambda message, *_: _tell("Warning:", message)
             app(prog_name="simverdict")
     except Error as error:
         _tell("Error:", error)

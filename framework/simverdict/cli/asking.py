@@ -268,7 +268,7 @@ def fit(
     seed: Annotated[int | None, Option(help="For the test of fit.")] = None,
 ) -> "Result":
     """Fit a distribution to data."""
-    reading = given(until=until, unit=unit, kind=kind, seed=seed) | assignments(
+    reading: dict[str, Any] = given(until=until, unit=unit, kind=kind, seed=seed) | assignments(
         "--format", format, "decimal=,"
     )
     return sv.fit(file, column, **reading)

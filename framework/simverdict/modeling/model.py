@@ -106,7 +106,8 @@ class Design:
     def _text(self, most: int) -> str:
         known = self.model.parameters
         changed = {k: repr(v) for k, v in self._chosen().items() if repr(v) != repr(known[k].default)}
-        return f"{self.model.name}({label({k: v if len(v) <= most else f'{v[:most]}…' for k, v in changed.items()})})"
+        shown = {k: v if len(v) <= most else f"{v[:most]}…" for k, v in changed.items()}
+        return f"{self.model.name}({label(shown)})"
 
 
 Designs = Mapping[str, Design | Model] | Iterable[Design | Model]

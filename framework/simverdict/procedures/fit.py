@@ -60,10 +60,10 @@ def values_of(
     if not isinstance(source, (str, os.PathLike)):
         if reading:
             raise InputError(f"{next(iter(reading))}= applies to a file, and these are values.")
-        return observations(source if column is None else source[column], least, "The data"), []  # type: ignore[index,call-overload]
+        return observations(source if column is None else source[column], least, "The data"), []  # type: ignore[index]
     with warnings.catch_warnings(record=True) as notes:
         warnings.simplefilter("always", UserWarning)
-        x = read_sample(source, column, **reading)  # type: ignore[arg-type]
+        x = read_sample(source, column, **reading)
     return observations(x, least, str(source)), [str(note.message) for note in notes]
 
 

@@ -29,7 +29,7 @@ from simverdict.stats.intervals import skew_of_mean, skewed_interval, t_interval
 
 @dataclass(repr=False, eq=False)
 class InputUncertainty(Result):
-    """`r[output]` allows for both kinds of doubt; `data_share` is the share of its variance due to the data."""
+    """`r[output]` allows for both kinds of doubt; `data_share` is the data's share of its variance."""
 
     data_share: float
     _IN_DICT = ("data_share",)

@@ -85,12 +85,7 @@ def read_schedule(
             if chosen is None
             else [c for c in [table.column(chosen)] if c.kind == "stamp"]
         )
-        if (
-            logs
-            and not table.candidates("period", "clock")[
-                : chosen is None and len(set(c.text for c in logs[0].cells)) == 1
-            ]
-        ):
+        if logs and (chosen is not None or not table.candidates("period")):
             points = periods.hourly_rates(
                 table, table.only(logs, "arrival times", "column"), unit, origin or 0
             )
@@ -129,7 +124,7 @@ def read_designs(model: Model | Design, path: File, **format: Unpack[Format]) ->
 
 
 def _roles(table: Table, parameters: dict[str, Parameter]) -> tuple[dict[str, Column], Column | None]:
-    """The column of each parameter, and that of the labels. A column that may be a misspelt parameter is refused."""
+    """The column of each parameter and of the labels. What may be a misspelt parameter is refused."""
     known = {plain_name(name): name for name in parameters}
     given: dict[str, Column] = {}
     others = []

@@ -133,7 +133,9 @@ def durations(grid: Grid, cells: Sequence[Cell]) -> Array:
 
 def stamps(grid: Grid, cells: Sequence[Cell], local: bool = False) -> Array:
     """Seconds since a midnight long ago; if `local`, by the clock on the wall, whatever the zone."""
-    orders = [grid.format["dates"]] if "dates" in grid.format else ["dmy", "mdy"]
+    if kind(cells[0].text) == "number":
+        return _counted_stamps(grid, cells)
+    orders = [grid.format["dates"]] if grid.format.get("dates") in ("dmy", "mdy", "ymd") else ["dmy", "mdy"]
     readings = {order: [_stamp(cell.text, order, local) for cell in cells] for order in orders}
     sound = [np.array(values) for values in readings.values() if None not in values]
     if len(sound) == 2 and np.ptp(sound[0] - sound[1]):  # a shift of all alike changes no gap, stay or rate
@@ -147,6 +149,29 @@ def stamps(grid: Grid, cells: Sequence[Cell], local: bool = False) -> Array:
         if sound
         else _convert(grid, cells, lambda text: _stamp(text, order, local), f"a timestamp ({order})")
     )
+
+
+def may_be_dates(cells: Sequence[Cell]) -> bool:
+    """Whether numbers look like a spreadsheet's days since 1900, or like seconds since 1970."""
+    texts = [cell.text for cell in cells[:200]]
+    if all(re.fullmatch(r"[34]\d{4}([.,]\d+)?", text) for text in texts):
+        days = [int(text[:5]) for text in texts]
+        return max(days) - min(days) < 2000 and any(len(text) > 9 for text in texts)
+    return all(re.fullmatch(r"1\d{9}(\d{3}|[.,]\d+)?", text) for text in texts)
+
+
+def _counted_stamps(grid: Grid, cells: Sequence[Cell]) -> Array:
+    if grid.format.get("dates") not in ("serial", "epoch"):
+        raise grid.error(
+            f"{cells[0].text} may be a date that lost its format. "
+            "Give dates='serial' for a spreadsheet's days, "
+            "'epoch' for time since 1970, or 'none' for a plain number.",
+            cells[0].row,
+        )
+    values = numbers(grid, cells)
+    return (
+        values * DAY if grid.format["dates"] == "serial" else values / (1000 if values.min() > 1e11 else 1)
+    ).round(2)
 
 
 def _stamp(text: str, order: str, local: bool) -> float | None:

@@ -17,6 +17,9 @@ from simverdict.errors import InputError, listing, one_of
 
 MOST_BYTES, MOST_UNPACKED, MOST_ROWS, MOST_CELLS = 100_000_000, 500_000_000, 2_000_000, 20_000_000
 SEPARATORS = ("\t", ";", "|", ",", " ")
+TYPOGRAPHY = str.maketrans(
+    "\uff10\uff11\uff12\uff13\uff14\uff15\uff16\uff17\uff18\uff19\uff0e", "0123456789.", "\u200b"
+)
 BYTE_ORDER_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
 BYTE_ORDER_MARKS |= {
     codecs.BOM_UTF16_LE: "utf-16",
@@ -29,7 +32,8 @@ class Format(TypedDict, total=False):
     """The keyword arguments that settle what a file leaves open. Each is detected if it is left out.
 
     encoding: such as "cp1252". separator: one character. decimal: "." or ",". sheet: its name.
-    dates: "dmy", "mdy" or "ymd". clock: "h:m" or "m:s", for a duration such as 12:30.
+    dates: "dmy", "mdy" or "ymd"; or for numbers that may be dates, "serial", "epoch" or "none".
+    clock: "h:m" or "m:s", for a duration such as 12:30.
     """
 
     encoding: str
@@ -68,7 +72,11 @@ class Grid:
 
 
 def read_grid(path: Any, format: Format, least_columns: int = 1) -> Grid:
-    choices = {"decimal": ".,", "dates": ("dmy", "mdy", "ymd"), "clock": ("h:m", "m:s")}
+    choices = {
+        "decimal": ".,",
+        "dates": ("dmy", "mdy", "ymd", "serial", "epoch", "none"),
+        "clock": ("h:m", "m:s"),
+    }
     for name, value in format.items():
         one_of("argument", name, Format.__annotations__)
         if name in choices:
@@ -127,7 +135,7 @@ def _legacy(grid: Grid, data: bytes) -> str:
 
 
 def _trim(cell: str) -> str:
-    return cell.replace("\u200b", "").strip()
+    return (cell if cell.isascii() else cell.translate(TYPOGRAPHY)).strip()
 
 
 def _split(rows: list[str], separator: str) -> Any:

@@ -28,7 +28,7 @@ def origin_of(start: str | None) -> float | None:
 def hourly_rates(table: Table, column: Column, unit: str, origin: float) -> Points:
     """The mean rate in each hour of the day, over the days on which the log has anything."""
     (filled,) = table.present(column)
-    if not any(":" in cell.text for cell in filled):
+    if not any(":" in cell.text or cells.kind(cell.text) == "number" for cell in filled):
         raise table.grid.error(f"{column} has dates but no times of day, so it gives no hourly rates.")
     moments, seconds = cells.stamps(table.grid, filled, local=True), seconds_in(unit)
     counts = np.bincount(((moments - origin) % DAY // 3600).astype(int), minlength=24)
@@ -84,7 +84,7 @@ def periods(
         raise table.grid.error("a count for a period needs the period's end. Add a column 'end'.")
     scale = {"as-is": 1.0, "per-hour": seconds / 3600}.get(meaning)
     rates = values * scale if scale else 1 / values if meaning == "gaps" else values / (ends - starts)
-    closing = ends[ends > starts] if stated or meaning != "as-is" else []
+    closing = ends[(ends > starts) & (stated or meaning != "as-is")]
     return sorted(
         (
             dict.fromkeys(map(float, closing), 0.0) | dict(zip(starts.tolist(), rates.tolist(), strict=True))

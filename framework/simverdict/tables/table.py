@@ -6,10 +6,13 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from simverdict.errors import listing, unknown
-from simverdict.tables.cells import Cell, kind
+from simverdict.tables.cells import Cell, kind, may_be_dates
 from simverdict.tables.grid import Grid, Line
 
 VALUES = ("number", "stamp", "clock", "period")
+UNIT = re.compile(
+    r"(?i)[(\[].*[)\]]|[-=:_ ]*|units?|s|secs?|seconds|mins?|minutes|h|hrs?|hours|days?|%|per .*"
+)
 SUMMARY = re.compile(r"(?i)(grand |sub-?)?(totals?|sum|summe|gesamt|mean|average|avg|median)\s*:?")
 
 
@@ -59,8 +62,11 @@ class Table:
         header = next(
             (line for line in lines[:100] if wanted & set(map(plain_name, filter(None, line.cells)))), None
         )
-        start = lines.index(header) + 1 if header else 0
-        start = next((i for i in range(start, len(lines)) if _is_data(lines[i], valued)), start)
+        if header:
+            start = lines.index(header) + 1
+            start += sum(all(map(UNIT.fullmatch, line.cells)) for line in lines[start : start + 1])
+        else:
+            start = next((i for i, line in enumerate(lines) if _is_data(line, valued)), 0)
         header = header or _header(lines[:start], valued)
         grid.skipped([line.number for line in lines[:start] if line is not header], "above the data")
         data = self._data(lines[start:], header, valued)
@@ -71,6 +77,15 @@ class Table:
             for i, title in enumerate(titles)
             if any(line.cells[i] for line in data) or title
         ]
+        for column in self.columns:
+            dates = grid.format.get("dates")
+            if (
+                column.kind == "number"
+                and dates != "none"
+                and may_be_dates(column.filled)
+                and not column.counts_rows
+            ):
+                column.kind = "stamp"
         if not data:
             raise grid.error("it has no rows of data.")
         if header and grid.separator == ",":
@@ -83,11 +98,8 @@ class Table:
         for i, line in enumerate(lines):
             texts = [text for text in line.cells if text]
             remark = texts[0].startswith(("# ", "//")) or (header and line.cells == header.cells)
-            foot = (
-                i > last
-                and not any(kind(text) in (*VALUES, "missing") for text in texts)
-                and not texts[0][0].isdigit()
-            )
+            worded = not any(kind(text) in (*VALUES, "missing") or text[0].isdigit() for text in texts)
+            foot = i > last and worded and len(texts) == 1
             if remark or foot or (SUMMARY.fullmatch(texts[0]) and i >= last - 3):
                 skipped.append(line.number)
             else:
@@ -122,7 +134,7 @@ class Table:
         return found[0]
 
     def candidates(self, *kinds: str) -> list[Column]:
-        """The columns of these kinds; but not row numbers or a few figures beside the data, if there is more."""
+        """The columns of these kinds; if there is a choice, not row numbers or a few figures on the side."""
         found = [column for column in self.columns if column.kind in kinds]
         most = max((len(column.filled) for column in found), default=0)
         full = [column for column in found if 2 * len(column.filled) > most]
@@ -176,15 +188,8 @@ def _is_data(line: Line, valued: list[int]) -> bool:
 
 
 def _header(above: list[Line], valued: list[int]) -> Line | None:
-    """The first of the fullest lines, as a line of units may follow it; with one column, the last."""
-
-    def fullness(line: Line) -> int:
-        return sum(map(bool, line.cells))
-
-    if not above or 2 * max(map(fullness, above)) <= len(valued):
-        return None
-    return (
-        max(above if len(above[0].cells) > 1 else above[::-1], key=fullness)
-        if max(map(fullness, above)) > 1
-        else above[-1]
-    )
+    """The last of the fullest lines, unless that only gives units."""
+    titled = [line for line in above[::-1] if not all(map(UNIT.fullmatch, line.cells))]
+    units = above[-1:] if len(above) == 1 or not titled else []
+    fullest = max(titled + units, key=lambda line: sum(map(bool, line.cells)), default=None)
+    return fullest if fullest and 2 * sum(map(bool, fullest.cells)) > len(valued) else None
