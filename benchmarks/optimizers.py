@@ -110,11 +110,13 @@ def _suggest(trial: object, name: str, axis: object) -> object:
 
 
 def tpe() -> None:
-    eaches = (2, 5, 10)
-    found = in_parallel(_tpe, [(name, each) for name in problems() for each in eaches])
+    points = (250, 100, 50)
+    found = in_parallel(
+        _tpe, [(name, p.budget // count) for name, p in problems().items() for count in points]
+    )
     table(
-        ["Problem", *(f"TPE, {each} a point" for each in eaches)],
-        ([k, *(next(found) for _ in eaches)] for k in problems()),
+        ["Problem", *(f"TPE, {count} points" for count in points)],
+        ([k, *(next(found) for _ in points)] for k in problems()),
     )
 
 

@@ -110,6 +110,7 @@ class _LongRun:
         lab, recording, run = self.lab, self.recording, self.recording.run
         until, before = lab.window.warmup + (lab.window.length or math.inf), run.events
         most = sequential.MOST if until == math.inf else 2**62
+        cycles = isinstance(recording, CycleRecording)
         progress = Progress(lab.settings.progress, "events")
 
         def extend_to(events: int) -> int:
@@ -123,7 +124,9 @@ class _LongRun:
         try:
             if target is None:
                 extend_to(most)
-            estimate = sequential.settle(extend_to, self._look, target, most) if target else self._look()
+            estimate = (
+                sequential.settle(extend_to, self._look, target, most, cycles) if target else self._look()
+            )
         finally:
             progress.close()
         self._check(True)

@@ -19,7 +19,7 @@ BATCHES = 8
 GROWTH = 1.04  # of the horizon, each time that it is reached
 STAGE = 1.3  # each stretch over the one before
 LEAST_SHARE = 0.15  # of the horizon, shared by all designs, is the shortest stretch
-CLEAR = 2  # standard errors
+CLEAR, LEAST_JUDGED = 2, 1000  # clearly beaten is by two standard errors, over at least so many events
 
 
 class Lane(Protocol):
@@ -143,16 +143,16 @@ def paired(tracks: Sequence[Track], rng: np.random.Generator, indifference: floa
 
 
 def _reject(alive: list[Track], until: float, share: float, indifference: float) -> None:
-    """Take out the worst while they have had their share of the horizon, which is less if clearly beaten.
+    """Take out the worst while they have had their share of the horizon: 2/r for place r.
 
-    Even then each place gets 0.3 of the place above, since a busy queue's error is understated early on.
+    One that is clearly beaten gets less, but still 0.3 of the place above, since early errors are understated.
     """
     alive.sort(key=lambda track: track.batches(until)[0])
     while len(alive) > 2 and share >= 0.3 ** (len(alive) - 2):
         gaps = (gap(alive[-1], better, until) for better in alive[: min(3, len(alive) - 1)])
-        if share < (2 / len(alive)) ** 1.5 and not any(
-            g + indifference >= CLEAR * error for g, error in gaps
-        ):
+        judged = alive[-1].events * until / alive[-1].time >= LEAST_JUDGED
+        beaten = judged and any(g + indifference >= CLEAR * error for g, error in gaps)
+        if share < 2 / len(alive) and not beaten:
             return
         alive.pop()
 

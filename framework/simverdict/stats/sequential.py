@@ -22,17 +22,18 @@ def settle(
     extend_to: Callable[[int], int],
     look: Callable[[], SteadyEstimate],
     precision: Precision,
-    most: int = MOST,
+    most: int,
+    cycles: bool,
 ) -> SteadyEstimate:
     """Lengthen a run with `extend_to(effort)`, which gives the effort reached, until `look()` satisfies.
 
     Stopping at the first narrow interval would favour runs that look calm. So once the interval is
     nearly narrow enough, the run goes on by CONFIRMATION and must satisfy then; and the interval is
-    widened by RESERVE, for the favour that remains.
+    widened by RESERVE, for the favour that remains; not for `cycles`, whose degrees of freedom allow for it.
     """
     target, satisfied = min(FIRST, most), False
     while True:
-        reached, estimate = extend_to(target), _widened(look())
+        reached, estimate = extend_to(target), _widened(look(), 1.0 if cycles else RESERVE)
         need = max(precision.shortfall(estimate), 1.5 if estimate.problem else 0.0)
         hopeless = reached >= PATIENCE.get(estimate.problem or "", most)
         if (need <= 1 and satisfied) or hopeless or reached < target or reached >= most:
@@ -41,10 +42,10 @@ def settle(
         target = min(int(reached * (CONFIRMATION if satisfied else np.clip(need**0.5, 1.15, 2))), most)
 
 
-def _widened(e: SteadyEstimate) -> SteadyEstimate:
+def _widened(e: SteadyEstimate, factor: float) -> SteadyEstimate:
     if e.half_width == np.inf:
         return e
-    return replace(e, low=e.mean - RESERVE * (e.mean - e.low), high=e.mean + RESERVE * (e.high - e.mean))
+    return replace(e, low=e.mean - factor * (e.mean - e.low), high=e.mean + factor * (e.high - e.mean))
 
 
 def check_method(method: str, quantile: float | None) -> None:
@@ -131,4 +132,10 @@ def steady_to_precision(
             record.add(*(more if isinstance(more, tuple) else (more, None)))
         return record.count
 
-    return settle(extend_to, record.look, Precision.checked(precision, absolute), whole("most", most, 1))
+    return settle(
+        extend_to,
+        record.look,
+        Precision.checked(precision, absolute),
+        whole("most", most, 1),
+        method == "regenerative",
+    )
