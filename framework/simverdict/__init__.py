@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from simverdict.procedures.options import Options
     from simverdict.procedures.over_time import over_time
     from simverdict.procedures.race import race
-    from simverdict.procedures.reading import read_designs, read_sample, read_schedule
+    from simverdict.procedures.reading import read_designs, read_sample, read_schedule, read_store
     from simverdict.procedures.replicate import replicate
     from simverdict.procedures.result import Result
     from simverdict.procedures.searching.search import Search
@@ -92,6 +92,7 @@ __all__ = [
     "read_designs",
     "read_sample",
     "read_schedule",
+    "read_store",
     "replicate",
     "select",
     "simulate",
@@ -117,7 +118,7 @@ _HOMES = {
     "procedures.options": "Options",
     "procedures.over_time": "over_time",
     "procedures.race": "race",
-    "procedures.reading": "read_designs read_sample read_schedule",
+    "procedures.reading": "read_designs read_sample read_schedule read_store",
     "procedures.replicate": "replicate",
     "procedures.result": "Result",
     "procedures.searching.search": "Search",

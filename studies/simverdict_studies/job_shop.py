@@ -75,7 +75,7 @@ def _correct(
             raise KeyboardInterrupt
         return dict(right)
 
-    shared: sv.Options = {**options, "warmup": 0}
+    shared: sv.Options = {**options, "warmup": 0, "store": None}
     return {
         method: sv.replicate(one_race(method=method), n=studies, **shared).samples.mean().tolist()
         for method in ("equal", "time-dilation", "paired")

@@ -52,3 +52,8 @@ def test_clinic_chooses_the_cheapest_rota_that_meets_the_target(cli):
     chosen = next(row for row in found["table"] if row["meets it"])
     assert found["conclusion"].startswith(chosen["rota"]) and "synthetic" in found["warnings"][0]
     assert chosen["nurse hours"] > found["table"][0]["nurse hours"]
+
+
+def test_time_budget_shows_the_naive_bias_alone(cli):
+    for row in study(cli, "time-budget --set processors=400")["table"][:9]:
+        assert (abs(row["mean"] - 1.5) > 2 * row["half_width"]) == (row["estimator"] == "naive")

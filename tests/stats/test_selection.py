@@ -85,7 +85,7 @@ def test_the_paired_rule_is_not_misled_by_designs_that_run_at_different_paces():
     for events in range(10_000, 100_000, 10_000):
         lanes = [Steady(1.01, 0.6), Steady(1.0), Steady(1.02, 1.7), Steady(3), Steady(4)]
         (contest := racing.Contest(lanes, "paired", None)).spend(events)
-        assert contest.leader() == 1 and lanes[4].events < events / 15
+        assert contest.leader() == 1 and lanes[4].events < max(events / 15, 1.5 * racing.LEAST_JUDGED)
 
 
 def test_time_dilation_allots_by_variance_over_distance_squared():

@@ -43,13 +43,14 @@ def run(
     output: Annotated[str | None, Option(metavar="NAME", help="The output to conclude on.")] = None,
     precision: flags.Precision = None,
     absolute: flags.Absolute = False,
+    seconds: Annotated[float | None, Option(help="Start replications for this long.")] = None,
     replication: Annotated[int | None, Option(help="Show this one replication instead.")] = None,
     **options: Any,
 ) -> "Result":
     """Estimate every output of one design."""
     if replication is not None:
         return sv.simulate(_design(model, settings), replication, **options)
-    arguments = given(n=n, output=output, precision=precision, absolute=absolute)
+    arguments = given(n=n, output=output, precision=precision, absolute=absolute, seconds=seconds)
     return sv.replicate(_design(model, settings), **arguments, **options)
 
 

@@ -38,6 +38,11 @@ def _running(
     length: Annotated[float | None, Option(help="Time observed, in place of the model's.")] = None,
     warmup: Annotated[str | None, Option(help="A time, abate-whitt or mser.")] = None,
     workers: Annotated[int | None, Option(help="Local processes.  [default: all, for long work]")] = None,
+    cluster: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    store: Annotated[
+        Path | None, Option(metavar="FILE", help="Keep replications here, and resume from it.")
+    ] = None,
+    time_limit: Annotated[float | None, Option(help="The most seconds for one replication.")] = None,
     progress: Annotated[bool | None, Option(help="Show a progress bar.  [default: in a terminal]")] = None,
 ) -> None:
     """The flags for `Options`."""
@@ -67,7 +72,15 @@ def command(function: Callable[..., "Result"]) -> Callable[..., "Result"]:
         given = {name: value for name, value in given.items() if value is not None}
         if "warmup" in given:
             given["warmup"] = literal(given["warmup"])
-        show(function(**given), as_json, csv, report)
+        if "cluster" in given:
+            given["executor"] = given.pop("cluster")
+        try:
+            result = function(**given)
+        except KeyboardInterrupt as interrupt:
+            if not hasattr(interrupt, "result"):
+                raise typer.Exit(130) from None
+            result, csv, report = interrupt.result, None, None  # a part must not replace a finished report
+        show(result, as_json, csv, report)
 
     run.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flags])  # type: ignore[attr-defined]
     run.__annotations__ = {p.name: p.annotation for p in flags}

@@ -1,6 +1,7 @@
 """A job says how to make any replication of a design; a chunk is what a worker does at one go."""
 
 import random
+import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ import numpy as np
 
 from simverdict.errors import Error
 from simverdict.execution.samples import Samples
+from simverdict.execution.time_limits import limited
 from simverdict.modeling.model import Design
 from simverdict.modeling.run import Outcome, Window, replication
 from simverdict.randomness.streams import Key
@@ -26,9 +28,17 @@ class Job:
     purpose: str = "estimation"
     probe: Probe = replication
     tolerant: bool = False  # a failure of the model comes back in the samples, instead of being raised
+    time_limit: float | None = None
+
+    def place(self, index: int) -> str:
+        return f"Replication {index} of {self.design}, seed {self.seed},"
 
     def run(self, index: int) -> Outcome:
-        return self.probe(self.design, self.window, Key(self.seed, self.purpose, index))
+        key = Key(self.seed, self.purpose, index)
+        if self.time_limit is None:
+            return self.probe(self.design, self.window, key)
+        with limited(self.time_limit, self.place(index)):
+            return self.probe(self.design, self.window, key)
 
     def samples(self, replications: range) -> Samples:
         try:
@@ -47,21 +57,19 @@ class Piece(NamedTuple):
 
 
 class Done(NamedTuple):
-    """A chunk's samples, piece by piece, with the seconds that each piece took."""
+    """A chunk's samples, piece by piece. `threaded` says that it ran beside other threads."""
 
     samples: list[Samples]
-    seconds: list[float]
+    seconds: float
     warnings: list[str]
+    threaded: bool
 
 
 def run_chunk(pieces: Sequence[Piece]) -> Done:
-    done, watch = Done([], [], []), GlobalGenerators()
-    for job, replications in pieces:
-        began = time.perf_counter()
-        done.samples.append(job.samples(replications))
-        done.seconds.append(time.perf_counter() - began)
-    done.warnings.extend(watch.warnings(pieces[0].job.design))
-    return done
+    watch, began = GlobalGenerators(), time.perf_counter()
+    samples = [job.samples(replications) for job, replications in pieces]
+    threaded = threading.current_thread() is not threading.main_thread()
+    return Done(samples, time.perf_counter() - began, watch.warnings(pieces[0].job.design), threaded)
 
 
 class GlobalGenerators:

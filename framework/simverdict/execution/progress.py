@@ -31,7 +31,12 @@ class Progress:
             return
         self._due = now + 0.1
         bar: Any = self._bar or self._open()
-        bar.update(self._task, completed=self.done, total=max(self.total, self.done), refresh=True)
+        bar.update(
+            self._task,
+            completed=self.done,
+            total=max(self.total, self.done) if self.total else None,
+            refresh=True,
+        )
 
     def _open(self) -> Any:
         from rich import progress
@@ -40,7 +45,7 @@ class Progress:
         bar: Any = progress.Progress(
             *columns, progress.TimeRemainingColumn(), console=console(), transient=True, auto_refresh=False
         )
-        self._bar, self._task = bar, bar.add_task("")
+        self._bar, self._task = bar, bar.add_task("", total=None)
         bar.start()
         return bar
 

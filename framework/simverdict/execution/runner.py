@@ -1,51 +1,70 @@
-"""Cutting replications into chunks, and deciding where each runs."""
+"""Getting replications: from the store if they are there, else from this process or from workers."""
 
-from collections import deque
-from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+import math
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
-from simverdict.errors import ModelError
-from simverdict.execution.jobs import Done, Job, Piece, run_chunk
+from simverdict.errors import InputError
+from simverdict.execution.backlog import Backlog, Chunk
+from simverdict.execution.dispatch import Dispatcher
+from simverdict.execution.jobs import Done, Piece, run_chunk
 from simverdict.execution.progress import Progress
 from simverdict.execution.samples import Samples
-from simverdict.execution.shipping import Shipper
-from simverdict.execution.workers import LocalWorkers, cores
+from simverdict.execution.store import Store
+from simverdict.execution.workers import cores, workers_for
 
-CHUNK_SECONDS = 0.2
 WORTH_STARTING_WORKERS = 1.5  # seconds of work, done or in sight
 WORTH_SENDING = 0.01  # seconds of work, once workers run
-
-Chunk = list[tuple[int, Piece]]  # each piece with the index of the request that it is part of
+ALWAYS_CHECKED, WORTH_CHECKING = (
+    10,
+    5,
+)  # past the first ten stored jobs, one of under five replications is trusted
 
 
 class Runner:
     """Runs replications. A replication's numbers depend on its job and index, never on where it ran."""
 
-    def __init__(self, workers: int | None = None, progress: bool | None = None) -> None:
+    def __init__(
+        self,
+        workers: int | None = None,
+        progress: bool | None = None,
+        executor: Any = None,
+        store: str | os.PathLike[str] | None = None,
+    ) -> None:
         self.progress = Progress(progress)
         self.warnings: dict[str, None] = {}
-        self._wanted = workers
-        self._workers: LocalWorkers | None = None
-        self._spent, self._made = 0.0, 0
-        self._cost = 0.0  # seconds a replication, weighted towards the latest
-        self._pending: deque[tuple[int, Piece]] = deque()
-        self._left = 0
+        self.requests: Sequence[Piece] = ()
+        self._wanted, self._executor, self._path = workers, executor, store
+        self._store: Store | None = None
+        self._dispatcher: Dispatcher | None = None
+        self._backlog = Backlog()
         self._parts: list[list[Samples]] = []
         self._first: Callable[[Samples], None] | None = None
-        self._reproducible: bool | None = None
+        self._checked: set[str] = set()
+        self._trusted = self._doubted = False
 
-    def run(self, requests: Sequence[Piece], first: Callable[[Samples], None] | None = None) -> list[Samples]:
-        """The samples of each request. `first` sees the first to arrive, and may raise."""
-        self._first = first
-        self._parts = [[] for _ in requests]
-        self._pending = deque((i, piece) for i, piece in enumerate(requests) if piece.replications)
-        self._left = sum(len(piece.replications) for piece in requests)
-        self.progress.total = max(self.progress.total, self.progress.done + self._left)
-        while self._pending and not self._goes_out():
-            chunk = self._next_chunk(1)
-            self._receive(chunk, run_chunk([piece for _, piece in chunk]))
-        if self._pending:
-            self._send_all()
+    def run(
+        self,
+        requests: Sequence[Piece],
+        first: Callable[[Samples], None] | None = None,
+        seconds: float = math.inf,
+    ) -> list[Samples]:
+        """The samples of each request. `first` sees the first to arrive, and may raise.
+
+        After `seconds` no replication is started, and every one that was started is finished.
+        """
+        deadline, stored = time.monotonic() + seconds, self._stored(requests)
+        self.requests, self._first = requests, first
+        pieces = [
+            (i, Piece(job, gap))
+            for i, (job, wanted) in enumerate(requests)
+            for gap in _gaps(wanted, stored[i])
+        ]
+        if first and any(stored):
+            first(next(filter(None, stored))[0])
+        self._work(pieces, stored, deadline)
         return self.finished()
 
     def finished(self) -> list[Samples]:
@@ -54,64 +73,100 @@ class Runner:
         return [parts[0] for parts in self._parts]
 
     def close(self) -> None:
+        store, dispatcher, self._store, self._dispatcher = self._store, self._dispatcher, None, None
         self.progress.close()
+        try:
+            if store:
+                store.close()
+        finally:
+            if dispatcher:
+                dispatcher.workers.close()
+
+    def _work(self, pieces: Chunk, parts: list[list[Samples]], deadline: float = math.inf) -> None:
+        backlog, self._parts = self._backlog, parts
+        backlog.fill(pieces, deadline)
+        if deadline == math.inf:
+            self.progress.total = max(self.progress.total, self.progress.done + backlog.left)
+        while backlog and not self._goes_out():
+            chunk = backlog.take(1)
+            self._receive(chunk, run_chunk([piece for _, piece in chunk]))
+        if backlog:
+            self._dispatcher = self._dispatcher or Dispatcher(
+                workers_for(self._executor, self._wanted), self._receive
+            )
+            self._dispatcher.drain(backlog)
 
     def _goes_out(self) -> bool:
-        if self._wanted is not None:
-            return self._wanted > 1
-        ahead = self._cost * self._left
-        worthwhile = self._left > 1 and ahead > WORTH_SENDING and self._spent + ahead > WORTH_STARTING_WORKERS
+        if self._executor is not None or self._wanted is not None:
+            return self._executor is not None or self._wanted != 1
+        backlog = self._backlog
+        ahead = backlog.seconds_ahead
+        worthwhile = (
+            backlog.left > 1 and ahead > WORTH_SENDING and backlog.spent + ahead > WORTH_STARTING_WORKERS
+        )
         # The first replications pay for imports, so they overstate the cost.
-        return worthwhile and self._spent > 0.3 and self._made > 1 and cores() > 1
-
-    def _next_chunk(self, workers: int) -> Chunk:
-        """About CHUNK_SECONDS of work. Requests take turns, so all are equally far on if cut short."""
-        affordable = CHUNK_SECONDS / self._cost if self._cost else 1
-        size = max(1, int(min(affordable, 4 * self._made, -(-self._left // workers))))
-        share = max(1, size // len(self._pending))
-        chunk: Chunk = []
-        for _ in range(min(size // share, len(self._pending))):
-            index, (job, replications) = self._pending.popleft()
-            chunk.append((index, Piece(job, replications[:share])))
-            self._left -= len(replications[:share])
-            if replications[share:]:
-                self._pending.append((index, Piece(job, replications[share:])))
-        return chunk
-
-    def _send_all(self) -> None:
-        if self._workers is None:
-            self._workers, self._shipper = LocalWorkers(self._wanted or cores()), Shipper()
-        workers = self._workers
-        flying: dict[Future[Done], Chunk] = {}
-        try:
-            while self._pending or flying:
-                while self._pending and len(flying) < 2 * workers.count:
-                    chunk = self._next_chunk(workers.count)
-                    flying[workers.submit(self._shipper.pack([piece for _, piece in chunk]))] = chunk
-                for future in wait(flying, return_when=FIRST_COMPLETED).done:
-                    chunk = flying.pop(future)
-                    if isinstance(future.exception(), ModelError):
-                        run_chunk([piece for _, piece in chunk])  # fail here, with the user's own traceback
-                    self._receive(chunk, future.result())
-        except BaseException:
-            workers.stop()
-            raise
+        measured = backlog.spent > (0.3 if backlog.made > 1 else WORTH_STARTING_WORKERS)
+        return worthwhile and measured and (self._dispatcher is not None or cores() > 1)
 
     def _receive(self, chunk: Chunk, done: Done) -> None:
-        for (index, _), samples in zip(chunk, done.samples, strict=True):
+        for (index, piece), samples in zip(chunk, done.samples, strict=True):
             self._parts[index].append(samples)
+            if self._store:
+                self._store.add(piece.job, samples)
         if first := self._first:
             self._first = None
             first(done.samples[0])
-        count, seconds = sum(map(len, done.samples)), sum(done.seconds)
-        self._spent, self._made = self._spent + seconds, self._made + count
-        self._cost = (self._cost + 3 * seconds / count) / 4 if self._made > 5 else seconds / count
-        if done.warnings and not self._seeds_itself(chunk[0][1].job, done.samples[0]):
-            self.warnings |= dict.fromkeys(done.warnings)
-        self.progress.advance(count)
+        self._backlog.learn(done)
+        if done.warnings and not self._doubted:
+            self._doubted = True
+            self.warnings |= dict.fromkeys(_confirmed(chunk, done))
+        self.progress.advance(sum(map(len, done.samples)))
 
-    def _seeds_itself(self, job: Job, samples: Samples) -> bool:
-        """A black box may use a global generator if it seeds it, which one repeated run shows."""
-        if self._reproducible is None and job.design.model.black_box:
-            self._reproducible = samples.begins_with(job.run(int(samples.replications[0])))
-        return bool(self._reproducible)
+    def _stored(self, requests: Sequence[Piece]) -> list[list[Samples]]:
+        """What is stored of each request, once one replication of its job has come out the same again."""
+        if self._path is None:
+            return [[] for _ in requests]
+        store = self._store = self._store or Store(self._path)
+        stored = [store.load(*request) for request in requests]
+        checks, trusted_before = [], self._trusted
+        for (job, _), parts in zip(requests, stored, strict=True):
+            if parts and (key := store.key(job)) not in self._checked:
+                if len(self._checked) < ALWAYS_CHECKED or sum(map(len, parts)) >= WORTH_CHECKING:
+                    self._checked.add(key)
+                    checks.append((Piece(job, range(at := int(parts[0].replications[0]), at + 1)), parts[0]))
+                else:
+                    self._trusted = True
+        self.requests, self._first = (), None
+        self._work(list(enumerate(piece for piece, _ in checks)), [[] for _ in checks])
+        changed = [
+            p.job for (p, old), new in zip(checks, self.finished(), strict=True) if not old.begins_like(new)
+        ]
+        for job in changed:
+            store.retire(job)
+            cause = (
+                f"A stored replication of {job.design} no longer comes out the same, so a helper, "
+                "a data file or a "
+                "library has changed. What was stored for this model is set aside"
+            )
+            if trusted_before:
+                raise InputError(f"{cause}; some of it had been used by then, so run again.")
+            self.warnings[f"{cause}, and run afresh."] = None
+            break
+        return self._stored(requests) if changed else stored
+
+
+def _gaps(wanted: range, parts: list[Samples]) -> Iterator[range]:
+    start = wanted.start
+    for part in parts:
+        yield range(start, int(part.replications[0]))
+        start = int(part.replications[-1]) + 1
+    yield range(start, wanted.stop)
+
+
+def _confirmed(chunk: Chunk, done: Done) -> list[str]:
+    """A global generator moved. But a black box may have seeded it, or a worker's other threads used it."""
+    job, replications = chunk[0][1]
+    if not (job.design.model.black_box or done.threaded):
+        return done.warnings
+    again = run_chunk([Piece(job, replications[:1])])
+    return [] if done.samples[0].begins_like(again.samples[0]) else done.warnings

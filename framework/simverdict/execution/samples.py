@@ -46,14 +46,15 @@ class Samples:
         """The column, or all NaN if no replication had it."""
         return self.columns[name] if name in self.columns else np.full(len(self), np.nan)
 
-    def rows(self, rows: slice | Array) -> "Samples":
-        return Samples(self.replications[rows], {k: v[rows] for k, v in self.columns.items()}, self.units)  # type: ignore[index]
+    def unbroken(self) -> "Samples":
+        """Replications 0, 1, 2 and so on, up to the first that is absent."""
+        count = int((self.replications == np.arange(len(self))).sum())
+        return Samples(self.replications[:count], {k: x[:count] for k, x in self.columns.items()}, self.units)
 
-    def begins_with(self, outcome: Outcome) -> bool:
-        """Whether the first row is that outcome, to within the rounding of another machine."""
-        names = {*self.columns, *outcome.outputs}
-        pairs = np.array([(self.column(name)[0], outcome.outputs.get(name, np.nan)) for name in names])
-        return not names or np.allclose(pairs[:, 0], pairs[:, 1], rtol=1e-12, atol=0, equal_nan=True)
+    def begins_like(self, other: "Samples") -> bool:
+        """Whether the first rows are the same, to within the rounding of another machine."""
+        pairs = ((self.column(name)[0], other.column(name)[0]) for name in {*self.columns, *other.columns})
+        return all(np.allclose(a, b, rtol=1e-11, atol=0, equal_nan=True) for a, b in pairs)
 
     def __getitem__(self, output: str) -> Array:
         return self.columns[one_of("output", output, self.outputs)]

@@ -5,7 +5,7 @@ import site
 import sys
 import sysconfig
 from collections.abc import Sequence
-from pathlib import Path
+from functools import cache
 from types import ModuleType
 
 import cloudpickle
@@ -14,21 +14,30 @@ from simverdict.errors import InputError
 from simverdict.execution.jobs import Done, Piece, run_chunk
 
 
-def users_modules() -> list[ModuleType]:
-    """The loaded modules that are not installed: Python files outside the library folders."""
+@cache
+def _libraries() -> tuple[str, ...]:
     paths = sysconfig.get_paths()
-    libraries = (paths["stdlib"], paths["purelib"], paths["platlib"], *site.getsitepackages())
-    installed = (*libraries, site.getusersitepackages())
-    return [
-        module
-        for name, module in list(sys.modules.items())
-        if isinstance(module, ModuleType)
-        and vars(module).get("__name__") == name
-        and name.partition(".")[0] not in ("simverdict", "__main__")
-        and str(file := vars(module).get("__file__")).endswith(".py")
-        and not str(file).startswith(installed)
-        and not {"site-packages", "dist-packages"} & set(Path(str(file)).parts)
-    ]
+    return (
+        paths["stdlib"],
+        paths["purelib"],
+        paths["platlib"],
+        *site.getsitepackages(),
+        site.getusersitepackages(),
+    )
+
+
+def is_installed(name: str | None) -> bool:
+    """Whether a module is a library, and not the user's own file, script or notebook."""
+    if name is None or name == "__main__" or name not in sys.modules:
+        return False
+    file = str(getattr(sys.modules[name], "__dict__", {}).get("__file__"))
+    own = name.partition(".")[0] == "simverdict"
+    return own or not file.endswith(".py") or file.startswith(_libraries()) or "-packages" in file
+
+
+def users_modules() -> list[ModuleType]:
+    found = ((name, module) for name, module in list(sys.modules.items()) if isinstance(module, ModuleType))
+    return [m for name, m in found if name != "__main__" and not is_installed(name) and m.__name__ == name]
 
 
 class Shipper:

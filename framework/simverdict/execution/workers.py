@@ -4,12 +4,14 @@ import os
 import signal
 import threading
 import time
-from concurrent.futures import Future
+from concurrent.futures import BrokenExecutor, Future
+from typing import Any
 
+from simverdict.errors import InputError
 from simverdict.execution.jobs import Done
 from simverdict.execution.shipping import run_packed
 
-IDLE_SECONDS = 60
+IDLE_SECONDS, CONNECT_SECONDS = 60, 10
 
 
 def cores() -> int:
@@ -18,29 +20,105 @@ def cores() -> int:
     return int(cpu_count())
 
 
-class LocalWorkers:
-    """Processes on this machine. They are kept for a minute, so the next call finds them warm."""
+def died(error: BaseException | None) -> bool:
+    return isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker"  # the latter is Dask's
 
-    def __init__(self, count: int) -> None:
-        self.count = count
+
+class Workers:
+    """Any `concurrent.futures.Executor`. It is the user's, so it is never shut down or replaced."""
+
+    def __init__(self, executor: Any, count: int | None) -> None:
+        self._executor, self._count = executor, count or getattr(executor, "_max_workers", None) or cores()
+
+    @property
+    def count(self) -> int:
+        """How many chunks can run at once."""
+        return self._count
 
     def submit(self, packed: bytes) -> Future[Done]:
-        return self._executor().submit(run_packed, packed)  # type: ignore[attr-defined]
+        try:
+            return self._executor.submit(run_packed, packed)
+        except RuntimeError as error:
+            raise InputError(
+                f"The executor takes no more work: {error} Make a new one, "
+                "or leave executor= out for local workers "
+                "that are replaced when they die."
+            ) from error
 
     def stop(self) -> None:
-        """End the workers now, with whatever they are doing."""
-        self._executor().shutdown(kill_workers=True)  # type: ignore[attr-defined]
+        """End the work in hand, if that is ours to do."""
 
-    def _executor(self) -> object:
+    def close(self) -> None:
+        """The experiment is over."""
+
+
+class LocalWorkers(Workers):
+    """Processes on this machine. They are kept for a minute, so the next call finds them warm."""
+
+    def __init__(self, count: int | None) -> None:
+        super().__init__(None, count)
+
+    def submit(self, packed: bytes) -> Future[Done]:
         from loky import get_reusable_executor
 
-        return get_reusable_executor(
-            self.count,
-            timeout=IDLE_SECONDS,
-            initializer=_serve,
-            initargs=(os.getpid(),),
-            env=dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+        one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+        self._executor = get_reusable_executor(  # a new one, if a worker of the last has died
+            self.count, timeout=IDLE_SECONDS, initializer=_serve, initargs=(os.getpid(),), env=one_thread
         )
+        try:
+            return self._executor.submit(run_packed, packed)
+        except BrokenExecutor as error:  # one died this very moment
+            failed: Future[Done] = Future()
+            failed.set_exception(error)
+            return failed
+
+    def stop(self) -> None:
+        if self._executor:
+            self._executor.shutdown(kill_workers=True)
+
+
+class DaskWorkers(Workers):
+    """A Dask client, or a scheduler's address. Workers may come and go."""
+
+    def __init__(self, client: Any) -> None:
+        self._ours = isinstance(client, str)
+        self._client, self._counted_at = _connect(client) if self._ours else client, float("-inf")
+        super().__init__(self._client.get_executor(pure=False), 1)
+
+    @property
+    def count(self) -> int:
+        if time.monotonic() - self._counted_at > 2:
+            self._count, self._counted_at = max(sum(self._client.nthreads().values()), 1), time.monotonic()
+        return self._count
+
+    def close(self) -> None:
+        if self._ours:
+            self._client.close()
+
+
+def workers_for(executor: Any, count: int | None) -> Workers:
+    if executor is None:
+        return LocalWorkers(count)
+    if isinstance(executor, str) or hasattr(executor, "get_executor"):
+        return DaskWorkers(executor)
+    if not hasattr(executor, "submit") or isinstance(executor, type):
+        raise InputError(
+            f"executor must be a concurrent.futures.Executor, a Dask client or its address, not {executor!r}."
+        )
+    return Workers(executor, count)
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("A cluster needs Dask: install simverdict with the extra [cluster].") from None
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Start one with: dask scheduler"
+        ) from None
 
 
 def _serve(coordinator: int) -> None:

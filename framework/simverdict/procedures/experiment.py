@@ -1,21 +1,24 @@
 """What every procedure does alike: check options, fix the window, run replications, keep the record."""
 
+import math
 import platform
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, cached_property
 from importlib.metadata import version
 from typing import Any, Self
 
-from simverdict.errors import one_of
+from simverdict.errors import listing, one_of
 from simverdict.execution.jobs import Job, Piece, Probe
 from simverdict.execution.runner import Runner
 from simverdict.execution.samples import Samples
 from simverdict.modeling.model import Design
 from simverdict.modeling.run import Window, replication
 from simverdict.presentation.page import Chart, Page, Table
+from simverdict.procedures.interruption import Interrupted, so_far
 from simverdict.procedures.options import settings
 from simverdict.procedures.windows import shared_window
 from simverdict.procedures.wording import percent, with_unit
+from simverdict.stats.estimate import Array
 from simverdict.version import __version__
 
 
@@ -41,25 +44,68 @@ class Experiment:
         self.settings = settings(options, arguments)
         self.seed, self.confidence = self.settings.seed, self.settings.confidence
         self.level = percent(self.confidence)
-        self.runner = Runner(self.settings.workers, self.settings.progress)
+        self.runner = Runner(
+            self.settings.workers, self.settings.progress, self.settings.executor, self.settings.store
+        )
+        self.known: Callable[[], Mapping[str, Array]] = self._finished  # what Ctrl-C shows
         self.units: dict[str, str] = {}
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *exception: object) -> None:
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         self.runner.close()
+        if kind is KeyboardInterrupt:
+            kept = (
+                "It is in the store; run again to resume."
+                if self.settings.store
+                else "A store would have kept it."
+            )
+            page = self.page(
+                f"{self.procedure}, interrupted",
+                f"This is what had finished, not an answer. {kept}",
+                [],
+                [],
+                [],
+                "",
+            )
+            raise Interrupted(so_far(page, self.known(), self.confidence)) from None
+
+    def _finished(self) -> dict[str, Array]:
+        requests = zip(self.runner.requests, self.runner.finished(), strict=False)
+        plain = {str(job.design): samples for (job, _), samples in requests if job.probe is replication}
+        return {
+            f"{output} in {design}" if len(plain) > 1 else output: samples.column(output)
+            for design, samples in plain.items()
+            for output in self._outputs or samples.outputs
+        }
+
+    @property
+    def _outputs(self) -> list[str]:
+        named = (self.arguments.get(name) for name in ("output", "minimize", "maximize"))
+        return [output for output in named if isinstance(output, str)]
+
+    def in_one_run(self) -> None:
+        """For a procedure that keeps runs alive in this process: say which options it cannot honour."""
+        if idle := [k for k in ("store", "executor", "time_limit") if getattr(self.settings, k) is not None]:
+            text = (
+                f"{self.procedure} keeps its runs alive in this process, "
+                f"so {listing(idle)} had no effect on them."
+            )
+            self.runner.warnings[text] = None
 
     @cached_property
     def window(self) -> Window:
-        named = (self.arguments.get(name) for name in ("output", "minimize", "maximize"))
-        outputs = [output for output in named if isinstance(output, str)]
-        return shared_window(self.designs.values(), self.settings, self.runner, outputs)
+        return shared_window(self.designs.values(), self.settings, self.runner, self._outputs)
 
-    def job(self, design: Design, purpose: str = "estimation", probe: Probe = replication) -> Job:
-        return Job(design, self.window, self.seed, purpose, probe)
+    def job(
+        self, design: Design, purpose: str = "estimation", probe: Probe = replication, tolerant: bool = False
+    ) -> Job:
+        return Job(design, self.window, self.seed, purpose, probe, tolerant, self.settings.time_limit)
 
-    def run(self, pieces: Iterable[tuple[Job, range]], needs: Sequence[str] = ()) -> list[Samples]:
+    def run(
+        self, pieces: Iterable[tuple[Job, range]], needs: Sequence[str] = (), seconds: float = math.inf
+    ) -> list[Samples]:
         """The samples of each piece. A misspelt output in `needs` stops the work after its first chunk."""
 
         def check(samples: Samples) -> None:
@@ -67,7 +113,7 @@ class Experiment:
             for output in needs:
                 one_of("output", output, samples.outputs)
 
-        found = self.runner.run([Piece(*piece) for piece in pieces], first=check)
+        found = self.runner.run([Piece(*piece) for piece in pieces], check, seconds)
         for samples in found:
             self.units |= samples.units
         return found
@@ -105,7 +151,9 @@ class Experiment:
         record = {
             "procedure": self.procedure,
             "designs": {name: {"model": d.model.name, "parameters": d.parameters} for name, d in designs},
-            "settings": chosen | self.window._asdict() | {"time_unit": self.time_unit or None},
+            "settings": chosen
+            | vars(self).get("window", Window())._asdict()
+            | {"time_unit": self.time_unit or None},
             "versions": versions(),
         }
         given = [f"{k}={v!r}" for k, v in (chosen | self.settings.window).items() if v is not None]

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from os import PathLike
 from typing import Any, TypedDict
 
-from simverdict.errors import fraction, one_of, whole
+from simverdict.errors import InputError, fraction, one_of, positive, whole
 from simverdict.modeling.model import check_length, check_warmup
 
 MOST_REPLICATIONS = 100_000_000
@@ -17,6 +18,9 @@ class Options(TypedDict, total=False):
     confidence: of the intervals; 0.95 if left out.
     length, warmup: in place of the model's own.
     workers: how many local processes. If left out, short work stays here and long work uses every core.
+    executor: in their place, a `concurrent.futures.Executor`, a Dask client, or a Dask scheduler's address.
+    store: a SQLite file that keeps each replication, so that a later call resumes.
+    time_limit: the most seconds that one replication may take.
     progress: whether to show a progress bar. If left out, only in a terminal or a notebook.
     """
 
@@ -25,6 +29,9 @@ class Options(TypedDict, total=False):
     length: float | None
     warmup: float | str
     workers: int | None
+    executor: Any
+    store: str | PathLike[str] | None
+    time_limit: float | None
     progress: bool | None
 
 
@@ -36,6 +43,9 @@ class Settings:
     confidence: float
     window: dict[str, Any]
     workers: int | None
+    executor: Any
+    store: str | PathLike[str] | None
+    time_limit: float | None
     progress: bool | None
 
 
@@ -44,11 +54,16 @@ def settings(options: Mapping[str, Any], own: Mapping[str, Any]) -> Settings:
     for name in options:
         one_of("argument", name, [*own, *Options.__annotations__])
     checks = {"length": check_length, "warmup": check_warmup}
-    workers = options.get("workers")
+    workers, store, time_limit = (options.get(name) for name in ("workers", "store", "time_limit"))
+    if not isinstance(store, (str, PathLike, type(None))):
+        raise InputError(f"store must be the name of a file, such as 'study.db', not {store!r}.")
     return Settings(
         seed=whole("seed", options.get("seed", 0)),
         confidence=fraction("confidence", options.get("confidence", 0.95)),
         window={name: check(options[name]) for name, check in checks.items() if name in options},
         workers=None if workers is None else whole("workers", workers, 1, 1024),
+        executor=options.get("executor"),
+        store=store,
+        time_limit=None if time_limit is None else positive("time_limit", time_limit),
         progress=options.get("progress"),
     )

@@ -103,6 +103,7 @@ class _LiveRace:
     def __init__(self, lab: Experiment, goal: Goal) -> None:
         self.lab, self.goal, self.labels = lab, goal, list(lab.designs)
         lab.window = Window(lab.window.warmup)
+        lab.in_one_run()
         keys = (Key(lab.seed, purpose) for purpose in purposes(len(self.labels), lab.arguments["crn"]))
         self.runs = list(map(Run, lab.designs.values(), keys))
         lanes = [RunLane(run, *goal, lab.window.warmup) for run in self.runs]

@@ -1,4 +1,4 @@
-"""Samples, schedules and designs from CSV, TSV, text and xlsx files.
+"""Samples, schedules and designs from CSV, TSV, text and xlsx files; and replications from a store.
 
 Rows that are skipped are named in a `UserWarning`.
 """
@@ -7,18 +7,23 @@ import os
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from difflib import get_close_matches
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from simverdict.errors import InputError, listing, unknown
+from simverdict.execution.store import Store
 from simverdict.modeling.model import MOST_DESIGNS, Design, Model, label
 from simverdict.modeling.parameters import Parameter
+from simverdict.procedures.result import frame
 from simverdict.randomness.schedule import Schedule
 from simverdict.stats.estimate import Array
 from simverdict.tables import cells, periods, samples
 from simverdict.tables.grid import Format, read_grid
 from simverdict.tables.table import Column, Table, plain_name
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 File = str | os.PathLike[str]
 TRUTHS = {
@@ -167,3 +172,12 @@ def _values(table: Table, column: Column, parameter: Parameter) -> dict[int, Any
     for cell, x in zip(numeric, cells.numbers(table.grid, numeric).tolist(), strict=True):
         found[cell.row] = int(x) if x.is_integer() and parameter.kind is not float else x
     return found
+
+
+def read_store(path: File) -> "DataFrame":
+    """One row for each stored replication, with its model, parameters, seed and window.
+
+    `code` tells versions of a model apart, and `stale` marks what failed the check on resuming.
+    """
+    with closing(Store(path, create=False)) as store:
+        return frame(list(store.rows()))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
-from simverdict.errors import InputError
+from simverdict.errors import InputError, positive
 from simverdict.execution.jobs import Job
 from simverdict.execution.samples import Samples
 from simverdict.modeling.model import Design, Model, as_design
@@ -16,7 +16,7 @@ from simverdict.presentation.page import Histogram, Table, interval_cells
 from simverdict.procedures import wording
 from simverdict.procedures.estimation import check_n, observed, output_interval, too_skewed
 from simverdict.procedures.experiment import Experiment
-from simverdict.procedures.options import Options
+from simverdict.procedures.options import MOST_REPLICATIONS, Options
 from simverdict.procedures.result import Result, frame
 from simverdict.stats import stopping
 from simverdict.stats.estimate import Estimate
@@ -51,25 +51,33 @@ def replicate(
     output: str | None = None,
     precision: float | None = None,
     absolute: bool = False,
+    seconds: float | None = None,
     **options: Unpack[Options],
 ) -> Replications:
     """Estimate the mean of every output from `n` replications (100 if left out). The sentence is on `output`.
 
     With `precision`, replicate until `output` is known to that share of its mean, or to that amount if
-    `absolute`; `n` is then the most to run (100,000 if left out).
+    `absolute`; `n` is then the most to run (100,000 if left out). With `seconds`, replications are started
+    for that long and all are finished, so that short ones are not favoured.
     """
     design = as_design(design)
     target = None if precision is None else Precision.checked(precision, absolute)
     if target and output is None:
         raise InputError("precision needs an output to apply to; name it with output=.")
-    n = check_n((stopping.MOST if target else 100) if n is None else n)
+    if target and seconds is not None:
+        raise InputError("Give precision= or seconds=, not both.")
+    allowed = math.inf if seconds is None else positive("seconds", seconds)
+    n = check_n((stopping.MOST if target else MOST_REPLICATIONS if seconds else 100) if n is None else n)
     arguments = {"n": n, "output": output, "precision": precision, "absolute": absolute or None}
     with Experiment("replicate", design, options, **arguments) as lab:
         job = lab.job(design)
         if target and output:
             samples = _to_precision(lab, job, output, target, n)
         else:
-            (samples,) = lab.run([(job, range(n))], [output] if output else [])
+            (samples,) = lab.run([(job, range(n))], [output] if output else [], allowed)
+            if seconds:  # a store may hold later ones, which need not be a fair sample
+                samples = samples.unbroken()
+                lab.arguments["n"] = len(samples)
     columns = {name: samples[name][~np.isnan(samples[name])] for name in samples.outputs}
     if not columns:
         raise InputError(f"{design} has no outputs. Add a sim.tally, resource, level or counter.")
@@ -110,6 +118,7 @@ def _to_precision(lab: Experiment, job: Job, output: str, target: Precision, mos
             break
         samples = Samples.join([samples, *lab.run([(job, replications)], [] if len(samples) else [output])])
         x = samples[output][~np.isnan(samples[output])]
+        lab.known = {output: x}.copy
     return samples
 
 

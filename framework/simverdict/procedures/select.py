@@ -1,5 +1,6 @@
 """Choosing the best of many designs from replications."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Unpack
 
@@ -77,13 +78,18 @@ def select(
                 crowded.update(pair for pair in pairs if wording.backlog(dict([pair])))
             return [goal.sign * complete(samples, goal.output, label) for label, samples in pairs]
 
-        ledger = Ledger(draw, len(labels), most)
+        ledger, first_stage = Ledger(draw, len(labels), most), lab.known
+        lab.known = lambda: (
+            {label: goal.sign * x for label, x in zip(labels, ledger.values, strict=True)}
+            if ledger.counts.any()
+            else first_stage()
+        )
         choice = METHODS[method](ledger, first, zone, lab.confidence)
     best, subset, used = labels[choice.best], [labels[i] for i in choice.contenders], most - ledger.left
     guaranteed = choice.complete and (
         method in ("kn", "two-stage") or (method == "subset" and len(subset) == 1)
     )
-    values = {label: goal.sign * x for label, x in zip(labels, ledger.values, strict=True)}
+    values = lab.known()
     estimates = {k: output_interval(x, 1 - (1 - lab.confidence) / len(labels)) for k, x in values.items()}
     behind = dict(zip(labels, against_the_best(ledger, lab.confidence)[0], strict=True))
     ranked = sorted(labels, key=lambda label: (label != best, behind[label].mean))
@@ -144,7 +150,7 @@ def _sizes(designs: int, method: str, indifference: float, budget: int | None) -
     return {"subset": each, "ocba": min(max(each // 3, 2), 10)}.get(method, min(FIRST_STAGE, each)), budget
 
 
-def _not_normal(values: dict[str, Array], ranked: list[str], first: int) -> list[str]:
+def _not_normal(values: Mapping[str, Array], ranked: list[str], first: int) -> list[str]:
     best, second = (values[label] for label in ranked[:2])
     if is_binary(best) and is_binary(second) and (best[:first] != second[:first]).sum() < 3:
         return [

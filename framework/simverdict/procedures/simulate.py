@@ -49,6 +49,7 @@ def simulate(
         entries, warnings = None, []
         if trace:
             watch = GlobalGenerators()
+            lab.in_one_run()
             run, entries = traced_run(design, Key(lab.seed, replication=replication))
             sample = Samples.of([replication], [run.observe(lab.window)])
             warnings = watch.warnings(design)

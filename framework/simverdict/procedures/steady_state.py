@@ -7,6 +7,7 @@ from typing import Unpack
 import numpy as np
 
 from simverdict.errors import InputError
+from simverdict.execution.interrupts import deferred_interrupt
 from simverdict.execution.jobs import GlobalGenerators
 from simverdict.execution.progress import Progress
 from simverdict.modeling.model import Design, Model, as_design
@@ -68,6 +69,7 @@ def steady_state(
     lab = Experiment("steady_state", design, options, output=output, **arguments)
     given, watch = lab.settings.window, GlobalGenerators()
     run = Run(design, Key(lab.seed))
+    lab.in_one_run()
     rule = given.get("warmup", design.model.warmup)
     if rule == "abate-whitt" or run.sim._loads:  # which also refuses an overloaded queue
         settled = abate_whitt_time(design, lab.seed)
@@ -97,6 +99,7 @@ def steady_state(
         _caveats(run, estimate, target, length) + watch.warnings(design),
         f"One run of {run.events:,} events. {DESCRIPTIONS[method]}",
     )
+    page.interrupted = long_run.interrupted
     return SteadyState(page, {output: estimate}, warmup, length)
 
 
@@ -105,6 +108,7 @@ class _LongRun:
     lab: Experiment
     recording: Recording
     delete: bool
+    interrupted: bool = False
 
     def finish(self, target: Precision | None) -> SteadyEstimate:
         lab, recording, run = self.lab, self.recording, self.recording.run
@@ -115,6 +119,8 @@ class _LongRun:
 
         def extend_to(events: int) -> int:
             while (done := run.events - before) < events and run.now < until and not run.finished:
+                if pressed.is_set():
+                    break
                 progress.total = events if target else round(done * until / (run.now or until))
                 recording.extend(min(before + events, run.events + STRIDE), until)
                 progress.advance(run.events - before - done)
@@ -122,13 +128,15 @@ class _LongRun:
             return done
 
         try:
-            if target is None:
-                extend_to(most)
+            with deferred_interrupt() as pressed:
+                if target is None:
+                    extend_to(most)
             estimate = (
                 sequential.settle(extend_to, self._look, target, most, cycles) if target else self._look()
             )
         finally:
             progress.close()
+        self.interrupted = pressed.is_set()
         self._check(True)
         if run.finished and run.now < until:
             return replace(estimate, problem="the model ran out of events", lengthen=math.inf)
@@ -188,6 +196,7 @@ def _caveats(run: Run, estimate: SteadyEstimate, target: Precision | None, lengt
         if 0 in estimate and not target.absolute:
             advice = "The estimate is near 0, so ask for an absolute precision."
         return [
-            f"The run reached its cap, at {run.events:,} events, before a precision of {target}. {advice}"
+            f"The run reached its cap or was stopped, at {run.events:,} events, "
+            f"before a precision of {target}. {advice}"
         ]
     return []

@@ -13,6 +13,7 @@ from simverdict.stats.intervals import (
 from simverdict.stats.sequential import steady_interval, steady_to_precision
 from simverdict.stats.steady import SteadyEstimate
 from simverdict.stats.stopping import mean_to_precision
+from simverdict.stats.time_budget import time_budget_means
 from simverdict.stats.warmup import abate_whitt, mser
 
 __all__ = [
@@ -29,5 +30,6 @@ __all__ = [
     "skew_adjusted_interval",
     "steady_interval",
     "steady_to_precision",
+    "time_budget_means",
     "welch_interval",
 ]

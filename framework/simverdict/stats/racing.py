@@ -145,7 +145,7 @@ def paired(tracks: Sequence[Track], rng: np.random.Generator, indifference: floa
 def _reject(alive: list[Track], until: float, share: float, indifference: float) -> None:
     """Take out the worst while they have had their share of the horizon: 2/r for place r.
 
-    One that is clearly beaten gets less, but still 0.3 of the place above, since early errors are understated.
+    One that is clearly beaten gets less, but still 0.3 of the place above: early errors are understated.
     """
     alive.sort(key=lambda track: track.batches(until)[0])
     while len(alive) > 2 and share >= 0.3 ** (len(alive) - 2):

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from simverdict.errors import InputError, ModelError, one_of, whole
-from simverdict.execution.jobs import Job
 from simverdict.modeling.model import Design, label
 from simverdict.presentation.page import Row
 from simverdict.procedures.experiment import Experiment
@@ -134,9 +133,7 @@ class Search:
 
     def _run(self, pieces: Mapping[Point, range], purpose: str) -> None:
         lab, chosen = self._lab, [self._space.parameters(point) for point in pieces]
-        jobs = [
-            Job(self._design(**values), lab.window, lab.seed, purpose, tolerant=True) for values in chosen
-        ]
+        jobs = [lab.job(self._design(**values), purpose, tolerant=True) for values in chosen]
         found = lab.run(zip(jobs, pieces.values(), strict=True))
         for (point, replications), parameters, samples in zip(pieces.items(), chosen, found, strict=True):
             self._used += len(replications)

@@ -1,0 +1,66 @@
+"""The replications still to run, cut into chunks by how long they have been seen to take."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Iterable
+
+from simverdict.execution.jobs import Done, Piece
+
+CHUNK_SECONDS = 0.2
+
+Chunk = list[tuple[int, Piece]]  # each piece with the index of the request that it is part of
+
+
+class Backlog:
+    def __init__(self) -> None:
+        self.spent, self.made, self.left = 0.0, 0, 0
+        self.cost = 0.0  # seconds a replication, weighted towards the latest
+        self.deadline = math.inf
+        self._pending: deque[tuple[int, Piece]] = deque()
+
+    def fill(self, pieces: Iterable[tuple[int, Piece]], deadline: float) -> None:
+        self._pending, self.deadline = deque(pair for pair in pieces if pair[1].replications), deadline
+        self.left = sum(len(piece.replications) for _, piece in self._pending)
+
+    def __bool__(self) -> bool:
+        """Past a deadline nothing more is started, once there is enough for an interval."""
+        return bool(self._pending) and (
+            time.monotonic() < self.deadline or self._pending[0][1].replications[0] < 2
+        )
+
+    @property
+    def seconds_ahead(self) -> float:
+        return min(self.cost * self.left, self.deadline - time.monotonic())
+
+    def take(self, workers: int) -> Chunk:
+        """About CHUNK_SECONDS of work. Requests take turns, so all are equally far on if cut short."""
+        affordable = min(CHUNK_SECONDS, self.deadline - time.monotonic()) / self.cost if self.cost else 1
+        size = max(1, int(min(affordable, 4 * self.made, -(-self.left // workers))))
+        share = max(1, size // len(self._pending))
+        chunk: Chunk = []
+        for _ in range(min(size // share, len(self._pending))):
+            index, (job, replications) = self._pending.popleft()
+            chunk.append((index, Piece(job, replications[:share])))
+            self.left -= len(replications[:share])
+            if replications[share:]:
+                self._pending.append((index, Piece(job, replications[share:])))
+        return chunk
+
+    def learn(self, done: Done) -> None:
+        count = sum(map(len, done.samples))
+        self.spent, self.made = self.spent + done.seconds, self.made + count
+        self.cost = (self.cost + 3 * done.seconds / count) / 4 if self.made > 5 else done.seconds / count
+
+
+def halves(chunk: Chunk) -> list[Chunk]:
+    """Empty for a single replication."""
+    if len(chunk) > 1:
+        return [chunk[: len(chunk) // 2], chunk[len(chunk) // 2 :]]
+    ((index, (job, replications)),) = chunk
+    middle = len(replications) // 2
+    return (
+        [[(index, Piece(job, part))] for part in (replications[:middle], replications[middle:])]
+        if middle
+        else []
+    )

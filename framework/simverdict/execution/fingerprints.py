@@ -1,0 +1,84 @@
+"""Digests of code and values that are the same in every process, so that stored work can be found again."""
+
+import hashlib
+import pickle
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from simverdict.execution.shipping import is_installed
+from simverdict.modeling.model import Design, Model
+from simverdict.randomness.distribution import Distribution
+from simverdict.randomness.schedule import Schedule
+
+PLAIN = (type(None), bool, int, float, complex, str, bytes, range, np.generic, Distribution, Schedule)
+FIXED = (*PLAIN, tuple, frozenset, np.ndarray, FunctionType, type, Model, Design)
+
+
+def fingerprint(value: Any) -> str:
+    digest = hashlib.sha256()
+    for part in _parts(value, set()):
+        digest.update(part if isinstance(part, bytes) else part.encode(errors="surrogatepass"))
+        digest.update(b"\0")
+    return digest.hexdigest()
+
+
+def _parts(value: Any, within: set[int]) -> Iterator[str | bytes]:
+    """`within` holds the functions and objects already met, so that recursion ends."""
+    yield type(value).__name__
+    if isinstance(value, PLAIN):
+        yield repr(value)
+    elif isinstance(value, np.ndarray) and not value.dtype.hasobject:
+        yield from (f"{value.dtype}{value.shape}", value.tobytes())
+    elif isinstance(value, (set, frozenset)):
+        yield from sorted(map(fingerprint, value))
+    elif isinstance(value, (tuple, list, Mapping)):
+        yield str(len(value))
+        for item in value.items() if isinstance(value, Mapping) else value:
+            yield from _parts(item, within)
+    elif isinstance(value, CodeType):  # without line numbers, so that a new comment loses no work
+        yield from _parts((value.co_code, value.co_consts, value.co_names), within)
+    elif id(value) not in within:
+        within.add(id(value))
+        yield from _parts(_contents(value), within)
+
+
+def _contents(value: Any) -> Any:
+    if isinstance(value, Model):
+        return _function(value.function) if isinstance(value.function, FunctionType) else value.function
+    if isinstance(value, (FunctionType, type)):
+        if is_installed(value.__module__):
+            return value.__module__, value.__qualname__
+        if isinstance(value, FunctionType):
+            return _function(value)
+        return {k: v for k, v in vars(value).items() if isinstance(v, FIXED) and k != "__firstlineno__"}
+    if getattr(value, "__dict__", None) and (
+        hasattr(value, "__dataclass_fields__") or not is_installed(type(value).__module__)
+    ):
+        return type(value), vars(value)
+    with suppress(Exception):
+        return hashlib.sha256(pickle.dumps(value)).hexdigest()
+    return repr(value)
+
+
+def _function(function: FunctionType) -> Any:
+    """Its code, and the functions and constants that it refers to.
+
+    Lists and dicts outside it may be logs that grow as it runs; a change in them is left to the re-run check.
+    """
+    names = sorted(_names(function.__code__))
+    scopes = [function.__globals__]
+    modules = (scopes[0].get(name) for name in names)
+    scopes += [vars(m) for m in modules if isinstance(m, ModuleType) and not is_installed(m.__name__)]
+    found = [scope[name] for scope in scopes for name in names if name in scope]
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # not yet assigned
+            found.append(cell.cell_contents)
+    return function.__code__, [x for x in (*found, *(function.__defaults__ or ())) if isinstance(x, FIXED)]
+
+
+def _names(code: CodeType) -> set[str]:
+    return set(code.co_names).union(*(_names(c) for c in code.co_consts if isinstance(c, CodeType)))

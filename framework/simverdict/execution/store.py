@@ -1,0 +1,208 @@
+"""A SQLite file that keeps every finished replication. docs/long-studies.md describes the format."""
+
+import json
+import math
+import os
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from simverdict.errors import InputError
+from simverdict.execution.fingerprints import fingerprint
+from simverdict.execution.jobs import Job
+from simverdict.execution.samples import Samples
+from simverdict.modeling.model import Model
+from simverdict.modeling.run import HIDDEN, Outcome, replication
+
+APPLICATION, VERSION = 0x53564442, 1  # "SVDB"
+COMMIT_SECONDS, BUSY_SECONDS, PAGE = 1.0, 60, 10_000
+SCHEMA = (
+    """CREATE TABLE jobs (
+        id INTEGER PRIMARY KEY, key TEXT NOT NULL, stale INTEGER NOT NULL DEFAULT 0,
+        model TEXT NOT NULL, code TEXT NOT NULL, parameters TEXT NOT NULL, seed TEXT NOT NULL,
+        purpose TEXT NOT NULL, warmup REAL NOT NULL, length REAL,
+        probe TEXT NOT NULL, units TEXT NOT NULL)""",
+    "CREATE UNIQUE INDEX current_jobs ON jobs (key) WHERE NOT stale",
+    """CREATE TABLE replications (
+        job INTEGER NOT NULL REFERENCES jobs, replication INTEGER NOT NULL, outputs TEXT NOT NULL,
+        PRIMARY KEY (job, replication)) WITHOUT ROWID""",
+    f"PRAGMA application_id = {APPLICATION}",
+    f"PRAGMA user_version = {VERSION}",
+)
+MENDS = {
+    "SQLITE_FULL": "the disk is full. Free some space and run again; what was stored is safe",
+    "SQLITE_IOERR": "the disk failed or is full. Free some space and run again; what was stored is safe",
+    "SQLITE_READONLY": "it or its folder is read-only. Copy it to a folder that you may write in",
+    "SQLITE_CANTOPEN": "it cannot be opened. Check that its folder exists and that you may write there",
+    "SQLITE_NOTADB": "it is not a simverdict store, and was left as it is. Choose another name",
+    "SQLITE_CORRUPT": "it is damaged, and was left as it is. Restore a copy, or choose another name",
+    "SQLITE_BUSY": f"another program has locked it for {BUSY_SECONDS} seconds. Close that, and run again",
+}
+
+
+class Store:
+    def __init__(self, path: str | os.PathLike[str], create: bool = True) -> None:
+        self.path = Path(path)
+        self._unsaved: list[tuple[Job, Samples]] = []
+        self._saved_at = time.monotonic()
+        self._codes: dict[Model, str] = {}
+        self._ids: dict[
+            str, int
+        ] = {}  # kept, so that a job which another process retires takes our rows along
+        if not create and not self.path.is_file():
+            raise InputError(f"There is no store {self.path}. Check the name.")
+        with self._explained():
+            self._db = sqlite3.connect(self.path.absolute(), timeout=BUSY_SECONDS, isolation_level=None)
+        try:
+            self._check(create)
+        except BaseException:
+            self._db.close()
+            raise
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.Error as error:
+            kind = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
+            raise InputError(f"Cannot use the store {self.path}: {MENDS.get(kind, error)}.") from error
+
+    @contextmanager
+    def _transaction(self, mode: str = "IMMEDIATE") -> Iterator[None]:
+        with self._explained(), self._db:
+            self._db.execute(f"BEGIN {mode}")
+            yield
+
+    def _check(self, create: bool) -> None:
+        with self._transaction("IMMEDIATE" if create else "DEFERRED"):
+            application, version = (
+                self._db.execute(f"PRAGMA {p}").fetchone()[0] for p in ("application_id", "user_version")
+            )
+            if create and not application and not self._db.execute("SELECT 1 FROM sqlite_master").fetchone():
+                for statement in SCHEMA:
+                    self._db.execute(statement)
+            elif application != APPLICATION:
+                raise InputError(f"Cannot use the store {self.path}: {MENDS['SQLITE_NOTADB']}.")
+            elif version > VERSION:
+                raise InputError(
+                    f"The store {self.path} has format {version}, and this simverdict reads up to {VERSION}. "
+                    "It was left as it is; upgrade simverdict."
+                )
+
+    def code(self, job: Job) -> str:
+        model = job.design.model
+        if model not in self._codes:
+            self._codes[model] = fingerprint(model)
+        return self._codes[model]
+
+    def key(self, job: Job) -> str:
+        window = float(job.window.warmup), job.window.length
+        return fingerprint(
+            (self.code(job), dict(job.design.parameters), window, job.seed, job.purpose, job.probe)
+        )
+
+    def load(self, job: Job, replications: range) -> list[Samples]:
+        """What is stored of these replications, in consecutive parts."""
+        parts = []
+        with self._explained():
+            found = self._db.execute(
+                "SELECT id, units FROM jobs WHERE key = ? AND NOT stale", (self.key(job),)
+            ).fetchone()
+            if found is None:
+                return []
+            query = (
+                "SELECT replication, outputs FROM replications WHERE job = ? AND replication >= ? AND "
+                "replication < ?"
+            )
+            cursor, units = (
+                self._db.execute(f"{query} ORDER BY 1", (found[0], replications.start, replications.stop)),
+                json.loads(found[1]),
+            )
+            while page := cursor.fetchmany(PAGE):
+                for _, run in groupby(enumerate(page), key=lambda pair: pair[1][0] - pair[0]):
+                    indices, texts = zip(*(row for _, row in run), strict=True)
+                    parts.append(Samples.of(indices, [Outcome(json.loads(text), units) for text in texts]))
+        return parts
+
+    def add(self, job: Job, samples: Samples) -> None:
+        if not samples.failure:
+            self._unsaved.append((job, samples))
+        if time.monotonic() - self._saved_at > COMMIT_SECONDS:
+            self.save()
+
+    def save(self) -> None:
+        unsaved, ids = self._unsaved, dict(self._ids)
+        if unsaved:
+            with self._transaction():
+                for job, samples in unsaved:
+                    if (key := self.key(job)) not in ids:
+                        ids[key] = self._register(key, job, samples)
+                    rows = (
+                        (ids[key], int(i), text)
+                        for i, text in zip(samples.replications, _texts(samples), strict=True)
+                    )
+                    self._db.executemany("INSERT OR IGNORE INTO replications VALUES (?, ?, ?)", rows)
+        self._unsaved, self._ids, self._saved_at = [], ids, time.monotonic()
+
+    def _register(self, key: str, job: Job, samples: Samples) -> int:
+        parameters = {
+            k: v if isinstance(v, (str, int)) or v is None else _readable(v)
+            for k, v in job.design.parameters.items()
+        }
+        probe = "" if job.probe is replication else type(job.probe).__name__
+        model = job.design.model.name, self.code(job), json.dumps(parameters)
+        self._db.execute(
+            "INSERT OR IGNORE INTO jobs (key, model, code, parameters, seed, purpose, warmup, "
+            "length, probe, units) "
+            "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            (key, *model, str(job.seed), job.purpose, *job.window, probe, json.dumps(samples.units)),
+        )
+        return self._db.execute("SELECT id FROM jobs WHERE key = ? AND NOT stale", (key,)).fetchone()[0]
+
+    def retire(self, job: Job) -> None:
+        """Set aside, without deleting it, all that was stored for this job's model."""
+        self.save()
+        with self._transaction():
+            self._db.execute("UPDATE jobs SET stale = 1 WHERE code = ?", (self.code(job),))
+        self._ids.clear()
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        """Each plain replication, with what it belongs to."""
+        names = ("model", "code", "stale", "seed", "purpose", "warmup", "length", "replication")
+        query = (
+            f"SELECT {', '.join(names)}, parameters, outputs FROM jobs JOIN replications ON job = id "
+            "WHERE probe = ''"
+        )
+        with self._explained():
+            for *about, parameters, outputs in self._db.execute(f"{query} ORDER BY id, replication"):
+                row = dict(zip(names, about, strict=True)) | {"stale": bool(about[2]), "seed": int(about[3])}
+                for kind, text in (("parameter", parameters), ("output", outputs)):
+                    row |= {
+                        f"{k} ({kind})" if k in row else k: v
+                        for k, v in json.loads(text).items()
+                        if not k.startswith(HIDDEN)
+                    }
+                yield row
+
+    def close(self) -> None:
+        try:
+            self.save()
+        finally:
+            self._db.close()
+
+
+def _readable(value: Any) -> Any:
+    return value if isinstance(value, float) and math.isfinite(value) else repr(value)[:1000]
+
+
+def _texts(samples: Samples) -> Iterator[str]:
+    """A JSON object for each replication, with null for NaN."""
+    columns = [np.where(np.isnan(x), np.array(None), x).tolist() for x in samples.columns.values()]
+    rows = zip(*columns, strict=True) if columns else [()] * len(samples)
+    return (json.dumps(dict(zip(samples.columns, row, strict=True))) for row in rows)
