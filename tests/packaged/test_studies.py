@@ -57,3 +57,11 @@ def test_clinic_chooses_the_cheapest_rota_that_meets_the_target(cli):
 def test_time_budget_shows_the_naive_bias_alone(cli):
     for row in study(cli, "time-budget --set processors=400")["table"][:9]:
         assert (abs(row["mean"] - 1.5) > 2 * row["half_width"]) == (row["estimator"] == "naive")
+
+
+def test_variance_reduction_sets_every_technique_beside_the_exact_value(cli):
+    rows = study(cli, "variance-reduction --set n=40 --report r.html")["table"]
+    assert len({row["technique"] for row in rows}) == 6
+    assert all(
+        abs(row["mean"] - row["exact"]) < 2 * row["half_width"] for row in rows if row["technique"] != "plain"
+    )

@@ -35,6 +35,21 @@ def _designs(
     return load_designs(model, settings, vary, file, format)
 
 
+def _reduction(
+    controls: bool, control: list[str] | None, sampling: list[str] | None, little: list[str] | None
+) -> dict[str, Any]:
+    from simverdict.cli.loading import load_distribution
+
+    sampled = assignments("--sampling", sampling, "'service=Exponential(mean=2)'")
+    return {
+        "controls": control or controls,
+        "sampling": {name: load_distribution(text) for name, text in sampled.items()},
+        "little": {
+            name: literal(text) for name, text in assignments("--little", little, "nurse=0.2").items()
+        },
+    }
+
+
 @command
 def run(
     model: flags.Model,
@@ -45,13 +60,19 @@ def run(
     absolute: flags.Absolute = False,
     seconds: Annotated[float | None, Option(help="Start replications for this long.")] = None,
     replication: Annotated[int | None, Option(help="Show this one replication instead.")] = None,
+    antithetic: flags.Antithetic = False,
+    controls: flags.Controls = False,
+    control: flags.Control = None,
+    sampling: flags.Sampling = None,
+    little: flags.Little = None,
     **options: Any,
 ) -> "Result":
     """Estimate every output of one design."""
     if replication is not None:
         return sv.simulate(_design(model, settings), replication, **options)
     arguments = given(n=n, output=output, precision=precision, absolute=absolute, seconds=seconds)
-    return sv.replicate(_design(model, settings), **arguments, **options)
+    arguments |= _reduction(controls, control, sampling, little)
+    return sv.replicate(_design(model, settings), antithetic=antithetic, **arguments, **options)
 
 
 @command
@@ -63,10 +84,17 @@ def steady(
     precision: flags.Precision = None,
     absolute: flags.Absolute = False,
     quantile: Annotated[float | None, Option(help="Estimate this quantile, such as 0.9.")] = None,
+    above: Annotated[float | None, Option(help="Estimate the share above this value.")] = None,
+    controls: flags.Controls = False,
+    control: flags.Control = None,
+    sampling: flags.Sampling = None,
+    little: flags.Little = None,
     **options: Any,
 ) -> "Result":
     """Estimate a long-run mean or quantile from one long run."""
     arguments = given(method=method, precision=precision, absolute=absolute, quantile=quantile)
+    arguments |= _reduction(controls, control, sampling, little)
+    arguments |= given(above=above)
     return sv.steady_state(_design(model, settings), output, **arguments, **options)
 
 
@@ -90,10 +118,17 @@ def compare(
     crn: flags.Crn = True,
     baseline: Annotated[str | None, Option(metavar="LABEL", help="Compare with this design only.")] = None,
     method: Annotated[str | None, Option(help="paired, welch or pooled.")] = None,
+    antithetic: flags.Antithetic = False,
+    controls: flags.Controls = False,
+    control: flags.Control = None,
+    sampling: flags.Sampling = None,
+    little: flags.Little = None,
     **options: Any,
 ) -> "Result":
     """Estimate the differences between designs."""
     arguments = given(n=n, crn=crn, baseline=baseline, method=method)
+    arguments |= _reduction(controls, control, sampling, little)
+    arguments |= given(antithetic=antithetic)
     return sv.compare(_designs(model, settings, vary, designs, format), output, **arguments, **options)
 
 

@@ -25,3 +25,14 @@ Format = Annotated[
     list[str] | None,
     Option(metavar="NAME=VALUE", help="Settles a file: encoding, separator, decimal, sheet, dates or clock."),
 ]
+Antithetic = Annotated[bool, Option("--antithetic", help="Run mirrored pairs of replications.")]
+Controls = Annotated[bool, Option("--controls", help="Use every stream as a control variate.")]
+Control = Annotated[list[str] | None, Option(metavar="STREAM", help="Use only this one; repeatable.")]
+Sampling = Annotated[
+    list[str] | None,
+    Option(metavar="STREAM=DISTRIBUTION", help="Draw from, say, 'service=Exponential(mean=2)'."),
+]
+Little = Annotated[
+    list[str] | None,
+    Option(metavar="RESOURCE=RATE", help="A known rate of arrivals, or the stream of their gaps."),
+]

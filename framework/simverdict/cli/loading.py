@@ -1,5 +1,6 @@
 """From names and flags to models and designs."""
 
+import ast
 import importlib.util
 import sys
 import traceback
@@ -14,6 +15,8 @@ from simverdict.errors import InputError, ModelError, listing, one_of
 from simverdict.modeling.model import Design, Model
 from simverdict.procedures.reading import read_designs
 from simverdict.procedures.searching.space import Int, Real
+from simverdict.randomness import continuous, discrete
+from simverdict.randomness.distribution import Distribution
 
 
 def packaged(group: str) -> dict[str, Any]:
@@ -127,3 +130,22 @@ def load_predicate(text: str) -> Callable[[dict[str, Any]], object]:
             f"--where {text!r} is not a Python expression such as 'a < b': {error.msg}."
         ) from None
     return lambda parameters: eval(code, dict(parameters))
+
+
+def load_distribution(text: str) -> Any:
+    """From a call with literal keywords, such as Exponential(mean=2)."""
+    try:
+        call: Any = ast.parse(text.strip().removeprefix("sv."), mode="eval").body
+        family, arguments = call.func.id, [ast.literal_eval(argument) for argument in call.args]
+        keywords = {keyword.arg: ast.literal_eval(keyword.value) for keyword in call.keywords}
+    except (SyntaxError, ValueError, AttributeError):
+        raise InputError(f"{text!r} is not a distribution such as 'Exponential(mean=2)'.") from None
+    families: dict[str, Any] = {
+        k: v
+        for module in (continuous, discrete)
+        for k, v in vars(module).items()
+        if type(v) is type(Distribution)
+    }
+    return families[one_of("distribution", family, families.keys() - {"Distribution"})](
+        *arguments, **keywords
+    )

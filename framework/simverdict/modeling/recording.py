@@ -1,7 +1,7 @@
 """Following one output while a run advances."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,23 +15,21 @@ from simverdict.randomness.streams import Key
 from simverdict.stats.estimate import Array
 from simverdict.stats.series import MOST_SLICES, MOST_VALUES, Thinned
 
-Mark = tuple[float, float, float]  # total, weight and clock
-
 
 class Recording:
-    """Readings of an output every few events, as a bounded number of marks."""
+    """Readings of an output every few events, as a bounded number of marks: total, weight, clock, extras."""
 
-    def __init__(self, run: Run, output: str) -> None:
-        self.run, self.output = run, output
+    def __init__(self, run: Run, output: str, extras: Callable[[], Sequence[float]] = tuple) -> None:
+        self.run, self.output, self._extras = run, output, extras
         self._read = run.reader(output)
-        self._marks = Thinned(MOST_SLICES, 3)
+        self._marks = Thinned(MOST_SLICES, len(self._mark()))
         self._start()
 
     def _start(self) -> None:
         self._marks.keep(self._mark())
 
-    def _mark(self) -> Mark:
-        return (*self._read(), self.run.now)
+    def _mark(self) -> tuple[float, ...]:
+        return (*self._read(), self.run.now, *self._extras())
 
     def _going(self, events: float, until: float) -> bool:
         return self.run.events < events and self.run.now < until and not self.run.finished

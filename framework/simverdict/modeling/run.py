@@ -109,6 +109,20 @@ class Run:
         )
         return (0.0, 0.0) if math.isnan(value) else (value * elapsed, elapsed)
 
+    def observer(self, output: str) -> Callable[[Callable[[float], None]], None]:
+        """Takes a function, and has it called with each observation of an output."""
+        gauge = self.gauges().get(output)
+        if gauge is None or gauge.watch is None:
+            self.check_output(output)
+            raise InputError(f"{output!r} has no single observations. Choose a tally, or a resource's wait.")
+        return gauge.watch
+
+    def share_above(self, output: str, threshold: float) -> str:
+        """Start measuring the share of an output's observations above a threshold; give its name."""
+        tally = self.sim.tally(f"share of {output} above {threshold:g}")
+        self.observer(output)(lambda x: tally.record(x > threshold))
+        return tally.name
+
     def check_output(self, output: str) -> None:
         """Raise if there is no such output, or if it was given something that is not a number."""
         one_of("output", output, [*self.gauges(), *self.sim._formulas])

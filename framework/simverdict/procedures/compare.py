@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from itertools import combinations
-from typing import Unpack
+from itertools import combinations, repeat
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -16,11 +16,18 @@ from simverdict.procedures import wording
 from simverdict.procedures.estimation import check_n, observed, output_interval, purposes, too_skewed
 from simverdict.procedures.experiment import Experiment
 from simverdict.procedures.options import Options
+from simverdict.procedures.reduction import Controls, Reduced, Reduction
 from simverdict.procedures.result import Result
 from simverdict.stats.estimate import Array, Estimate, figure
-from simverdict.stats.intervals import paired_interval, pooled_interval, welch_interval
+from simverdict.stats.intervals import (
+    mean_interval,
+    pooled_interval,
+    skew_adjusted_interval,
+    skewed_mean,
+    welch_interval,
+)
 
-METHODS = {"paired": paired_interval, "welch": welch_interval, "pooled": pooled_interval}
+INDEPENDENT = {"welch": welch_interval, "pooled": pooled_interval}
 MOST_FOR_ALL_PAIRS = 100
 POOR_GAIN = 1.25
 Pair = tuple[str, str]
@@ -30,7 +37,7 @@ Pair = tuple[str, str]
 class Comparison(Result):
     """`r[label]` is a design's mean, with an interval that holds singly.
 
-    `variance_reduction` is the variance that the differences would have had from independent runs, over
+    `variance_reduction` is the variance that the differences would have had from plain independent runs, over
     the variance that they had: how many times more replications independent runs would need.
     """
 
@@ -52,40 +59,61 @@ def compare(
     crn: bool = True,
     baseline: str | None = None,
     method: str | None = None,
+    antithetic: bool = False,
+    controls: Controls = False,
+    sampling: Mapping[str, Any] | None = None,
+    little: Mapping[str, float | str] | None = None,
     **options: Unpack[Options],
 ) -> Comparison:
     """Estimate the differences in `output` between all pairs of designs, or from `baseline`.
 
     With `crn`, replication i of every design has the same random numbers and `method` is "paired".
     Without, it is "welch", or "pooled" if the variances are known to be equal. Bonferroni's
-    inequality makes the intervals for the differences hold together.
+    inequality makes the intervals for the differences hold together. The last four arguments reduce variance,
+    as in `replicate`.
     """
     designs, n = as_designs(designs), check_n(n)
-    method = one_of("method", method or ("paired" if crn else "welch"), METHODS)
+    method = one_of("method", method or ("paired" if crn else "welch"), ["paired", *INDEPENDENT])
     if crn and method != "paired":
         raise InputError(f"A {method} interval needs independent runs; pass crn=False, or use 'paired'.")
     pairs = _pairs(list(designs), baseline)
     arguments = {"output": output, "n": n, "crn": crn, "baseline": baseline, "method": method}
+    reductions = {k: Reduction.checked(d, antithetic, controls, sampling, little) for k, d in designs.items()}
+    (reduction := next(iter(reductions.values()))).check_n(n)
+    arguments |= reduction.arguments | {"little": little}
     with Experiment("compare", designs, options, **arguments) as lab:
-        jobs = map(lab.job, designs.values(), purposes(len(designs), crn))
+        jobs = map(lab.job, designs.values(), purposes(len(designs), crn), repeat(reduction.probe))
         samples = dict(zip(designs, lab.run_all(jobs, range(n), [output]), strict=True))
     values = {label: sample.column(output) for label, sample in samples.items()}
+    columns = {k: reductions[k].column(sample, output) for k, sample in samples.items()}
+    alone = {k: reductions[k].reduce(samples[k], columns[k], values[k]) for k in designs}
+    interval = skew_adjusted_interval if reduction else output_interval
     estimates = {
-        k: output_interval(observed(v, f"{output} for {k}"), lab.confidence) for k, v in values.items()
+        k: interval(observed(x, f"{output} for {k}", n), lab.confidence) for k, (x, _) in alone.items()
     }
+
+    def paired(a: str, b: str) -> Reduced:
+        """Under importance sampling each design has weights of its own, so each is reduced alone."""
+        if reduction.sampling:
+            return Reduced(alone[a].values - alone[b].values, min(alone[a].gain, alone[b].gain))
+        return reduction.reduce(samples[a], columns[a] - columns[b], values[a] - values[b])
 
     def difference(a: str, b: str) -> Estimate:
         confidence = 1 - (1 - lab.confidence) / len(pairs)
-        x, y = _both(values, (a, b)) if method == "paired" else (observed(values[k], k) for k in (a, b))
-        return METHODS[method](x, y, confidence)
+        if method != "paired":
+            return INDEPENDENT[method](alone[a].values, alone[b].values, confidence)
+        gaps = observed(paired(a, b).values, f"The difference {a} − {b}", n)
+        return (skewed_mean if reduction else mean_interval)(gaps, confidence)
 
     differences = {pair: difference(*pair) for pair in pairs}
     gain = _gain(values, pairs) if crn else 1.0
     warnings = wording.missing(samples, [output]) + wording.backlog(samples)
     if method == "paired":
-        warnings += too_skewed({f"{a} − {b}": np.subtract(*_both(values, (a, b))) for a, b in pairs})
+        warnings += too_skewed({f"{a} − {b}": paired(a, b).values for a, b in pairs})
     else:
-        warnings += too_skewed({label: observed(x, label) for label, x in values.items()})
+        warnings += too_skewed({label: x for label, (x, _) in alone.items()})
+    warnings += [doubt for k in designs for doubt in reductions[k].doubts(samples[k], output)]
+    gains = [paired(*pair).gain for pair in pairs] if method == "paired" else [r.gain for r in alone.values()]
     if crn and gain < POOR_GAIN:
         warnings += _crn_failed(lab, values, pairs, gain)
     named = {f"{a} − {b}": estimate for (a, b), estimate in differences.items()}
@@ -95,6 +123,7 @@ def compare(
     sentence = _against(lab, baseline, differences) if baseline else _ranking(lab, estimates, difference)
     if crn and POOR_GAIN <= gain < math.inf:
         sentence += f" Common random numbers cut the variance {figure(gain, gain)} times."
+    sentence += reduction.sentence(further := float(np.median(gains)))
     page = lab.page(
         f"Comparison of {output} in {len(designs)} designs",
         sentence,
@@ -107,7 +136,7 @@ def compare(
         f"{n:,} replications of each design, with {'common' if crn else 'independent'} random numbers. "
         f"{method.capitalize()} t intervals, with Bonferroni's correction over {len(pairs)} difference(s).",
     )
-    return Comparison(page, estimates, gain, difference)
+    return Comparison(page, estimates, gain * further, difference)
 
 
 def _pairs(labels: list[str], baseline: str | None) -> list[Pair]:
@@ -123,7 +152,6 @@ def _pairs(labels: list[str], baseline: str | None) -> list[Pair]:
 
 def _both(values: Mapping[str, Array], pair: Pair) -> tuple[Array, Array]:
     a, b = values[pair[0]], values[pair[1]]
-    observed(a - b, f"The difference {pair[0]} − {pair[1]}")
     return a[~np.isnan(a - b)], b[~np.isnan(a - b)]
 
 

@@ -21,12 +21,13 @@ def check_n(n: Any, least: int = 2) -> int:
     return int(n)
 
 
-def observed(values: Array, what: str) -> Array:
+def observed(values: Array, what: str, of: int | None = None) -> Array:
     """The values that are not missing, of which there must be two."""
     kept = values[~np.isnan(values)]
     if len(kept) < 2:
         raise InputError(
-            f"{what} was observed in {len(kept)} of {len(values):,} replications, too few for an interval. "
+            f"{what} was observed in {len(kept)} of {of or len(values):,} replications, "
+            "too few for an interval. "
             "Check that the model records it, or run for longer."
         )
     return kept

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from simverdict.procedures import wording
 from simverdict.procedures.estimation import check_n, observed, output_interval, too_skewed
 from simverdict.procedures.experiment import Experiment
 from simverdict.procedures.options import MOST_REPLICATIONS, Options
+from simverdict.procedures.reduction import Controls, Reduced, Reduction, effective_size
 from simverdict.procedures.result import Result, frame
 from simverdict.stats import stopping
 from simverdict.stats.estimate import Estimate
@@ -29,9 +31,15 @@ if TYPE_CHECKING:
 
 @dataclass(repr=False, eq=False)
 class Replications(Result):
-    """`r[output]` is the mean of an output over the replications."""
+    """`r[output]` is the mean of an output over the replications.
 
+    `variance_reduction` is the gain that was measured for the output of the sentence.
+    """
+
+    variance_reduction: float
     _samples: Samples
+    _reduction: Reduction
+    _IN_DICT = ("variance_reduction",)
 
     def __getitem__(self, name: str) -> Estimate:
         observed(self._samples[name], name)
@@ -39,8 +47,15 @@ class Replications(Result):
 
     @property
     def samples(self) -> DataFrame:
-        """One row a replication and one column an output; NaN where it had no observation."""
+        """One row a replication and one column an output; NaN where it had no observation.
+
+        They are unadjusted. Under importance sampling, a column "weight" has the likelihood ratios.
+        """
         found = frame({name: self._samples[name] for name in self._samples.outputs})
+        if self._reduction.sampling:
+            found.insert(
+                len(found.columns), "weight", self._reduction.weights(self._samples), allow_duplicates=True
+            )
         return found.set_axis(self._samples.replications.astype(int)).rename_axis("replication")
 
 
@@ -52,6 +67,10 @@ def replicate(
     precision: float | None = None,
     absolute: bool = False,
     seconds: float | None = None,
+    antithetic: bool = False,
+    controls: Controls = False,
+    sampling: Mapping[str, Any] | None = None,
+    little: Mapping[str, float | str] | None = None,
     **options: Unpack[Options],
 ) -> Replications:
     """Estimate the mean of every output from `n` replications (100 if left out). The sentence is on `output`.
@@ -59,65 +78,100 @@ def replicate(
     With `precision`, replicate until `output` is known to that share of its mean, or to that amount if
     `absolute`; `n` is then the most to run (100,000 if left out). With `seconds`, replications are started
     for that long and all are finished, so that short ones are not favoured.
+
+    To reduce variance: `antithetic` runs mirrored pairs; `controls` is True, or the streams whose known means
+    are to correct the estimate; `sampling` maps streams to distributions to draw from instead; `little` maps
+    a resource to its known rate of arrivals, or to the stream of their gaps.
     """
-    design = as_design(design)
+    design, reduction = (
+        as_design(design),
+        Reduction.checked(as_design(design), antithetic, controls, sampling, little),
+    )
     target = None if precision is None else Precision.checked(precision, absolute)
     if target and output is None:
         raise InputError("precision needs an output to apply to; name it with output=.")
     if target and seconds is not None:
         raise InputError("Give precision= or seconds=, not both.")
     allowed = math.inf if seconds is None else positive("seconds", seconds)
-    n = check_n((stopping.MOST if target else MOST_REPLICATIONS if seconds else 100) if n is None else n)
+    reduction.check_n(
+        n := check_n((stopping.MOST if target else MOST_REPLICATIONS if seconds else 100) if n is None else n)
+    )
     arguments = {"n": n, "output": output, "precision": precision, "absolute": absolute or None}
-    with Experiment("replicate", design, options, **arguments) as lab:
-        job = lab.job(design)
+    with Experiment("replicate", design, options, **arguments, **reduction.arguments) as lab:
+        job = lab.job(design, probe=reduction.probe)
         if target and output:
-            samples = _to_precision(lab, job, output, target, n)
+            samples = _to_precision(lab, job, output, reduction, target, n)
         else:
             (samples,) = lab.run([(job, range(n))], [output] if output else [], allowed)
-            if seconds:  # a store may hold later ones, which need not be a fair sample
-                samples = samples.unbroken()
-                lab.arguments["n"] = len(samples)
-    columns = {name: samples[name][~np.isnan(samples[name])] for name in samples.outputs}
-    if not columns:
+        if seconds:  # a store may hold later ones, which need not be a fair sample
+            samples = samples.unbroken()
+            lab.arguments["n"] = len(samples)
+    if not samples.outputs:
         raise InputError(f"{design} has no outputs. Add a sim.tally, resource, level or counter.")
-    interval = skew_adjusted_interval if target else output_interval
-    estimates = {name: interval(x, lab.confidence) for name, x in columns.items() if len(x) > 1}
-    output = output or next(iter(estimates or columns))
-    warnings = wording.missing({"": samples}, samples.outputs) + wording.backlog({"": samples})
-    warnings += too_skewed({output: columns[output]})
+    return _result(lab, samples, output, reduction, target)
+
+
+def _values(samples: Samples, name: str, output: str | None, reduction: Reduction) -> Reduced:
+    """Little's law gives a queue's length; a wait only if asked about, since that way round seldom gains."""
+    indirect = name == output or name.endswith(".queue_length")
+    return reduction.reduce(
+        samples, reduction.column(samples, name) if indirect else samples[name], samples[name]
+    )
+
+
+def _result(
+    lab: Experiment, samples: Samples, output: str | None, reduction: Reduction, target: Precision | None
+) -> Replications:
+    reduced = {name: _values(samples, name, output, reduction) for name in samples.outputs}
+    interval = skew_adjusted_interval if target or reduction else output_interval
+    estimates = {name: interval(x, lab.confidence) for name, (x, _) in reduced.items() if len(x) > 1}
+    output = (
+        output
+        or next((f"{name}.queue_length" for name in reduction.little), None)
+        or next(iter(estimates or reduced))
+    )
+    values, gain = reduced[output]
+    warnings = wording.missing({"": samples}, samples.outputs) + reduction.doubts(samples, output)
+    warnings += too_skewed({output: values}, 0.7 if reduction else 0.45)
+    warnings += [] if reduction.sampling else wording.backlog({"": samples})
     if estimate := estimates.get(output):
-        sentence = (
-            f"With {lab.level} confidence, the mean {output} is {wording.amount(estimate, lab.unit(output))}."
-        )
-        charts = [Histogram(f"{output} in each replication", lab.axis(output), columns[output], estimate)]
+        value = wording.amount(estimate, lab.unit(output))
+        sentence = f"With {lab.level} confidence, the mean {output} is {value}.{reduction.sentence(gain)}"
+        title = f"{output} in each replication{', adjusted' if reduction else ''}"
+        charts = [Histogram(title, lab.axis(output), values, estimate)]
         warnings += _imprecise(estimate, target) if target else []
     else:
         sentence, charts = f"Nothing can be said of {output}: too few replications observed it.", []
-    rows = [
-        {"output": name, **interval_cells(estimates.get(name)), "n": len(x), "unit": lab.unit(name)}
-        for name, x in columns.items()
-    ]
+    rows = []
+    for name, (x, its_gain) in reduced.items():
+        row = {"output": name, **interval_cells(estimates.get(name)), "n": len(x), "unit": lab.unit(name)}
+        row |= {"gain": its_gain} if reduction else {}
+        rows.append(row | ({"effective n": effective_size(x)} if reduction.sampling else {}))
     page = lab.page(
-        f"{len(samples):,} replications of {design}",
+        f"{len(samples):,} replications of {next(iter(lab.designs))}",
         sentence,
         [Table(f"Means, with {lab.level} intervals", rows)],
         charts,
         warnings,
-        f"Independent replications; {'skew-adjusted ' if target else ''}t intervals that hold singly, and "
+        f"Independent {'antithetic pairs' if reduction.antithetic else 'replications'}; "
+        f"{'skew-adjusted ' if target or reduction else ''}t intervals that hold singly, and "
         "Clopper–Pearson intervals for outputs that were always 0 or 1.",
     )
-    return Replications(page, estimates, samples)
+    return Replications(page, estimates, gain, samples, reduction)
 
 
-def _to_precision(lab: Experiment, job: Job, output: str, target: Precision, most: int) -> Samples:
-    samples, x = Samples(), np.empty(0)
+def _to_precision(
+    lab: Experiment, job: Job, output: str, reduction: Reduction, target: Precision, most: int
+) -> Samples:
+    samples, x, runs = Samples(), np.empty(0), 1 + reduction.antithetic
     while more := stopping.wanted(x, target, lab.confidence) - len(x):
-        scaled = math.ceil(more * max(len(samples), 1) / max(len(x), 1))  # some may lack the output
+        scaled = runs * math.ceil(
+            more * max(len(samples) / runs, 1) / max(len(x), 1)
+        )  # some may lack the output
         if not (replications := range(len(samples), min(len(samples) + scaled, most))):
             break
         samples = Samples.join([samples, *lab.run([(job, replications)], [] if len(samples) else [output])])
-        x = samples[output][~np.isnan(samples[output])]
+        x = _values(samples, output, output, reduction).values
         lab.known = {output: x}.copy
     return samples
 

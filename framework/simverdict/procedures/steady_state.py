@@ -1,28 +1,27 @@
 """The long-run mean or quantile of an output, from one long run."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import Unpack
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Unpack
 
-import numpy as np
-
-from simverdict.errors import InputError
-from simverdict.execution.interrupts import deferred_interrupt
+from simverdict.errors import InputError, real
 from simverdict.execution.jobs import GlobalGenerators
-from simverdict.execution.progress import Progress
 from simverdict.modeling.model import Design, Model, as_design
-from simverdict.modeling.recording import CycleRecording, Recording, ValueRecording
 from simverdict.modeling.run import Run, Window
-from simverdict.presentation.page import Curve, Curves, Table, interval_cells
+from simverdict.presentation.page import Histogram, Table, interval_cells
 from simverdict.procedures import wording
 from simverdict.procedures.experiment import Experiment
+from simverdict.procedures.long_run import LongRun
 from simverdict.procedures.options import Options
+from simverdict.procedures.rare_tails import GROUP, Tail, conjugate_tail
+from simverdict.procedures.reduction import LEAST_EFFECTIVE, Controls, Reduction
 from simverdict.procedures.result import Result
 from simverdict.procedures.windows import abate_whitt_time
-from simverdict.randomness.streams import Key
+from simverdict.randomness.reducing import SummingStream
+from simverdict.randomness.streams import Key, Stream
 from simverdict.stats import sequential, steady
 from simverdict.stats.estimate import figure
-from simverdict.stats.series import Series
 from simverdict.stats.steady import SteadyEstimate
 from simverdict.stats.stopping import Precision
 
@@ -31,16 +30,19 @@ DESCRIPTIONS = {
     "area": "Schruben's area estimator on standardized time series; adjusted for skew.",
     "regenerative": "The ratio estimator over the model's regenerative cycles; adjusted for skew.",
 }
-STRIDE = 20_000  # events between updates of the progress bar
 
 
 @dataclass(repr=False, eq=False)
 class SteadyState(Result):
-    """`r[output]` is the long-run mean or quantile; `warmup` is the time deleted, `length` the time kept."""
+    """`r[output]` is the long-run figure; `warmup` is the time deleted, and `length` the time kept.
+
+    `variance_reduction` is the measured gain from `controls`, `little` or `sampling`.
+    """
 
     warmup: float
     length: float
-    _IN_DICT = ("warmup", "length")
+    variance_reduction: float
+    _IN_DICT = ("warmup", "length", "variance_reduction")
 
 
 def steady_state(
@@ -51,131 +53,101 @@ def steady_state(
     precision: float | None = None,
     absolute: bool = False,
     quantile: float | None = None,
+    above: float | None = None,
+    controls: Controls = False,
+    sampling: Mapping[str, Any] | None = None,
+    little: Mapping[str, float | str] | None = None,
     **options: Unpack[Options],
 ) -> SteadyState:
-    """Estimate the long-run mean of `output`, or its `quantile`. A count is given per unit of time.
+    """Estimate the long-run mean of `output`, its `quantile`, or the share of it `above` a threshold.
 
     The run is extended until the interval can be trusted and is within `precision` (0.05 if left out)
     of the estimate, relatively or `absolute`ly, up to 20 million events. With `length` alone the run is
     fixed; with both, `length` is the cap. `method` is "batch-means", "area" or "regenerative".
-    MSER finds the warm-up, beyond the model's own, unless `warmup` is given.
+    MSER finds the warm-up, beyond the model's own, unless `warmup` is given. A count is per unit of time.
+
+    `controls` and `little` are as in `replicate`. `sampling` is for a share `above` that is too small to
+    see, in a model that marks its cycles.
     """
-    design = as_design(design)
+    design, reduction = (
+        as_design(design),
+        Reduction.checked(as_design(design), False, controls, sampling, little),
+    )
     sequential.check_method(method, quantile)
+    above = None if above is None else real("above", above)
+    if quantile and (reduction or above is not None):
+        raise InputError("quantile goes with none of above, controls, sampling and little; leave those out.")
+    if sampling and (above is None or len(reduction.names) > 1 or options.get("length")):
+        raise InputError("In steady state, sampling needs above=, and takes no length, controls or little.")
     if precision is None and options.get("length") is None:
         precision = 0.05
     target = None if precision is None else Precision.checked(precision, absolute)
-    arguments = {"method": method, "precision": precision, "absolute": absolute or None, "quantile": quantile}
-    lab = Experiment("steady_state", design, options, output=output, **arguments)
-    given, watch = lab.settings.window, GlobalGenerators()
-    run = Run(design, Key(lab.seed))
-    lab.in_one_run()
-    rule = given.get("warmup", design.model.warmup)
-    if rule == "abate-whitt" or run.sim._loads:  # which also refuses an overloaded queue
-        settled = abate_whitt_time(design, lab.seed)
-        rule = settled if rule == "abate-whitt" else rule
-    lab.window = Window(0.0 if rule == "mser" else rule, given.get("length"))
-    run.warm_up(lab.window.warmup)
-    kind = ValueRecording if quantile else CycleRecording if method == "regenerative" else Recording
-    long_run = _LongRun(lab, kind(run, output), delete=given.get("warmup", "mser") == "mser")
-    estimate = long_run.finish(target)
-
-    times = long_run.recording.marks[:, 2].tolist() or [0.0]
-    warmup = times[round(estimate.deleted * (len(times) - 1))] if long_run.delete else lab.window.warmup
-    length, unit = run.now - warmup, run.rate_unit(output)
-    what = f"{wording.percent(quantile)} quantile of {output}" if quantile else f"mean {output}"
-    if estimate.problem:
-        sentence = (
-            f"This interval cannot be trusted: the {what} came out at {wording.amount(estimate, unit)}."
-        )
-    else:
-        sentence = f"With {lab.level} confidence, the long-run {what} is {wording.amount(estimate, unit)}."
+    arguments = {"precision": precision, "absolute": absolute or None, "quantile": quantile, "above": above}
+    with Experiment(
+        "steady_state", design, options, output=output, method=method, **arguments, **reduction.arguments
+    ) as lab:
+        given, watch = lab.settings.window, GlobalGenerators()
+        run = Run(design, Key(lab.seed), Stream if reduction.controls is None else SummingStream)
+        rule = given.get("warmup", design.model.warmup)
+        if rule == "abate-whitt" or run.sim._loads:  # which also refuses an overloaded queue
+            settled = abate_whitt_time(design, lab.seed)
+            rule = settled if rule == "abate-whitt" else rule
+        lab.window = Window(0.0 if rule == "mser" or sampling else rule, given.get("length"))
+        name = output if above is None else run.share_above(output, above)
+        if sampling and above is not None and target:
+            return _rare(
+                lab, conjugate_tail(lab, design, output, above, reduction.sampling, target), reduction, target
+            )
+        lab.in_one_run()
+        run.warm_up(lab.window.warmup)
+        long_run = LongRun(lab, run, name, reduction, delete=given.get("warmup", "mser") == "mser")
+        estimate = long_run.finish(target)
+    warmup, unit, what = long_run.warmup(estimate), run.rate_unit(name), _what(lab)
+    length, value = run.now - warmup, wording.amount(estimate, unit)
+    sentence = (
+        f"With {lab.level} confidence, the long-run {what} is {value}.{reduction.sentence(long_run.gain)}"
+    )
     row = {"output": output, **interval_cells(estimate), "n": estimate.n, "warmup": warmup, "length": length}
     page = lab.page(
         f"Steady state of {design}",
-        sentence,
+        f"This interval cannot be trusted: the {what} came out at {value}." if estimate.problem else sentence,
         [Table(f"Long-run {wording.with_unit(what, unit)}, with a {lab.level} interval", [row])],
-        [long_run.chart(estimate, warmup, wording.with_unit(output, unit))],
-        _caveats(run, estimate, target, length) + watch.warnings(design),
+        [long_run.chart(estimate, wording.with_unit(name, unit))],
+        _caveats(run, estimate, target, length) + long_run.warnings + watch.warnings(design),
         f"One run of {run.events:,} events. {DESCRIPTIONS[method]}",
     )
     page.interrupted = long_run.interrupted
-    return SteadyState(page, {output: estimate}, warmup, length)
+    return SteadyState(page, {output: estimate}, warmup, length, long_run.gain)
 
 
-@dataclass
-class _LongRun:
-    lab: Experiment
-    recording: Recording
-    delete: bool
-    interrupted: bool = False
+def _what(lab: Experiment) -> str:
+    output, quantile, above = (lab.arguments[name] for name in ("output", "quantile", "above"))
+    if above is not None:
+        return f"share of {output} above {above:g}"
+    return f"{wording.percent(quantile)} quantile of {output}" if quantile else f"mean {output}"
 
-    def finish(self, target: Precision | None) -> SteadyEstimate:
-        lab, recording, run = self.lab, self.recording, self.recording.run
-        until, before = lab.window.warmup + (lab.window.length or math.inf), run.events
-        most = sequential.MOST if until == math.inf else 2**62
-        cycles = isinstance(recording, CycleRecording)
-        progress = Progress(lab.settings.progress, "events")
 
-        def extend_to(events: int) -> int:
-            while (done := run.events - before) < events and run.now < until and not run.finished:
-                if pressed.is_set():
-                    break
-                progress.total = events if target else round(done * until / (run.now or until))
-                recording.extend(min(before + events, run.events + STRIDE), until)
-                progress.advance(run.events - before - done)
-                self._check(run.events - before >= STRIDE)
-            return done
-
-        try:
-            with deferred_interrupt() as pressed:
-                if target is None:
-                    extend_to(most)
-            estimate = (
-                sequential.settle(extend_to, self._look, target, most, cycles) if target else self._look()
-            )
-        finally:
-            progress.close()
-        self.interrupted = pressed.is_set()
-        self._check(True)
-        if run.finished and run.now < until:
-            return replace(estimate, problem="the model ran out of events", lengthen=math.inf)
-        return estimate
-
-    def _check(self, due: bool) -> None:
-        """Outputs and cycles may first appear during a run, so their absence shows only after a while."""
-        if due:
-            self.recording.run.check_output(self.recording.output)
-        if due and not len(self.recording.marks) and not self.recording.run.sim._regenerated:
-            raise InputError(
-                f"{self.recording.run.design} marked no cycle in {self.recording.run.events:,} events. "
-                "Call sim.regenerate() where the future is independent of the past, or use 'batch-means'."
-            )
-
-    def _series(self) -> Series:
-        return Series.between(self.recording.marks)
-
-    def _look(self) -> SteadyEstimate:
-        method, confidence = self.lab.arguments["method"], self.lab.confidence
-        if isinstance(self.recording, ValueRecording):
-            values, p = self.recording.values.items, self.lab.arguments["quantile"]
-            return steady.judge_quantile(values, p, method, confidence, self.delete)
-        return steady.judge(self._series(), method, confidence, self.delete)
-
-    def chart(self, estimate: SteadyEstimate, warmup: float, axis: str) -> Curves:
-        marks = self.recording.marks
-        marks = marks[:: max(1, len(marks) // 150)]
-        totals, weights, _ = np.diff(marks, axis=0).T
-        times, ends = marks[1:, 2][weights > 0], marks[[0, -1], 2] if len(marks) else np.zeros(2)
-        curves = [
-            Curve("mean of a stretch", times, totals[weights > 0] / weights[weights > 0], style="faint")
-        ]
-        if math.isfinite(estimate.half_width):
-            band = ([x, x] for x in (estimate.mean, estimate.low, estimate.high))
-            curves.append(Curve("estimate and interval", [warmup, ends[1]], *band))  # type: ignore[arg-type]
-        return Curves(
-            "The run", wording.with_unit("time", self.lab.time_unit), axis, curves, {"warm-up": warmup}
+def _rare(lab: Experiment, tail: Tail, reduction: Reduction, target: Precision) -> SteadyState:
+    output, estimate, what = lab.arguments["output"], tail.estimate, _what(lab)
+    warnings = []
+    if tail.effective < LEAST_EFFECTIVE or target.shortfall(estimate) > 1:
+        warnings.append(
+            f"The weights have degenerated: {estimate.n:,} groups of cycles are worth "
+            f"{tail.effective:.0f}, too few "
+            f"for a precision of {target}. Choose other sampling distributions."
         )
+    row = {"output": output, **interval_cells(estimate), "n": estimate.n, "effective n": tail.effective}
+    page = lab.page(
+        f"Steady state of {next(iter(lab.designs))}",
+        f"With {lab.level} confidence, the long-run {what} is {estimate}.{reduction.sentence(tail.gain)}",
+        [Table(f"Long-run {what}, with a {lab.level} interval", [row])],
+        [Histogram("The estimate from each group of cycles", what, tail.groups, estimate)],
+        warnings,
+        f"The conjugate process: {estimate.n:,} groups of {GROUP} plain and {GROUP} tilted "
+        "regenerative cycles, tilted "
+        f"until the likelihood ratio is exp(−{tail.depth:g}). The gain is for equal numbers of cycles.",
+    )
+    return SteadyState(page, {output: estimate}, 0.0, math.nan, tail.gain)
 
 
 def _caveats(run: Run, estimate: SteadyEstimate, target: Precision | None, length: float) -> list[str]:

@@ -1,6 +1,7 @@
 """Estimators and selection rules on plain arrays, for the output of any simulator."""
 
 from simverdict.stats.batches import batch_means
+from simverdict.stats.chains import discrete_time_conversion
 from simverdict.stats.estimate import Estimate
 from simverdict.stats.intervals import (
     mean_interval,
@@ -21,6 +22,7 @@ __all__ = [
     "SteadyEstimate",
     "abate_whitt",
     "batch_means",
+    "discrete_time_conversion",
     "mean_interval",
     "mean_to_precision",
     "mser",

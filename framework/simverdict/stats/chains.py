@@ -1,0 +1,72 @@
+"""Discrete-time conversion for continuous-time Markov chains (Glynn and Iglehart, section 4)."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cache
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from simverdict.errors import InputError, real, whole
+from simverdict.stats.controls import variance_ratio
+from simverdict.stats.series import MOST_SLICES, Series
+from simverdict.stats.steady import SteadyEstimate, judge
+
+
+@dataclass(frozen=True)
+class ChainEstimate(SteadyEstimate):
+    """`variance_reduction` is measured against the same path with random holding times."""
+
+    variance_reduction: float = 1.0
+
+
+def discrete_time_conversion(
+    rates: Any,
+    reward: Callable[[Any], float],
+    jumps: int = 100_000,
+    *,
+    start: Hashable = 0,
+    seed: int = 0,
+    confidence: float = 0.95,
+) -> ChainEstimate:
+    """The long-run mean of `reward(state)`, with each holding time replaced by its mean.
+
+    `rates` gives the rates out of each state as {next state: rate}: a dict by state, or a function of the
+    state; or it is a square matrix, whose diagonal is ignored.
+    """
+    jumps, rng = whole("jumps", jumps, 100, 20_000_000), np.random.default_rng(whole("seed", seed, 0))
+
+    @cache
+    def exits(state: Any) -> tuple[list[Any], list[float], float]:
+        try:
+            row = rates(state) if callable(rates) else rates[state]
+        except (KeyError, IndexError):
+            raise InputError(
+                f"There are no rates out of the state {state!r}; add them, or give start=."
+            ) from None
+        pairs = row.items() if isinstance(row, Mapping) else enumerate(row)
+        moves = {
+            to: real(f"The rate from {state!r} to {to!r}", rate, 0)
+            for to, rate in pairs
+            if to != state and rate
+        }
+        if not moves:
+            raise InputError(
+                f"The chain never leaves the state {state!r}, so it has no steady state to estimate."
+            )
+        return (
+            list(moves),
+            list(accumulate(moves.values())),
+            real(f"The reward of {state!r}", reward(state) + 0),
+        )
+
+    rewards, holds, state = np.empty(jumps), np.empty(jumps), start
+    for i, u in enumerate(map(float, rng.random(jumps))):
+        targets, edges, rewards[i] = exits(state)
+        holds[i], state = 1 / edges[-1], targets[bisect_right(edges, u * edges[-1], hi=len(edges) - 1)]
+    converted, plain = (Series(rewards * h, h) for h in (holds, holds * rng.standard_exponential(jumps)))
+    gain = variance_ratio(*(series.merged(64).deviations().var() for series in (plain, converted)))
+    estimate = judge(converted.merged(MOST_SLICES), "batch-means", confidence)
+    return ChainEstimate(**asdict(replace(estimate, n=jumps)), variance_reduction=gain)
