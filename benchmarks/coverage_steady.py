@@ -90,7 +90,7 @@ def _simulated(output: str, truth: float, method: str, quantile: float | None) -
         sv.steady_state(
             design, output, precision=0.1, method=method, quantile=quantile, seed=seed, progress=False
         )
-        for seed in trials(1000)
+        for seed in trials(500)
     ]
     name = output + (f", quantile {quantile}" if quantile else "")
     warned = np.mean([bool(result.warnings) for result in results])

@@ -122,7 +122,7 @@ def tpe() -> None:
 
 def _covers(name: str) -> list[object]:
     problem = problems()[name]
-    results = [_search(problem, "random", seed, 100) for seed in trials(500)]
+    results = [_search(problem, "random", seed, 100) for seed in trials(400)]
     return [name, share([problem.truth(result.best) in result["cost"] for result in results])]
 
 

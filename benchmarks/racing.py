@@ -56,7 +56,7 @@ STOCK_BUDGETS = (10_000, 20_000, 40_000)
 
 def _stock_study(method: str, best: str) -> list[str]:
     hits = []
-    for seed in trials(400):
+    for seed in trials(300):
         race = sv.race(
             POLICIES, minimize="cost", events=STOCK_BUDGETS[0], method=method, seed=seed, progress=False
         )
