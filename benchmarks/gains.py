@@ -34,7 +34,7 @@ def station() -> None:
 
 
 def in_select() -> None:
-    """Selection sees only differences under common numbers, and needs about as many runs as their variance."""
+    """Selection sees only differences under common numbers, and needs runs in step with their variance."""
     pairs = {
         "inspection": (inspection.grid(layout=["parallel", "series"]), "time_in_system", {}),
         "inventory": (inventory.grid(order_up_to=[60, 80]), "cost", {}),

@@ -2,14 +2,16 @@
 
 import sys
 import warnings
+from importlib import import_module
 
+from simverdict.cli.command import app
 from simverdict.errors import Error, ModelError
 
 
 def main() -> None:
     """Exit with 2 for a mistake of the user's, 1 for a failure in the model and 130 for Ctrl-C."""
-    from simverdict.cli import asking, browsing  # noqa: F401  (importing them adds their commands)
-    from simverdict.cli.command import app
+    for commands in ("browsing", "estimating", "choosing", "responding"):
+        import_module(f"simverdict.cli.{commands}")  # which adds them to the app, in this order
 
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

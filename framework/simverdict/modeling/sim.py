@@ -29,7 +29,10 @@ class Load(NamedTuple):
 
 
 class Sim:
-    """One run's clock, random numbers and measurements. A model gets it as its first argument."""
+    """One run's clock, random numbers and measurements. A model gets it as its first argument.
+
+    `sim.env` is a stock `simpy.Environment`.
+    """
 
     def __init__(self, key: Key, time_unit: str = "", source: Source = Stream) -> None:
         self.env = simpy.Environment()

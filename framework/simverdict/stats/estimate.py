@@ -13,7 +13,10 @@ Array = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Estimate:
-    """A point estimate from `n` observations, with an interval that need not be symmetric."""
+    """`mean` from `n` observations, with an interval from `low` to `high` that has `confidence`.
+
+    The interval need not be symmetric. `x in estimate` says whether it holds x.
+    """
 
     mean: float
     low: float

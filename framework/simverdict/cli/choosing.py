@@ -1,0 +1,113 @@
+"""The commands that choose among designs."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+import simverdict as sv
+from simverdict.cli import flags
+from simverdict.cli.arguments import design_of, designs_of, given, reduction_of
+from simverdict.cli.command import command
+
+if TYPE_CHECKING:
+    from simverdict import Result
+
+
+@command
+def compare(
+    model: flags.Model,
+    output: flags.Output,
+    vary: flags.Vary = None,
+    designs: flags.Designs = None,
+    format: flags.Format = None,
+    settings: flags.Set = None,
+    n: flags.N = None,
+    crn: flags.Crn = True,
+    baseline: Annotated[str | None, Option(metavar="LABEL", help="Compare with this design only.")] = None,
+    method: Annotated[str | None, Option(help="paired, welch or pooled.")] = None,
+    antithetic: flags.Antithetic = False,
+    controls: flags.Controls = False,
+    control: flags.Control = None,
+    sampling: flags.Sampling = None,
+    little: flags.Little = None,
+    **options: Any,
+) -> "Result":
+    """Estimate the differences between designs."""
+    arguments = given(n=n, crn=crn, baseline=baseline, method=method)
+    arguments |= reduction_of(controls, control, sampling, little)
+    arguments |= given(antithetic=antithetic)
+    return sv.compare(designs_of(model, settings, vary, designs, format), output, **arguments, **options)
+
+
+@command
+def select(
+    model: flags.Model,
+    vary: flags.Vary = None,
+    designs: flags.Designs = None,
+    format: flags.Format = None,
+    settings: flags.Set = None,
+    minimize: flags.Minimize = None,
+    maximize: flags.Maximize = None,
+    indifference: flags.Indifference = None,
+    method: Annotated[str | None, Option(help="kn, two-stage, ocba or subset.")] = None,
+    budget: flags.Budget = None,
+    **options: Any,
+) -> "Result":
+    """Choose the best design, with a guarantee."""
+    arguments = given(
+        minimize=minimize, maximize=maximize, indifference=indifference, method=method, budget=budget
+    )
+    return sv.select(designs_of(model, settings, vary, designs, format), **arguments, **options)
+
+
+@command
+def race(
+    model: flags.Model,
+    vary: flags.Vary = None,
+    designs: flags.Designs = None,
+    format: flags.Format = None,
+    settings: flags.Set = None,
+    minimize: flags.Minimize = None,
+    maximize: flags.Maximize = None,
+    events: Annotated[int | None, Option(help="Stop after this many events in all.")] = None,
+    seconds: Annotated[float | None, Option(help="Stop after this long.")] = None,
+    method: Annotated[str | None, Option(help="paired, equal or time-dilation.")] = None,
+    indifference: flags.Indifference = None,
+    crn: flags.Crn = True,
+    **options: Any,
+) -> "Result":
+    """Run designs side by side for the best long-run mean."""
+    arguments = given(events=events, seconds=seconds, method=method, indifference=indifference, crn=crn)
+    return sv.race(
+        designs_of(model, settings, vary, designs, format),
+        minimize=minimize,
+        maximize=maximize,
+        **arguments,
+        **options,
+    )
+
+
+@command
+def optimize(
+    model: flags.Model,
+    over: flags.Over,
+    settings: flags.Set = None,
+    minimize: flags.Minimize = None,
+    maximize: flags.Maximize = None,
+    budget: flags.Budget = None,
+    method: Annotated[str | None, Option(help="auto, random, tabu, simplex, genetic and others.")] = None,
+    where: Annotated[
+        str | None, Option(metavar="EXPRESSION", help="Only points at which this is true.")
+    ] = None,
+    subject_to: Annotated[
+        list[str] | None, Option(metavar="OUTPUT=LOW:HIGH", help="Bounds on a mean; either may be empty.")
+    ] = None,
+    **options: Any,
+) -> "Result":
+    """Search for the best parameter values."""
+    from simverdict.cli.loading import load_limits, load_predicate, load_space
+
+    design, predicate = design_of(model, settings), load_predicate(where) if where else None
+    arguments = given(minimize=minimize, maximize=maximize, budget=budget, method=method, where=predicate)
+    space, limits = load_space(design.model, over), load_limits(subject_to) or None
+    return sv.optimize(design, space, subject_to=limits, **arguments, **options)

@@ -1,0 +1,101 @@
+"""The commands that estimate from one design, or from data."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+import simverdict as sv
+from simverdict.cli import flags
+from simverdict.cli.arguments import design_of, given, reduction_of
+from simverdict.cli.command import assignments, command
+
+if TYPE_CHECKING:
+    from simverdict import Result
+
+
+@command
+def run(
+    model: flags.Model,
+    settings: flags.Set = None,
+    n: flags.N = None,
+    output: Annotated[str | None, Option(metavar="NAME", help="The output to conclude on.")] = None,
+    precision: flags.Precision = None,
+    absolute: flags.Absolute = False,
+    seconds: Annotated[float | None, Option(help="Start replications for this long.")] = None,
+    replication: Annotated[int | None, Option(help="Show this one replication instead.")] = None,
+    antithetic: flags.Antithetic = False,
+    controls: flags.Controls = False,
+    control: flags.Control = None,
+    sampling: flags.Sampling = None,
+    little: flags.Little = None,
+    **options: Any,
+) -> "Result":
+    """Estimate every output of one design."""
+    if replication is not None:
+        return sv.simulate(design_of(model, settings), replication, **options)
+    arguments = given(n=n, output=output, precision=precision, absolute=absolute, seconds=seconds)
+    arguments |= reduction_of(controls, control, sampling, little)
+    return sv.replicate(design_of(model, settings), antithetic=antithetic, **arguments, **options)
+
+
+@command
+def steady(
+    model: flags.Model,
+    output: flags.Output,
+    settings: flags.Set = None,
+    method: Annotated[str | None, Option(help="batch-means, area or regenerative.")] = None,
+    precision: flags.Precision = None,
+    absolute: flags.Absolute = False,
+    quantile: Annotated[float | None, Option(help="Estimate this quantile, such as 0.9.")] = None,
+    above: Annotated[float | None, Option(help="Estimate the share above this value.")] = None,
+    controls: flags.Controls = False,
+    control: flags.Control = None,
+    sampling: flags.Sampling = None,
+    little: flags.Little = None,
+    **options: Any,
+) -> "Result":
+    """Estimate a long-run mean or quantile from one long run."""
+    arguments = given(method=method, precision=precision, absolute=absolute, quantile=quantile)
+    arguments |= reduction_of(controls, control, sampling, little)
+    arguments |= given(above=above)
+    return sv.steady_state(design_of(model, settings), output, **arguments, **options)
+
+
+@command
+def warmup(
+    model: flags.Model, output: flags.Output, settings: flags.Set = None, n: flags.N = None, **options: Any
+) -> "Result":
+    """Find the warm-up; the report has Welch's plot."""
+    return sv.find_warmup(design_of(model, settings), output, **given(n=n), **options)
+
+
+@command
+def over_time(
+    model: flags.Model,
+    output: flags.Output,
+    settings: flags.Set = None,
+    step: Annotated[float | None, Option(help="The time in each step.")] = None,
+    repeat: Annotated[float | None, Option(help="Lay periods of this length over each other.")] = None,
+    n: flags.N = None,
+    **options: Any,
+) -> "Result":
+    """Show an output by time of day."""
+    return sv.over_time(design_of(model, settings), output, step, repeat=repeat, **given(n=n), **options)
+
+
+@command
+def fit(
+    file: Annotated[Path, Argument(help="A CSV, TSV, text or xlsx file.")],
+    column: Annotated[str | None, Option(help="By name, or by number from 1.")] = None,
+    until: Annotated[str | None, Option(help="A second column of timestamps, to fit the stays.")] = None,
+    unit: Annotated[str | None, Option(help="Of durations and gaps: s, min, h or day.")] = None,
+    kind: Annotated[str | None, Option(help="counts or continuous.")] = None,
+    format: flags.Format = None,
+    seed: Annotated[int | None, Option(help="For the test of fit.")] = None,
+) -> "Result":
+    """Fit a distribution to data."""
+    reading: dict[str, Any] = given(until=until, unit=unit, kind=kind, seed=seed) | assignments(
+        "--format", format, "decimal=,"
+    )
+    return sv.fit(file, column, **reading)
