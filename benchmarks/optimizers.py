@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 import simverdict as sv
-from problems import Problem, problems
+from problems import Problem, lists, problems
 from reporting import in_parallel, run_parts, share, table, trials
 from simverdict.execution.jobs import Job
 from simverdict.modeling.run import Window
@@ -23,6 +23,8 @@ MEANT_FOR = {
     "inventory (2 integer)": ("tabu",),
     "mixed (2 real, integer, list)": ("genetic", "annealing"),
     "wide (12 real)": ("spsa", "genetic"),
+    "unordered (150 values)": ("enumerate",),
+    "noisy (10 values)": ("random-visits",),
 }
 
 
@@ -47,7 +49,7 @@ def _search(problem: Problem, method: str, seed: int, budget: int | None = None)
 
 
 def _ours(name: str, method: str) -> str:
-    problem = problems()[name]
+    problem = (problems() | lists())[name]
     return _mean([problem.gap(_search(problem, method, seed).best) for seed in trials(30)])
 
 
@@ -59,24 +61,12 @@ def auto() -> None:
     )
 
 
-def _small(method: str) -> str:
-    """A small space, for the two methods that are meant for one."""
-    wide = problems()["mixed (2 real, integer, list)"]
-    problem = wide._replace(
-        model=wide.model(x0=0.7, x1=0.35), over={"k": sv.Int(0, 20), "rule": list("abcd")}
-    )
-    return _mean(
-        [wide.gap({"x0": 0.7, "x1": 0.35} | _search(problem, method, seed).best) for seed in trials(30)]
-    )
-
-
 def named() -> None:
     cells = [(name, method) for name, methods in MEANT_FOR.items() for method in ("random", *methods)]
-    rows = [[*cell, gap] for cell, gap in zip(cells, in_parallel(_ours, cells), strict=True)]
-    rows += [
-        ["small (84 points)", method, _small(method)] for method in ("random", "enumerate", "random-visits")
-    ]
-    table(["Problem", "Method", "Gap"], rows)
+    table(
+        ["Problem", "Method", "Gap"],
+        ([*cell, gap] for cell, gap in zip(cells, in_parallel(_ours, cells), strict=True)),
+    )
 
 
 def _tpe(name: str, each: int) -> str:

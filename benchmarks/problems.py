@@ -127,3 +127,13 @@ def problems() -> dict[str, Problem]:
         ),
         "wide (12 real)": _noisy(_reals(12, -5.0, 5.0), _wide, 0, 1, budget=1000),
     }
+
+
+def lists() -> dict[str, Problem]:
+    """Choices with no order or pattern among them."""
+
+    def choice(count: int, sd: float) -> Problem:
+        means = np.random.default_rng(0).normal(size=count)
+        return _noisy({"option": list(range(count))}, lambda p: means[p["option"]], means.min(), sd)
+
+    return {"unordered (150 values)": choice(150, 1), "noisy (10 values)": choice(10, 6)}

@@ -17,13 +17,14 @@ from simverdict.tables.grid import Format
 
 INTRODUCTION = """# Reference
 
-Written from the code by `make_reference.py`. `sv` is `simverdict`, and `**options` are the [options](#options).
+Written from the code by `make_reference.py`. `sv` is `simverdict`.
+`**options` are the [options](#options).
 """
 COMMANDS = """## Commands
 
-`simverdict COMMAND`, or `python -m simverdict COMMAND`. MODEL is a packaged name or `file.py[:function]`. Results go
-to standard output; progress and warnings to standard error. Exit 2 is a mistake in what was asked, 1 a failure in the
-model, and 130 Ctrl-C.
+`simverdict COMMAND`, or `python -m simverdict COMMAND`; `--version` gives the version.
+MODEL is a packaged name or `file.py[:function]`. Results go to standard output; progress and warnings to
+standard error. Exit 2 is a mistake in what was asked, 1 a failure in the model, and 130 Ctrl-C.
 """
 
 
@@ -53,7 +54,8 @@ def members(kind: type) -> str:
 def entry(name: str, thing: Any) -> str:
     if inspect.isclass(thing):
         made_by_users = thing in (sv.Schedule, sv.Study, sv.Int, sv.Real)
-        return f"**`{signature(thing, name) if made_by_users else name}`**\n\n{paragraph(thing)}\n\n{members(thing)}"
+        title = signature(thing, name) if made_by_users else name
+        return f"**`{title}`**\n\n{paragraph(thing)}\n\n{members(thing)}"
     text = f"**`{signature(thing, name)}`**\n\n{paragraph(thing)}\n"
     with suppress(NameError):
         result = get_type_hints(thing).get("return")

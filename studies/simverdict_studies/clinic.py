@@ -48,9 +48,8 @@ def study(target: float = 0.02, n: int = 200, **options: Unpack[sv.Options]) -> 
         warnings.append("Allowing for the limited data on consultations, this rota may miss the target.")
     return sv.Study(
         "Clinic: from a log of visits to a rota",
-        f"{chosen['rota']} {verdict} the share of patients who leave unseen within {target:.1%}. "
-        "Allowing for "
-        f"limited data, that share is {doubt[OUTPUT]}.",
+        f"{chosen['rota']} {verdict} the share of patients who leave unseen within {target:.1%}. Allowing "
+        f"for limited data, that share is {doubt[OUTPUT]}.",
         {"Share who leave unseen, with intervals that hold together": rows},
         parts={
             "The queue through the day": sv.over_time(design, "nurse.queue_length", 30, n=n, **options),

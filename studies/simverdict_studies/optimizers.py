@@ -64,6 +64,5 @@ def study(budget: int = 300, **options: Unpack[sv.Options]) -> sv.Study:
         tables,
         parts=parts,
         method=f"{budget:,} replications for each search. The job shop runs 200 hours from empty. "
-        "The inventory "
-        "policy that is truly best is near (26, 62), at 118.08 a month.",
+        "The inventory policy that is truly best is near (26, 62), at 118.08 a month.",
     )

@@ -53,7 +53,6 @@ def study(n: int = 10_000, **options: Unpack[sv.Options]) -> sv.Study:
         parts={"The response": curve, "The search": seek},
         warnings=curve.warnings + seek.warnings,
         method=f"{n:,} replications and the score function, as in the paper. "
-        "Its Table 2 prints the second step "
-        "as −0.0208 for +0.0208. Its interval shows that the iteration settled; "
-        "ours is of the sampling error.",
+        "Its Table 2 prints the second step as −0.0208 for +0.0208. Its interval shows that the iteration "
+        "settled; ours is of the sampling error.",
     )

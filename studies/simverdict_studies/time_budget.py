@@ -42,6 +42,5 @@ def study(processors: int = 1500, **options: Unpack[sv.Options]) -> sv.Study:
         {"Mean lifetime": rows},
         plots=[plot],
         method=f"{processors:,} imagined processors, on which a replication takes as long as the "
-        "lifetime that it "
-        "simulates. replicate(seconds=) finishes every replication that it has started.",
+        "lifetime that it simulates. replicate(seconds=) finishes every replication that it has started.",
     )

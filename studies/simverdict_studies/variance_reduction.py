@@ -89,13 +89,11 @@ def study(n: int = 200, **options: Unpack[sv.Options]) -> sv.Study:
 
     return sv.Study(
         "Variance reduction on M/M/1",
-        f"The largest gain, {best['gain']:.0f} times, "
-        f"is from {best['technique']} for the {best['quantity']}. "
-        "A gain near 1 or below is none.",
+        f"The largest gain, {best['gain']:.0f} times, is from {best['technique']} for the "
+        f"{best['quantity']}. A gain near 1 or below is none.",
         {"Each technique beside plain simulation": rows},
         plots=[plot],
         warnings=["Each gain comes from one experiment and one timing, so it may be off by a factor of two."],
         method="A gain is the squared half-width times the CPU time of plain simulation, "
-        "over the technique's. "
-        "Discrete-time conversion runs no SimPy, and most of its gain is from that.",
+        "over the technique's. Discrete-time conversion runs no SimPy, and most of its gain is from that.",
     )

@@ -1,6 +1,8 @@
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import simverdict as sv
@@ -167,3 +169,33 @@ def test_a_procedure_that_cannot_resume_says_so(store):
         "store had no effect"
         in sv.steady_state(mg1, "time_in_system", precision=0.3, store=store).warnings[0]
     )
+
+
+def test_models_that_differ_only_in_their_data_are_never_mixed(store):
+    def make(settings):
+        return sv.black_box(lambda seed: {"x": seed % 7 + settings["shift"] * (seed % 20 == 0)})
+
+    def draws(data):
+        return sv.model(lambda sim, d=None: sim.tally("x").record(sim.stream("x", d)()))(
+            d=sv.Empirical(data=data)
+        )
+
+    long = pd.Series(np.arange(100.0))
+    for shift in (100, 1000):
+        designs = [
+            make({"shift": 1}),
+            make({"shift": shift}),
+            draws(long),
+            draws(long.mask(long.between(9, 90), shift)),
+        ]
+        designs = dict(zip("abcd", designs, strict=True))
+        expected = sv.compare(designs, "x", n=60).table
+        assert all(sv.compare(designs, "x", n=60, store=store).table.equals(expected) for _ in range(2))
+
+
+def test_every_model_that_a_data_file_changes_is_set_aside(store, tmp_path):
+    (data := tmp_path / "factor.txt").write_text("1")
+    designs = {"a": counting([], data), "b": sv.black_box(lambda seed: {"x": seed * float(data.read_text())})}
+    sv.compare(designs, "x", n=5, store=store)
+    data.write_text("100")
+    assert sv.compare(designs, "x", n=5, store=store).table.equals(sv.compare(designs, "x", n=5).table)

@@ -159,3 +159,20 @@ def test_it_is_a_simpy_resource_beside_stores_and_containers():
         env.process(taker())
 
     assert sv.simulate(model)["done"] == 2
+
+
+def test_a_saved_queue_stays_true_when_priorities_begin():
+    resource = sv.Sim(Key()).resource("r")
+    line, (_, first) = resource.queue, (resource.request(), resource.request())
+    urgent = resource.request(priority=-1)
+    assert list(line) == [urgent, first] and len(line) == 2 and line[0] is urgent
+
+
+def test_waiting_again_for_a_use_that_was_called_off_is_explained():
+    def body(sim):
+        job = sim.resource("r").use(10)
+        yield job | sim.env.timeout(3)
+        yield job
+
+    with pytest.raises(sv.ModelError, match="called off"):
+        sv.simulate(sv.model(lambda sim: sim.env.process(body(sim))))

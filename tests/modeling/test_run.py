@@ -174,3 +174,13 @@ def test_designs_and_grids():
 def test_a_mistake_names_the_value_and_the_mend(mistake, cause):
     with pytest.raises(sv.Error, match=cause):
         mistake()
+
+
+def test_a_run_that_changes_a_parameter_leaves_the_next_alone():
+    model = sv.model(lambda sim, stock=None: sim.tally("left").record(stock.pop()))
+    assert set(sv.replicate(model(stock=[1, 2, 3]), n=3).samples["left"]) == {3}
+
+
+def test_an_output_of_only_some_replications_is_not_unknown():
+    box = sv.black_box(lambda seed: {"x": 1} | ({"rare": seed} if seed % 5 == 0 else {}))
+    assert 2 <= sv.replicate(box, n=100, output="rare")["rare"].n < 50

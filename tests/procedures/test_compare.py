@@ -112,3 +112,27 @@ def test_a_replication_with_no_observation_is_counted_and_left_out():
 def test_a_mistake_is_named(arguments, cause):
     with pytest.raises(sv.InputError, match=cause):
         sv.compare(normal.grid(mean=[0, 1]), **{"output": "x", "n": 10**7} | arguments)
+
+
+def test_every_procedure_that_chooses_remembers_those_never_served(clinic):
+    results = [
+        sv.optimize(clinic, {"nurses": sv.Int(1, 3)}, maximize="nurse.wait", budget=20),
+        sv.goal_seek(clinic, "nurse.wait", 500, "nurses", (1, 3), n=5),
+        sv.select(clinic.grid(nurses=[1, 3]), minimize="nurse.wait", indifference=5),
+        sv.validate(clinic(nurses=1), "nurse.wait", [80, 90], n=5),
+    ]
+    assert all("still waiting" in " ".join(result.warnings) for result in results)
+
+
+def test_an_output_that_never_varied_is_not_taken_on_trust():
+    deaf = sv.black_box(lambda seed, k=1: {"x": 2.5 * k})
+    designs = deaf.grid(k=[1, 2])
+    results = sv.replicate(deaf), sv.compare(designs, "x"), sv.select(designs, minimize="x", indifference=1)
+    assert all("ignores its seed" in result.warnings[0] for result in results)
+
+
+def test_no_winner_is_named_when_missing_values_reverse_the_order():
+    box = sv.black_box(
+        lambda seed, b=False: {"x": (seed % 10 + 1 if seed % 10 < 3 else None) if b else seed % 10}
+    )
+    assert "No design can be called lowest" in sv.compare(box.grid(b=[False, True]), "x").conclusion

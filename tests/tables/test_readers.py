@@ -100,6 +100,7 @@ def test_samples(file, content, arguments, values):
         ("who,x\na,1,5\nb,2,5\n", {"column": "x"}, "row 2: it has more cells"),
         ("a,wait\n1.5,2\n3,4\n", {"column": "wiat"}, "Did you mean 'wait'"),
         ("", {}, "empty"),
+        ("id,stay\n1,12 min\n2,7 min\n3,30 min\n", {}, "not found among"),
         ("t\n45719.25\n45719.3125\n", {}, "dates='serial'"),
         (b"\x89PNG\x00\x01\x02\x03abcdefghijklmnop", {}, "not text"),
         (b"PK\x03\x04broken", {}, "not a sound"),
@@ -147,6 +148,9 @@ def test_a_workbook_with_a_title_formulas_and_durations(tmp_path):
         ("\ufefft,mean_iat\r\n0,10\r\n60,4", {}, [(0, 0.1), (60, 0.25), (120, 0)]),
         ("from;to;nurses\n08:00;12:00;3\n13:00;17:00;2\n", {}, [(0, 3), (240, 0), (300, 2), (540, 0)]),
         ("time,staff\n480,1\n0,2\n", {}, [(0, 2), (480, 1)]),
+        ("time (h),rate per day\n0,144\n8,72\n", {}, [(0, 0.1), (480, 0.05)]),
+        ("t,mean gap (s)\n0,30\n60,15\n", {}, [(0, 2), (60, 4), (120, 0)]),
+        ("period,headcount\n8AM-9AM,2\n9AM-10AM,3\n", {}, [(0, 2), (60, 3), (120, 0)]),
         ("0,15\n30,60\n", {"meaning": "per-period"}, [(0, 0.5), (30, 2), (60, 0)]),
     ],
 )
@@ -170,6 +174,22 @@ def test_a_log_gives_hourly_rates(file):
 def test_a_schedule_is_not_guessed(file, content, cause):
     with pytest.raises(sv.InputError, match=cause):
         sv.read_schedule(file(content))
+
+
+def test_counts_beside_timestamps_and_a_log_that_passes_midnight(file):
+    path = file("at,calls\n2024-03-01 22:00,30\n2024-03-01 23:00,120\n2024-03-02 00:00,60\n")
+    rates = sv.read_schedule(path, "calls", unit="h")
+    assert [rates.at(hour) for hour in (22, 23, 0, 1)] == [30, 120, 60, 0]
+    with pytest.raises(sv.InputError, match="arrivals, or counts"):
+        sv.read_schedule(path)
+
+
+def test_a_design_may_be_called_average_or_keep_every_default(file):
+    assert list(sv.read_designs(inspection, file("name,brake\nlow,5\naverage,6\nbase,\n"))) == [
+        "low",
+        "average",
+        "base",
+    ]
 
 
 def test_designs(file, cli):

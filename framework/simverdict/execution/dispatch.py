@@ -66,9 +66,8 @@ class Dispatcher:
         if not parts:
             job, replications = chunk[0][1]
             raise ModelError(
-                f"{job.place(replications[0])} killed its worker {MOST_DEATHS} times. "
-                "It may run out of memory, "
-                "crash in compiled code or exit; run it alone with simulate."
+                f"{job.place(replications[0])} killed its worker {MOST_DEATHS} times. It may run out of "
+                "memory, crash in compiled code or exit; run it alone with simulate."
             )
         for part in parts:
             self._isolate(part)

@@ -1,21 +1,23 @@
 """Digests of code and values that are the same in every process, so that stored work can be found again."""
 
+import dis
 import hashlib
 import pickle
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from itertools import pairwise
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from simverdict.execution.shipping import is_installed
-from simverdict.modeling.model import Design, Model
+from simverdict.modeling.model import Model
 from simverdict.randomness.distribution import Distribution
 from simverdict.randomness.schedule import Schedule
 
 PLAIN = (type(None), bool, int, float, complex, str, bytes, range, np.generic, Distribution, Schedule)
-FIXED = (*PLAIN, tuple, frozenset, np.ndarray, FunctionType, type, Model, Design)
+ADDING = ("append", "extend", "add", "write")
 
 
 def fingerprint(value: Any) -> str:
@@ -49,36 +51,45 @@ def _parts(value: Any, within: set[int]) -> Iterator[str | bytes]:
 def _contents(value: Any) -> Any:
     if isinstance(value, Model):
         return _function(value.function) if isinstance(value.function, FunctionType) else value.function
+    if isinstance(value, ModuleType):
+        return value.__name__
+    if hasattr(value, "dist") and hasattr(value, "kwds"):  # scipy's, whose pickle holds a random state
+        return value.dist.name, value.args, value.kwds
     if isinstance(value, (FunctionType, type)):
         if is_installed(value.__module__):
             return value.__module__, value.__qualname__
         if isinstance(value, FunctionType):
             return _function(value)
-        return {k: v for k, v in vars(value).items() if isinstance(v, FIXED) and k != "__firstlineno__"}
+        return {k: v for k, v in vars(value).items() if isinstance(v, FunctionType) or not k.startswith("_")}
     if getattr(value, "__dict__", None) and (
         hasattr(value, "__dataclass_fields__") or not is_installed(type(value).__module__)
     ):
         return type(value), vars(value)
     with suppress(Exception):
         return hashlib.sha256(pickle.dumps(value)).hexdigest()
-    return repr(value)
+    return None  # a lock or a connection: only its type counts
 
 
 def _function(function: FunctionType) -> Any:
-    """Its code, and the functions and constants that it refers to.
-
-    Lists and dicts outside it may be logs that grow as it runs; a change in them is left to the re-run check.
-    """
-    names = sorted(_names(function.__code__))
-    scopes = [function.__globals__]
-    modules = (scopes[0].get(name) for name in names)
-    scopes += [vars(m) for m in modules if isinstance(m, ModuleType) and not is_installed(m.__name__)]
-    found = [scope[name] for scope in scopes for name in names if name in scope]
-    for cell in function.__closure__ or ():
+    """Its code, and the functions and values that it refers to; but not the logs that it adds to."""
+    codes = _with_inner(function.__code__)
+    steps = [step for code in codes for step in dis.get_instructions(code)]
+    logs = {
+        a.argval
+        for a, b in pairwise(steps)
+        if b.opname in ("LOAD_ATTR", "LOAD_METHOD") and b.argval in ADDING
+    }
+    logs |= {step.argval for step in steps if step.opname == "STORE_GLOBAL"}
+    names = sorted({name for code in codes for name in code.co_names} - logs)
+    read = {step.argval for step in steps if step.opname == "LOAD_GLOBAL"}
+    found = [function.__globals__[name] for name in names if name in read and name in function.__globals__]
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
         with suppress(ValueError):  # not yet assigned
-            found.append(cell.cell_contents)
-    return function.__code__, [x for x in (*found, *(function.__defaults__ or ())) if isinstance(x, FIXED)]
+            found += [] if name in logs else [cell.cell_contents]
+    own = [vars(m) for m in found if isinstance(m, ModuleType) and not is_installed(m.__name__)]
+    found += [scope[name] for scope in own for name in names if name in scope and not name.startswith("__")]
+    return function.__code__, found, function.__defaults__
 
 
-def _names(code: CodeType) -> set[str]:
-    return set(code.co_names).union(*(_names(c) for c in code.co_consts if isinstance(c, CodeType)))
+def _with_inner(code: CodeType) -> list[CodeType]:
+    return [code, *(c for inner in code.co_consts if isinstance(inner, CodeType) for c in _with_inner(inner))]

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from simverdict.errors import InputError
+from simverdict.errors import InputError, listing
 from simverdict.execution.backlog import Backlog, Chunk
 from simverdict.execution.dispatch import Dispatcher
 from simverdict.execution.jobs import Done, Piece, run_chunk
@@ -41,29 +41,30 @@ class Runner:
         self._dispatcher: Dispatcher | None = None
         self._backlog = Backlog()
         self._parts: list[list[Samples]] = []
-        self._first: Callable[[Samples], None] | None = None
+        self._watch: Callable[[Samples], object] = len
         self._checked: set[str] = set()
         self._trusted = self._doubted = False
 
     def run(
         self,
         requests: Sequence[Piece],
-        first: Callable[[Samples], None] | None = None,
+        watch: Callable[[Samples], object] = len,
         seconds: float = math.inf,
     ) -> list[Samples]:
-        """The samples of each request. `first` sees the first to arrive, and may raise.
+        """The samples of each request. `watch` sees them as they arrive, and may raise.
 
         After `seconds` no replication is started, and every one that was started is finished.
         """
         deadline, stored = time.monotonic() + seconds, self._stored(requests)
-        self.requests, self._first = requests, first
+        self.requests, self._watch = requests, watch
         pieces = [
             (i, Piece(job, gap))
             for i, (job, wanted) in enumerate(requests)
             for gap in _gaps(wanted, stored[i])
         ]
-        if first and any(stored):
-            first(next(filter(None, stored))[0])
+        for parts in stored:
+            for samples in parts:
+                watch(samples)
         self._work(pieces, stored, deadline)
         return self.finished()
 
@@ -113,9 +114,7 @@ class Runner:
             self._parts[index].append(samples)
             if self._store:
                 self._store.add(piece.job, samples)
-        if first := self._first:
-            self._first = None
-            first(done.samples[0])
+            self._watch(samples)
         self._backlog.learn(done)
         if done.warnings and not self._doubted:
             self._doubted = True
@@ -136,23 +135,24 @@ class Runner:
                     checks.append((Piece(job, range(at := int(parts[0].replications[0]), at + 1)), parts[0]))
                 else:
                     self._trusted = True
-        self.requests, self._first = (), None
+        self.requests, self._watch = (), len
         self._work(list(enumerate(piece for piece, _ in checks)), [[] for _ in checks])
         changed = [
             p.job for (p, old), new in zip(checks, self.finished(), strict=True) if not old.begins_like(new)
         ]
+        if not changed:
+            return stored
         for job in changed:
             store.retire(job)
-            cause = (
-                f"A stored replication of {job.design} no longer comes out the same, so a helper, "
-                "a data file or a "
-                "library has changed. What was stored for this model is set aside"
-            )
-            if trusted_before:
-                raise InputError(f"{cause}; some of it had been used by then, so run again.")
-            self.warnings[f"{cause}, and run afresh."] = None
-            break
-        return self._stored(requests) if changed else stored
+        cause = (
+            f"A stored replication of {listing((job.design for job in changed), 3)} no longer comes out the "
+            "same, so a helper, a data file or a library has changed. What was stored for that model is "
+            "set aside"
+        )
+        if trusted_before:
+            raise InputError(f"{cause}; some of it had been used by then, so run again.")
+        self.warnings[f"{cause}, and run afresh."] = None
+        return self._stored(requests)
 
 
 def _gaps(wanted: range, parts: list[Samples]) -> Iterator[range]:

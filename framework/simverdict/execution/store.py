@@ -98,7 +98,11 @@ class Store:
     def code(self, job: Job) -> str:
         model = job.design.model
         if model not in self._codes:
-            self._codes[model] = fingerprint(model)
+            code = fingerprint(
+                model
+            )  # twins may differ in something that it cannot see, so they are kept apart
+            twins = sum(other.startswith(code) for other in self._codes.values())
+            self._codes[model] = f"{code}-{twins}" if twins else code
         return self._codes[model]
 
     def key(self, job: Job) -> str:
@@ -158,9 +162,8 @@ class Store:
         probe = "" if job.probe is replication else type(job.probe).__name__
         model = job.design.model.name, self.code(job), json.dumps(parameters)
         self._db.execute(
-            "INSERT OR IGNORE INTO jobs (key, model, code, parameters, seed, purpose, warmup, "
-            "length, probe, units) "
-            "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            "INSERT OR IGNORE INTO jobs (key, model, code, parameters, seed, purpose, warmup, length, "
+            "probe, units) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             (key, *model, str(job.seed), job.purpose, *job.window, probe, json.dumps(samples.units)),
         )
         return self._db.execute("SELECT id FROM jobs WHERE key = ? AND NOT stale", (key,)).fetchone()[0]

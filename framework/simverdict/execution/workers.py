@@ -40,9 +40,8 @@ class Workers:
             return self._executor.submit(run_packed, packed)
         except RuntimeError as error:
             raise InputError(
-                f"The executor takes no more work: {error} Make a new one, "
-                "or leave executor= out for local workers "
-                "that are replaced when they die."
+                f"The executor takes no more work: {error} Make a new one, or leave executor= out for local "
+                "workers that are replaced when they die."
             ) from error
 
     def stop(self) -> None:

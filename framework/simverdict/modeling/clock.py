@@ -9,7 +9,17 @@ from simpy import Environment, Process
 from simverdict.errors import InputError
 
 MOST_AT_ONE_INSTANT = 1_000_000
-CANCELLED: Any = ()  # the callbacks of an event that was called off; it does not move the clock
+
+
+class _Cancelled(tuple[()]):
+    def append(self, callback: object) -> None:
+        raise InputError(
+            "A process waits again for a use() that was called off when it stopped waiting the first time. "
+            "Call use() anew, or wrap it in a process of its own and wait for that."
+        )
+
+
+CANCELLED: Any = _Cancelled()  # the callbacks of an event that was called off; it does not move the clock
 
 
 def advance(env: Environment, until: float = math.inf, events: float = math.inf) -> int:

@@ -85,9 +85,8 @@ class Conjugate:
             last = last if len(rows) == last[0] else (len(rows), run.events)
             if run.finished or run.events - last[1] > MOST_EVENTS_A_CYCLE:
                 raise InputError(
-                    f"{design} ended no cycle in {run.events - last[1]:,} events. "
-                    "Call sim.regenerate() where the "
-                    "future is independent of the past, such as at an arrival to an empty system."
+                    f"{design} ended no cycle in {run.events - last[1]:,} events. Call sim.regenerate() "
+                    "where the future is independent of the past, such as at an arrival to an empty system."
                 )
         plain, tilted = (np.array(rows[first : 2 * self.cycles + 1 : 2]) for first in (1, 2))
         above, ratios, deep = tilted[:, 1], np.exp(tilted[:, 2]), tilted[:, 2] <= -self.depth

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from heapq import heapify, heappop, heappush
 from itertools import count
 from typing import TYPE_CHECKING, Any
@@ -122,5 +122,18 @@ class Line:
     def __iter__(self) -> Iterator[Request]:
         return (request for *_, request in sorted(self._heap) if request in self._waiting)
 
-    def __getitem__(self, index: int) -> Request:
+
+class Waiting(Sequence[Request]):
+    """A resource's `queue`: a live view, which stays true when the line beneath it is replaced."""
+
+    def __init__(self, resource: Resource) -> None:
+        self._resource = resource
+
+    def __len__(self) -> int:
+        return len(self._resource._line)
+
+    def __iter__(self) -> Iterator[Request]:
+        return iter(list(self._resource._line))
+
+    def __getitem__(self, index: Any) -> Any:
         return list(self)[index]

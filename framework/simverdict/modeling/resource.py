@@ -17,7 +17,7 @@ from simpy.events import NORMAL
 
 from simverdict.errors import InputError, real
 from simverdict.modeling.monitors import Gauge, Kind, Monitor, Reading
-from simverdict.modeling.requests import Line, Request, Use, Waiters
+from simverdict.modeling.requests import Line, Request, Use, Waiters, Waiting
 
 Listener = Callable[[str, Request], None]
 """Hears "request", "start", "release", "renege", "preempt" and "resume", with the request concerned."""
@@ -30,7 +30,8 @@ class Resource(simpy.Resource, Monitor):
 
     def __init__(self, env: simpy.Environment, name: str, capacity: int, time_unit: str) -> None:
         self._env, self.name, self._capacity, self._time_unit = env, name, capacity, time_unit
-        self.queue: Any = deque()
+        self._line: Any = deque()
+        self.queue: Any = Waiting(self)
         self._holders: dict[Request, None] = {}
         self._general = False
         self._listeners: list[Listener] = []
@@ -74,7 +75,7 @@ class Resource(simpy.Resource, Monitor):
             request.callbacks = []
             request.arrived = now = env._now
             self._queue_area -= now
-            self.queue.append(request)
+            self._line.append(request)
         return request
 
     def use(self, duration: float, priority: float | None = None, patience: float | None = None) -> Use:
@@ -107,7 +108,7 @@ class Resource(simpy.Resource, Monitor):
         else:
             use.arrived = now
             self._queue_area -= now
-            self.queue.append(use)
+            self._line.append(use)
         return use
 
     def release(self, request: Request) -> simpy.Event:  # type: ignore[override]
@@ -119,8 +120,8 @@ class Resource(simpy.Resource, Monitor):
         del holders[request]
         env = self._env
         now = env._now
-        if self.queue:
-            request = self.queue.popleft()
+        if self._line:
+            request = self._line.popleft()
             holders[request] = None
             self._queue_area += now
             self._waited += now - request.arrived
@@ -139,8 +140,8 @@ class Resource(simpy.Resource, Monitor):
 
     def _generalize(self) -> None:
         if not self._general:
-            self._general, self.queue = True, Line(self.queue)
-            for request in self.queue:
+            self._general, self._line = True, Line(self._line)
+            for request in self._line:
                 request.since = request.arrived
 
     def _listen(self, listener: Listener) -> None:
@@ -171,11 +172,11 @@ class Resource(simpy.Resource, Monitor):
     def _enqueue(self, request: Request) -> None:
         request.since = self._env.now
         self._queue_area -= self._env.now
-        self.queue.append(request)
+        self._line.append(request)
 
     def _dequeue(self) -> Request:
         self._queue_area += self._env.now
-        return self.queue.popleft()
+        return self._line.popleft()
 
     def _start(self, request: Request, at_once: bool = False) -> None:
         now, first = self._env.now, request.usage_since is None
@@ -217,8 +218,8 @@ class Resource(simpy.Resource, Monitor):
         self._generalize()
         if request in self._holders:
             self._vacate(request, "release")
-        elif request in self.queue:
-            self.queue.remove(request)
+        elif request in self._line:
+            self._line.remove(request)
             self._queue_area += self._env.now
             self._reneged += 1
             request.stop_timer()
@@ -228,7 +229,7 @@ class Resource(simpy.Resource, Monitor):
         self._fill()
 
     def _fill(self) -> None:
-        while self.queue and len(self._holders) < self._capacity:
+        while self._line and len(self._holders) < self._capacity:
             self._start(self._dequeue())
 
     # Outputs
@@ -238,7 +239,7 @@ class Resource(simpy.Resource, Monitor):
         return self._busy_area + len(self._holders) * now, self._capacity * now
 
     def _queue_length(self) -> Reading:
-        return self._queue_area + len(self.queue) * self._env.now, self._env.now
+        return self._queue_area + len(self._line) * self._env.now, self._env.now
 
     def _watch(self, hear: Callable[[float], None]) -> None:
         self._listen(lambda what, request: hear(self._env.now - request.arrived) if what == "start" else None)
@@ -247,11 +248,11 @@ class Resource(simpy.Resource, Monitor):
         env = self._env
         gauges = {
             "wait": Gauge(Kind.AVERAGE, lambda: (self._waited, self._served), self._time_unit, self._watch),
-            "queue_length": Gauge(Kind.AVERAGE, self._queue_length, value=lambda: len(self.queue)),
+            "queue_length": Gauge(Kind.AVERAGE, self._queue_length, value=lambda: len(self._line)),
             "utilization": Gauge(Kind.SHARE, self._utilization),
             "served": Gauge(Kind.COUNT, lambda: (self._served, env.now)),
             "reneged": Gauge(Kind.COUNT, lambda: (self._reneged, env.now)),
-            "still_waiting": Gauge(Kind.FINAL, lambda: (len(self.queue), 1.0)),
+            "still_waiting": Gauge(Kind.FINAL, lambda: (len(self._line), 1.0)),
         }
         for priority, waits in sorted(self._classes.items()):
             gauges[f"wait_priority_{priority}"] = Gauge(Kind.AVERAGE, partial(tuple, waits), self._time_unit)  # type: ignore[arg-type]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from copy import deepcopy
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -56,7 +57,7 @@ class Run:
         self._start: dict[str, Reading] = {}
         self._began = 0.0
         try:
-            design.model.function(self.sim, **design.parameters)
+            design.model.function(self.sim, **_own_copy(design))
             if self.now:
                 raise InputError("The model ran the clock itself. Remove env.run(), and give a length.")
         except Exception as error:
@@ -186,6 +187,12 @@ class Run:
         return Outcome(dict(outputs.items()), units)
 
 
+def _own_copy(design: Design) -> dict[str, Any]:
+    """The parameters, with containers copied, so that a run which changes one leaves the next alone."""
+    containers = (list, dict, set, np.ndarray)
+    return {k: deepcopy(v) if isinstance(v, containers) else v for k, v in design.parameters.items()}
+
+
 def _output(name: str, gauge: Gauge, start: Reading, stretch: float) -> float:
     total, weight = gauge.read()
     if gauge.kind is Kind.FINAL:
@@ -226,7 +233,7 @@ def replication(design: Design, window: Window, key: Key) -> Outcome:
     if not design.model.black_box:
         return Run(design, key).observe(window)
     try:
-        outputs = design.model.function(key.integer(), **design.parameters)
+        outputs = design.model.function(key.integer(), **_own_copy(design))
         if not isinstance(outputs, Mapping) or not outputs:
             raise TypeError(f"a black box returns a dict of output name to number, not {listing([outputs])}")
         return Outcome({str(name): _number(name, value) for name, value in outputs.items()}, {})

@@ -37,7 +37,7 @@ class PreemptiveResource(Resource):
 
     def _fill(self) -> None:
         super()._fill()
-        while self.queue and self._capacity and (first := self.queue.first()).preempt:
+        while self._line and self._capacity and (first := self._line.first()).preempt:
             # Holders beyond the capacity are finishing after their shift, and take no new work.
             victim = max(nsmallest(int(self._capacity), self._holders, key=rank), key=rank)
             if rank(victim) <= rank(first):
@@ -106,7 +106,7 @@ class ShiftResource(Resource):
     def _fill(self) -> None:
         self._catch_up()
         super()._fill()
-        if self.queue and self._alarm != self._next[0]:
+        if self._line and self._alarm != self._next[0]:
             self._alarm, alarm = self._next[0], self._env.event()
             alarm._ok, alarm._value, alarm.callbacks = True, None, [lambda _: self._fill()]
             heappush(self._env._queue, (self._alarm, URGENT, next(self._env._eid), alarm))

@@ -13,7 +13,14 @@ from simverdict.modeling.model import Designs, as_designs
 from simverdict.modeling.trace import out_of_step
 from simverdict.presentation.page import Intervals, Table, interval_cells
 from simverdict.procedures import wording
-from simverdict.procedures.estimation import check_n, observed, output_interval, purposes, too_skewed
+from simverdict.procedures.estimation import (
+    check_n,
+    never_varied,
+    observed,
+    output_interval,
+    purposes,
+    too_skewed,
+)
 from simverdict.procedures.experiment import Experiment
 from simverdict.procedures.options import Options
 from simverdict.procedures.reduction import Controls, Reduced, Reduction
@@ -113,6 +120,7 @@ def compare(
     else:
         warnings += too_skewed({label: x for label, (x, _) in alone.items()})
     warnings += [doubt for k in designs for doubt in reductions[k].doubts(samples[k], output)]
+    warnings += never_varied({f"{output} for {k}": x[~np.isnan(x)] for k, x in values.items()})
     gains = [paired(*pair).gain for pair in pairs] if method == "paired" else [r.gain for r in alone.values()]
     if crn and gain < POOR_GAIN:
         warnings += _crn_failed(lab, values, pairs, gain)
@@ -188,6 +196,11 @@ def _ranking(lab: Experiment, estimates: Mapping[str, Estimate], difference: Cal
     lowest, *others = sorted(estimates, key=lambda label: estimates[label].mean)
     gaps = {label: difference(label, lowest) for label in others}
     gap, close = gaps[others[0]], [label for label in others if 0 in gaps[label]]
+    if against := [label for label in others if gaps[label].high < 0]:
+        return (
+            f"No design can be called lowest: {lowest} has the lowest mean {output}, but {against[0]} is "
+            "lower in the replications in which both have a value."
+        )
     if not close:
         rest = ", the next lowest" if others[1:] else ""
         word = "the lowest" if others[1:] else "a lower"

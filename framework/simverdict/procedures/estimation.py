@@ -26,9 +26,8 @@ def observed(values: Array, what: str, of: int | None = None) -> Array:
     kept = values[~np.isnan(values)]
     if len(kept) < 2:
         raise InputError(
-            f"{what} was observed in {len(kept)} of {of or len(values):,} replications, "
-            "too few for an interval. "
-            "Check that the model records it, or run for longer."
+            f"{what} was observed in {len(kept)} of {of or len(values):,} replications, too few for an "
+            "interval. Check that the model records it, or run for longer."
         )
     return kept
 
@@ -58,9 +57,8 @@ def complete(samples: Samples, output: str, what: object) -> Array:
     if np.isnan(values).any():
         replication = int(samples.replications[np.argmax(np.isnan(values))])
         raise InputError(
-            f"{what} has no observation of {output} in replication {replication}, "
-            "and this procedure needs one "
-            "in each. Run for longer, or choose an output that always exists."
+            f"{what} has no observation of {output} in replication {replication}, and this procedure needs "
+            "one in each. Run for longer, or choose an output that always exists."
         )
     return values
 
@@ -68,3 +66,13 @@ def complete(samples: Samples, output: str, what: object) -> Array:
 def purposes(designs: int, crn: bool) -> list[str]:
     """The purpose of each design's streams: one for all under common random numbers."""
     return ["estimation" if crn or not i else f"estimation {i}" for i in range(designs)]
+
+
+def never_varied(columns: Mapping[str, Array]) -> list[str]:
+    """The caveat for values whose spread says nothing, because there was none."""
+    if not (same := [name for name, x in columns.items() if len(x) > 1 and not np.ptp(x)]):
+        return []
+    return [
+        f"{listing(same, 4)} was the same in every replication. Unless it is meant to be, a rare event has "
+        "gone unseen, whose size no interval here allows for; or a black box ignores its seed."
+    ]

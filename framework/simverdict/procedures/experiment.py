@@ -2,6 +2,7 @@
 
 import math
 import platform
+import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, cached_property
 from importlib.metadata import version
@@ -20,6 +21,8 @@ from simverdict.procedures.windows import shared_window
 from simverdict.procedures.wording import percent, with_unit
 from simverdict.stats.estimate import Array
 from simverdict.version import __version__
+
+PATIENT_REPLICATIONS, PATIENT_SECONDS = 50, 5
 
 
 @cache
@@ -106,16 +109,29 @@ class Experiment:
     def run(
         self, pieces: Iterable[tuple[Job, range]], needs: Sequence[str] = (), seconds: float = math.inf
     ) -> list[Samples]:
-        """The samples of each piece. A misspelt output in `needs` stops the work after its first chunk."""
+        """The samples of each piece. A misspelt output in `needs` stops the work soon.
 
-        def check(samples: Samples) -> None:
-            self.units |= samples.units
+        Not at once, because some outputs appear only in some replications.
+        """
+        outputs: dict[str, None] = {}
+        count, began = 0, time.monotonic()
+
+        def check() -> None:
             for output in needs:
-                one_of("output", output, samples.outputs)
+                one_of("output", output, outputs)
 
-        found = self.runner.run([Piece(*piece) for piece in pieces], check, seconds)
-        for samples in found:
+        def watch(samples: Samples) -> None:
+            nonlocal count
             self.units |= samples.units
+            if any(output not in outputs for output in needs):
+                outputs.update(dict.fromkeys(samples.outputs))
+                if (
+                    count := count + len(samples)
+                ) >= PATIENT_REPLICATIONS or time.monotonic() - began > PATIENT_SECONDS:
+                    check()
+
+        found = self.runner.run([Piece(*piece) for piece in pieces], watch, seconds)
+        check()
         return found
 
     def run_all(self, jobs: Iterable[Job], replications: range, needs: Sequence[str] = ()) -> list[Samples]:

@@ -133,9 +133,9 @@ def fit(
         [Table("Families, best first", rows)],
         [_histogram(x, [fitted for _, fitted in ranked[:TESTED]], axis), _quantiles(x, best, name, axis)],
         notes + _doubts(x, first),
-        "Maximum likelihood, ranked by the Bayesian information criterion; "
-        "within 2 of the best is as good. p is of "
-        "the Kolmogorov–Smirnov distance on at most 1,000 values, by a bootstrap that refits the parameters.",
+        "Maximum likelihood, ranked by the Bayesian information criterion; within 2 of the best is as "
+        "good. p is of the Kolmogorov–Smirnov distance on at most 1,000 values, by a bootstrap that refits "
+        "the parameters.",
         {"procedure": "fit", "settings": settings, "versions": versions()},
         f"sv.fit({repr(settings['data']) if file else 'values'}{given})",
     )
@@ -171,15 +171,13 @@ def _doubts(x: Array, fitted: Fitted) -> list[str]:
     else:
         if trend := clear(np.arange(len(x), dtype=float), x):
             doubts.append(
-                f"The values have a trend (rank correlation with their order {trend:.2f}). "
-                "Fit a steady part of them, "
-                "or for arrivals use read_schedule."
+                f"The values have a trend (rank correlation with their order {trend:.2f}). Fit a steady "
+                "part of them, or for arrivals use read_schedule."
             )
         if serial := clear(x[:-1], x[1:]):
             doubts.append(
-                f"The values have serial correlation ({serial:.2f} between neighbours), "
-                "which independent draws lack, "
-                "so queues may be misjudged. Model its cause, or replay them with Trace."
+                f"The values have serial correlation ({serial:.2f} between neighbours), which independent "
+                "draws lack, so queues may be misjudged. Model its cause, or replay them with Trace."
             )
     if not fitted.family.counts and fitted.step > x.std() / 4:
         doubts.append(

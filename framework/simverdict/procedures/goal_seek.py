@@ -13,7 +13,7 @@ import numpy as np
 from simverdict.errors import InputError, listing, one_of, real, whole
 from simverdict.modeling.model import Design, Model, as_design
 from simverdict.presentation.page import Curve, Curves, Row, Table, interval_cells
-from simverdict.procedures import newton
+from simverdict.procedures import newton, wording
 from simverdict.procedures.estimation import check_n, observed
 from simverdict.procedures.experiment import Experiment
 from simverdict.procedures.influence import is_whole, numeric_parameters
@@ -82,10 +82,10 @@ def goal_seek(
         sentence = f"No value was found that gives a mean {wanted}."
     elif counts:
         e = estimates[names[0]]
-        doubt = "that is sure" if e.low == e.high else f"it is from {e.low:g} to {e.high:g}"
+        doubt = "exactly that" if e.low == e.high else f"from {e.low:g} to {e.high:g}"
         sentence = (
             f"The least {names[0]} that reaches a mean {wanted} is {e.mean:g}; "
-            f"with {lab.level} confidence {doubt}."
+            f"with {lab.level} confidence it is {doubt}."
         )
     else:
         answer = " and ".join(f"{name} = {estimate}" for name, estimate in estimates.items())
@@ -130,6 +130,7 @@ def _fewest(search: newton.Search) -> dict[str, Estimate]:
         estimate = skew_adjusted_interval(
             observed(samples[output], f"{output} at {name} = {value}"), lab.confidence
         )
+        search.crowding[(value,)] = wording.backlog({"": samples})
         row = {"iteration": len(search.history) + 1, name: value, output: estimate.mean}
         search.history.append(row | {"±": estimate.half_width})
         return estimate
@@ -145,6 +146,7 @@ def _fewest(search: newton.Search) -> dict[str, Estimate]:
 
     if (answer := least(lambda e: e.mean)) == np.inf:
         return search.give_up(newton.OUT_OF_REACH)
+    search.warnings += search.crowding[(answer,)]
     return {name: Estimate(answer, least(lambda e: e.high), least(lambda e: e.low), lab.confidence, search.n)}
 
 

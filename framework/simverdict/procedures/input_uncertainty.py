@@ -87,9 +87,8 @@ def input_uncertainty(
     page = lab.page(
         f"Input uncertainty in {design}",
         f"Allowing for limited data, with {lab.level} confidence the mean {output} is "
-        f"{wording.amount(parts['both'], lab.unit(output))}. "
-        f"The data cause {share:.0%} of its variance, so collect "
-        f"more {'data' if share > 0.5 else 'replications'} first.",
+        f"{wording.amount(parts['both'], lab.unit(output))}. The data cause {share:.0%} of its variance, so "
+        f"collect more {'data' if share > 0.5 else 'replications'} first.",
         [
             Table(
                 f"Mean {lab.axis(output)}", [{"doubt from": k, **interval_cells(e)} for k, e in parts.items()]
@@ -101,9 +100,8 @@ def input_uncertainty(
             )
         ],
         wording.backlog({"": nominal}),
-        f"{len(y):,} replications with the fitted {', '.join(sources)}, "
-        f"and {each} for each of {resamples} bootstrap "
-        "resamples. The choice of each family is taken as right.",
+        f"{len(y):,} replications with the fitted {', '.join(sources)}, and {each} for each of {resamples} "
+        "bootstrap resamples. The choice of each family is taken as right.",
     )
     page.command = page.command.replace("output=", "inputs=inputs, output=", 1)
     return InputUncertainty(page, {output: parts["both"]}, share)

@@ -123,9 +123,8 @@ def metamodel(
         if n < LEAST_REPLICATIONS or np.linalg.matrix_rank(terms) < terms.shape[1]:
             raise InputError(
                 f"A {plan} plan of {len(points):,} points with a budget of {budget:,} cannot fit "
-                f"{terms.shape[1]} terms. "
-                f"Raise the budget (each point needs {LEAST_REPLICATIONS}), lower the degree, "
-                "or change the plan."
+                f"{terms.shape[1]} terms. Raise the budget (each point needs {LEAST_REPLICATIONS}), lower "
+                "the degree, or change the plan."
             )
         designs = [design(**point) for point in points]
         found = lab.run_all(map(lab.job, designs), range(n), [output])

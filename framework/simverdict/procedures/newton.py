@@ -9,7 +9,7 @@ import numpy as np
 
 from simverdict.modeling.model import Design
 from simverdict.presentation.page import Row
-from simverdict.procedures import slopes
+from simverdict.procedures import slopes, wording
 from simverdict.procedures.estimation import complete
 from simverdict.procedures.experiment import Experiment
 from simverdict.stats.estimate import Array, Estimate, figure
@@ -31,6 +31,7 @@ class Search:
     method: str
     history: list[Row] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    crowding: dict[tuple[float, ...], list[str]] = field(default_factory=dict)  # caveats, by point
     problem: str = ""
 
     def report(self, row: Row) -> str:
@@ -65,6 +66,7 @@ def newton(search: Search) -> dict[str, Estimate]:
             doubt = t * t * np.einsum("ij,nji->ni", inverse, gradients).var(axis=0, ddof=1) / search.n
             flat = doubt.max() >= 1
             if not flat and (np.abs(step) <= np.maximum(SETTLED * error, 1e-7 * (high - low))).all():
+                search.warnings += search.crowding[tuple(x)]
                 return {name: _root(roots[:, i], doubt[i], search) for i, name in enumerate(names)}
             proposal = None if flat else np.clip(x + 9 / (9 + j) * step, low, high)
         if proposal is not None and (proposal == x).all():
@@ -113,6 +115,7 @@ def _evaluate(search: Search, x: Array, checked: bool) -> tuple[Array, Array]:
         found = [slopes.slopes(question, search.method) for question in questions]
         own, gradients = found[0].samples, np.stack([f.first for f in found], axis=1)
         search.warnings = [warning for f in found for warning in f.warnings]
+    search.crowding[tuple(x)] = wording.backlog({"": own})
     values = np.column_stack([complete(own, output, design) for output in outputs])
     row = {
         "iteration": len(search.history) + 1,

@@ -110,10 +110,13 @@ def _limits(subject_to: Limits | None) -> dict[str, tuple[float, float]]:
     return found
 
 
-def _predicate(where: Where | None, design: Design) -> Where:
+def _predicate(where: Where | None, design: Design) -> Where | None:
+    if where is None:
+        return None
+
     def checked(parameters: dict[str, Any]) -> object:
         try:
-            return where is None or where(parameters)
+            return where(parameters)
         except Exception as error:
             raise InputError(
                 f"where= failed on {parameters} with {error!r}. It takes one dict, as in "
@@ -155,7 +158,7 @@ def _result(
     point = ", ".join(f"{k}={figure(v) if isinstance(v, float) else v}" for k, v in best.items())
     value = wording.amount(estimates[goal.output], lab.unit(goal.output))
     sentence = f"The best found is {point}: with {lab.level} confidence its mean {goal.output} is {value}."
-    warnings = []
+    warnings = [] if interrupted else wording.backlog({"": search._latest})  # those of the winner
     if interrupted:
         sentence = (
             f"The best so far is {point}, with a mean {goal.output} of about {figure(values[:, 0].mean())}."
@@ -166,9 +169,8 @@ def _result(
     if feasibility < lab.confidence:
         doubtful = search._outputs[1 + int(np.argmin(sure))]
         warnings.append(
-            f"It may not meet the bound on {doubtful}, whose mean is {estimates[doubtful]}. "
-            "Tighten the bound a "
-            "little or raise the budget; if it is far off, no point in the space may meet it."
+            f"It may not meet the bound on {doubtful}, whose mean is {estimates[doubtful]}. Tighten the "
+            "bound a little or raise the budget; if it is far off, no point in the space may meet it."
         )
     if failures := list(search._failures.values()):
         first = " ".join(failures[0].split())
@@ -182,9 +184,9 @@ def _result(
         [Table("At the best point", rows), Table("The best point", [best])],
         [_progress(lab, search, estimates[goal.output])],
         warnings,
-        f"The method {lab.arguments['method']!r} under common random numbers, "
-        "then successive halving among its best "
-        f"points, then {n:,} fresh replications of the winner: {search._used:,} replications in all.",
+        f"The method {lab.arguments['method']!r} under common random numbers, then successive halving among "
+        f"its best points, then {n:,} fresh replications of the winner: {search._used:,} replications in "
+        "all.",
     )
     page.interrupted = interrupted
     return Optimum(page, estimates, best, search._used, feasibility, search._history)

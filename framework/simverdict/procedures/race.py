@@ -213,9 +213,9 @@ class _LiveRace:
                 self._chart("share", "Effort", "share of events", list(gaps)),
             ],
             warnings + wording.backlog(ends),
-            f"One run of each design, with {'common' if lab.arguments['crn'] else 'independent'} "
-            "random numbers. "
-            f"{DESCRIPTIONS[lab.arguments['method']]} Margins come from {racing.BATCHES} paired batch means.",
+            f"One run of each design, with {'common' if lab.arguments['crn'] else 'independent'} random "
+            f"numbers. {DESCRIPTIONS[lab.arguments['method']]} Margins come from {racing.BATCHES} paired "
+            "batch means.",
         )
         page.interrupted = interrupted
         return Race(page, estimates, best, self.contest.events, self)

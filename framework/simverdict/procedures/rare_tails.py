@@ -50,9 +50,8 @@ def conjugate_tail(
     while hit < ENOUGH:
         if (depth := depth + (0.5 if hit else 2)) > MOST_DEPTH:
             raise InputError(
-                f"Sampling from {dict(sampling)} did not drive {output} above {above:g}. "
-                "Make the system overloaded; "
-                "for M/M/1, swap the rates of arrival and of service."
+                f"Sampling from {dict(sampling)} did not drive {output} above {above:g}. Make the system "
+                "overloaded; for M/M/1, swap the rates of arrival and of service."
             )
         *_, deep, hits = run(depth, "pilot", range(PILOT_GROUPS)).sum(axis=0)
         hit = hits / max(deep, 5)

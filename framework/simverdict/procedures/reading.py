@@ -39,9 +39,11 @@ TRUTHS = {
 
 
 @contextmanager
-def _opened(path: File, format: Format, names: list[Any], least_columns: int = 1) -> Iterator[Table]:
+def _opened(
+    path: File, format: Format, names: list[Any], least_columns: int = 1, named_rows: bool = False
+) -> Iterator[Table]:
     table = Table(
-        read_grid(path, format, least_columns), [n for n in names if isinstance(n, str) and not n.isdigit()]
+        read_grid(path, format, least_columns), [n for n in names if isinstance(n, str)], named_rows
     )
     yield table
     for note in table.grid.notes:
@@ -84,16 +86,7 @@ def read_schedule(
     """
     origin = periods.origin_of(start)
     with _opened(path, format, [column, time], least_columns=2) as table:
-        chosen = time if time is not None else column
-        logs = (
-            table.candidates("stamp")
-            if chosen is None
-            else [c for c in [table.column(chosen)] if c.kind == "stamp"]
-        )
-        if logs and (chosen is not None or not table.candidates("period")):
-            points = periods.hourly_rates(
-                table, table.only(logs, "arrival times", "column"), unit, origin or 0
-            )
+        if (points := periods.daily_profile(table, column, time, meaning, unit, origin or 0)) is not None:
             return Schedule(points, repeat or cells.DAY / samples.seconds_in(unit))
         points = periods.periods(table, column, time, meaning, unit, origin)
         return Schedule(points[:-1] if points[-1] == (repeat, 0) else points, repeat)
@@ -107,7 +100,7 @@ def read_designs(model: Model | Design, path: File, **format: Unpack[Format]) ->
     if not isinstance(model, (Model, Design)):
         raise InputError(f"read_designs takes the model first and then the file, not {model!r}.")
     parameters = (model if isinstance(model, Model) else model.model).parameters
-    with _opened(path, format, list(parameters)) as table:
+    with _opened(path, format, list(parameters), named_rows=True) as table:
         grid, (given, names) = table.grid, _roles(table, parameters)
         if len(rows := table.columns[0].cells) > MOST_DESIGNS:
             raise grid.error(f"it has more than the limit of {MOST_DESIGNS:,} designs. Use optimize.")

@@ -167,10 +167,9 @@ class Reduction:
             size := effective_size(np.nan_to_num(self.weights(samples) * samples.column(output)))
         ) < min(LEAST_EFFECTIVE, len(samples) / 3):
             found.append(
-                f"The weights have degenerated: for {output}, "
-                f"{len(samples):,} replications are worth {size:.1f}, so "
-                "the interval cannot be trusted. Sample closer to the model's distributions, "
-                "or shorten the run."
+                f"The weights have degenerated: for {output}, {len(samples):,} replications are worth "
+                f"{size:.1f}, so the interval cannot be trusted. Sample closer to the model's "
+                "distributions, or shorten the run."
             )
         if self.indirect(output):
             gap = (self.column(samples, output) - samples.column(output)) * self.weights(samples)
@@ -181,7 +180,6 @@ class Reduction:
 
 def little_fails(output: str) -> str:
     return (
-        f"Little's law does not give the {output} that was measured, so the estimate is biased. "
-        "It needs the right "
-        "rate, a steady state, and nobody giving up."
+        f"Little's law does not give the {output} that was measured, so the estimate is biased. It needs "
+        "the right rate, a steady state, and nobody giving up."
     )

@@ -15,7 +15,7 @@ from simverdict.execution.samples import Samples
 from simverdict.modeling.model import Design, Model, as_design
 from simverdict.presentation.page import Histogram, Table, interval_cells
 from simverdict.procedures import wording
-from simverdict.procedures.estimation import check_n, observed, output_interval, too_skewed
+from simverdict.procedures.estimation import check_n, never_varied, observed, output_interval, too_skewed
 from simverdict.procedures.experiment import Experiment
 from simverdict.procedures.options import MOST_REPLICATIONS, Options
 from simverdict.procedures.reduction import Controls, Reduced, Reduction, effective_size
@@ -133,6 +133,7 @@ def _result(
     values, gain = reduced[output]
     warnings = wording.missing({"": samples}, samples.outputs) + reduction.doubts(samples, output)
     warnings += too_skewed({output: values}, 0.7 if reduction else 0.45)
+    warnings += never_varied({output: samples[output][~np.isnan(samples[output])]})
     warnings += [] if reduction.sampling else wording.backlog({"": samples})
     if estimate := estimates.get(output):
         value = wording.amount(estimate, lab.unit(output))

@@ -9,7 +9,7 @@ from simverdict.execution.samples import Samples
 from simverdict.modeling.model import Designs, as_designs
 from simverdict.presentation.page import Intervals, Table, interval_cells
 from simverdict.procedures import wording
-from simverdict.procedures.estimation import complete, output_interval, too_skewed
+from simverdict.procedures.estimation import complete, never_varied, output_interval, too_skewed
 from simverdict.procedures.experiment import Experiment
 from simverdict.procedures.goal import Goal
 from simverdict.procedures.options import MOST_REPLICATIONS, Options
@@ -109,7 +109,7 @@ def select(
     else:
         rest = listing([label for label in subset if label != best], 4) or "none"
         sentence = f"{best} leads for the {goal}, but that is not guaranteed. Others not ruled out: {rest}."
-    warnings = wording.backlog({"": Samples(), **crowded}) + _not_normal(values, ranked, first)
+    warnings = wording.backlog(crowded, labelled=True) + _not_normal(values, ranked, first)
     if not choice.complete:
         warnings.insert(
             0, f"The budget of {most:,} replications ended first. Raise it, or widen the indifference."
@@ -154,8 +154,8 @@ def _not_normal(values: Mapping[str, Array], ranked: list[str], first: int) -> l
     best, second = (values[label] for label in ranked[:2])
     if is_binary(best) and is_binary(second) and (best[:first] != second[:first]).sum() < 3:
         return [
-            f"The output is 0 or 1, and {ranked[0]} and {ranked[1]} hardly differed in the first "
-            "stage, so a rare "
-            "difference may have gone unseen. Use compare with a large n."
+            f"The output is 0 or 1, and {ranked[0]} and {ranked[1]} hardly differed in the first stage, so "
+            "a rare difference may have gone unseen. Use compare with a large n."
         ]
-    return too_skewed({f"{ranked[1]} − {ranked[0]}": second[: len(best)] - best[: len(second)]})
+    gaps = {f"{ranked[1]} − {ranked[0]}": second[: len(best)] - best[: len(second)]}
+    return never_varied({f"The output of {ranked[0]}": best}) + too_skewed(gaps)

@@ -113,8 +113,7 @@ def by_difference(q: Question) -> Slopes:
         elif np.count_nonzero(first) < min(10, q.n / 2) and centre.std():
             found.warnings.append(
                 f"A step in {name} changed {q.output} in only {np.count_nonzero(first)} of {q.n:,} "
-                "replications. "
-                "It has no effect or a rare one; to be sure, raise step or n."
+                "replications. It has no effect or a rare one; to be sure, raise step or n."
             )
         elif down and up and _clear(second[:, i]) and _bias(first, second[:, i], up) > _error(first):
             found.warnings.append(
@@ -159,9 +158,8 @@ def score_slopes(q: Question, samples: Samples, values: Array, steps: Array) -> 
     found = Slopes(samples, first[:, 0], ((above - 2 * centre + below) / steps**2)[:, 0])
     if forgetful := [name for i, name in enumerate(q.names) if _clear(first[:, -1, i] - first[:, 0, i])]:
         found.warnings.append(
-            f"The effect of {listing(forgetful)} outlasts two warm-ups, "
-            "which is as far as the score looks back, "
-            "so the slope is biased. Give a longer warm-up."
+            f"The effect of {listing(forgetful)} outlasts two warm-ups, which is as far as the score looks "
+            "back, so the slope is biased. Give a longer warm-up."
         )
     return found
 
@@ -184,9 +182,9 @@ def by_ipa(q: Question) -> Slopes:
     for name, along, gap in zip(q.names, found.first.T, missed.T, strict=True):
         if _clear(gap) and abs(gap.mean()) > 0.02 * abs(along.mean()):
             found.warnings.append(
-                f"IPA alone is wrong for {name}: events change order, or the model jumps. "
-                f"Its {along.mean():.3g} "
-                f"was corrected by {gap.mean():+.3g} from differences, which are the better method here."
+                f"IPA alone is wrong for {name}: events change order, or the model jumps. Its "
+                f"{along.mean():.3g} was corrected by {gap.mean():+.3g} from differences, which are the "
+                "better method here."
             )
     found.first += missed.mean(axis=0)
     found.first[:checked] += (missed - missed.mean(axis=0)) * q.n / checked  # the correction's own error
@@ -211,9 +209,8 @@ def by_frequency(q: Question) -> Slopes:
         k for k, gain, lag in pairs if _clear(lag) and lag.mean() ** 2 > abs(gain.mean()) * _error(gain) / 2
     ]:
         found.warnings.append(
-            f"{q.output} lags behind the oscillation of {listing(slow)}, "
-            "so the slope is understated and good "
-            "only for screening. Give a longer length."
+            f"{q.output} lags behind the oscillation of {listing(slow)}, so the slope is understated and "
+            "good only for screening. Give a longer length."
         )
     return found
 

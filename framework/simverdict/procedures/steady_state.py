@@ -132,9 +132,8 @@ def _rare(lab: Experiment, tail: Tail, reduction: Reduction, target: Precision) 
     warnings = []
     if tail.effective < LEAST_EFFECTIVE or target.shortfall(estimate) > 1:
         warnings.append(
-            f"The weights have degenerated: {estimate.n:,} groups of cycles are worth "
-            f"{tail.effective:.0f}, too few "
-            f"for a precision of {target}. Choose other sampling distributions."
+            f"The weights have degenerated: {estimate.n:,} groups of cycles are worth {tail.effective:.0f}, "
+            f"too few for a precision of {target}. Choose other sampling distributions."
         )
     row = {"output": output, **interval_cells(estimate), "n": estimate.n, "effective n": tail.effective}
     page = lab.page(
@@ -143,9 +142,9 @@ def _rare(lab: Experiment, tail: Tail, reduction: Reduction, target: Precision) 
         [Table(f"Long-run {what}, with a {lab.level} interval", [row])],
         [Histogram("The estimate from each group of cycles", what, tail.groups, estimate)],
         warnings,
-        f"The conjugate process: {estimate.n:,} groups of {GROUP} plain and {GROUP} tilted "
-        "regenerative cycles, tilted "
-        f"until the likelihood ratio is exp(−{tail.depth:g}). The gain is for equal numbers of cycles.",
+        f"The conjugate process: {estimate.n:,} groups of {GROUP} plain and {GROUP} tilted regenerative "
+        f"cycles, tilted until the likelihood ratio is exp(−{tail.depth:g}). The gain is for equal numbers "
+        "of cycles.",
     )
     return SteadyState(page, {output: estimate}, 0.0, math.nan, tail.gain)
 

@@ -59,11 +59,12 @@ def validate(
     warnings = wording.missing({"": samples}, [output]) + estimation.too_skewed(
         {"the observed values": real}, 0.6
     )
+    warnings += wording.backlog({"": samples})
     if len(real) >= 8 and real.std() > 2 * simulated.std():
         warnings.append(
-            "The observed values vary over twice as much as replications do. "
-            "Give one value for each period as long "
-            f"as a replication; if they are so, the model lacks a source of variation in {output}."
+            "The observed values vary over twice as much as replications do. Give one value for each "
+            "period as long as a replication; if they are so, the model lacks a source of variation in "
+            f"{output}."
         )
     rows = [
         {"of": name, **interval_cells(e), "n": e.n} for name, e in (means | {"model − observed": gap}).items()

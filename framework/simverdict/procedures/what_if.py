@@ -74,9 +74,8 @@ def what_if(
     trusted, far = ([row[vary] for row in rows if row["trusted"] is flag] for flag in (True, False))
     if far:
         found.warnings.append(
-            f"At {vary} = {listing((f'{x:g}' for x in far), 6)} the curve is too far from {at:g} to "
-            "be trusted. "
-            "Simulate there, with compare."
+            f"At {vary} = {listing((f'{x:g}' for x in far), 6)} the curve is too far from {at:g} to be "
+            "trusted. Simulate there, with compare."
         )
     ends = [f"{wording.amount(estimates[f'{x:g}'], lab.unit(output))} at {vary} = {x:g}" for x in trusted]
     sentence = f"With {lab.level} confidence, the mean {output} is " + " and ".join(

@@ -84,8 +84,7 @@ def mser_share(slices: Array) -> float:
 
 def unsettled(design: Design, length: float) -> str:
     return (
-        f"{design} had not settled by the middle of pilot runs of length {length:g}, "
-        "so MSER could not find "
+        f"{design} had not settled by the middle of pilot runs of length {length:g}, so MSER could not find "
         "the warm-up. Give a longer length, and check that the system is not overloaded."
     )
 

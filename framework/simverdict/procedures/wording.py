@@ -40,7 +40,7 @@ def missing(samples: Mapping[str, Samples], outputs: list[str]) -> list[str]:
     ]
 
 
-def backlog(samples: Mapping[str, Samples]) -> list[str]:
+def backlog(samples: Mapping[str, Samples], labelled: bool = False) -> list[str]:
     """The resources at which so many were never served that the waits look better than they are."""
     found = []
     for label, sample in samples.items():
@@ -49,7 +49,7 @@ def backlog(samples: Mapping[str, Samples]) -> list[str]:
             if last == "still_waiting" and f"{name}.served" in sample.columns:
                 left, served = np.nanmean(sample[output]), np.nanmean(sample[f"{name}.served"])
                 if left >= 1 and left > MATERIAL_BACKLOG * (left + served):
-                    where = f" with {label}" if len(samples) > 1 else ""
+                    where = f" with {label}" if labelled or len(samples) > 1 else ""
                     found.append(f"{figure(float(left), 10)} at {name}{where} ({left / (left + served):.0%})")
     if not found:
         return []

@@ -5,8 +5,6 @@ import math
 from abc import ABCMeta, abstractmethod
 from typing import Any
 
-import numpy as np
-
 from simverdict.errors import InputError
 from simverdict.stats.estimate import Array
 
@@ -49,7 +47,7 @@ class Distribution(metaclass=_ByKeyword):
         return (x.astype(int) if self.discrete else x).tolist()
 
     def __repr__(self) -> str:
-        given = (f"{k}={v.tolist() if isinstance(v, np.ndarray) else v!r}" for k, v in self.keywords.items())
+        given = (f"{k}={v.tolist() if hasattr(v, 'tolist') else v!r}" for k, v in self.keywords.items())
         return f"{type(self).__name__}({', '.join(given)})"
 
     def __eq__(self, other: object) -> bool:

@@ -163,9 +163,8 @@ def may_be_dates(cells: Sequence[Cell]) -> bool:
 def _counted_stamps(grid: Grid, cells: Sequence[Cell]) -> Array:
     if grid.format.get("dates") not in ("serial", "epoch"):
         raise grid.error(
-            f"{cells[0].text} may be a date that lost its format. "
-            "Give dates='serial' for a spreadsheet's days, "
-            "'epoch' for time since 1970, or 'none' for a plain number.",
+            f"{cells[0].text} may be a date that lost its format. Give dates='serial' for a spreadsheet's "
+            "days, 'epoch' for time since 1970, or 'none' for a plain number.",
             cells[0].row,
         )
     values = numbers(grid, cells)

@@ -15,6 +15,13 @@ from simverdict.tables.table import Column, Table
 Points = list[tuple[float, float]]
 MEANINGS = ("as-is", "per-hour", "per-period", "gaps")
 TIME = re.compile(r"(?i)t|time.*|start.*|from|begin.*|period|hour|minute")
+SPELLINGS = {
+    1: "s sec secs second seconds",
+    60: "min mins minute minutes",
+    3600: "h hr hrs hour hours",
+    DAY: "day days",
+}
+UNITS = {word: seconds for seconds, words in SPELLINGS.items() for word in words.split()}
 END = re.compile(r"(?i)end.*|to|until|stop")
 
 
@@ -25,14 +32,47 @@ def origin_of(start: str | None) -> float | None:
     return origin
 
 
-def hourly_rates(table: Table, column: Column, unit: str, origin: float) -> Points:
-    """The mean rate in each hour of the day, over the days on which the log has anything."""
-    (filled,) = table.present(column)
+def daily_profile(
+    table: Table,
+    column: str | int | None,
+    time: str | int | None,
+    meaning: str | None,
+    unit: str,
+    origin: float,
+) -> Points | None:
+    """From timestamps, if the table has them: the mean rate in each hour, over the days that have an entry.
+
+    Each row is one arrival, or as many as a column of numbers says if `column` names one.
+    """
+    named = [table.column(which) for which in (time, column) if which is not None]
+    counts = next((c for c in named[time is not None :] if c.kind == "number"), None)
+    logs = [c for c in named if c is not counts] or (
+        [] if table.candidates("period") else table.candidates("stamp")
+    )
+    if not logs or logs[0].kind != "stamp":
+        return None
+    stamps = table.only(logs, "arrival times", "column")
+    filled, *amounts = table.present(*filter(None, (stamps, counts)))
     if not any(":" in cell.text or cells.kind(cell.text) == "number" for cell in filled):
-        raise table.grid.error(f"{column} has dates but no times of day, so it gives no hourly rates.")
-    moments, seconds = cells.stamps(table.grid, filled, local=True), seconds_in(unit)
-    counts = np.bincount(((moments - origin) % DAY // 3600).astype(int), minlength=24)
-    rates = counts / len(np.unique(moments // DAY)) * seconds / 3600
+        raise table.grid.error(f"{stamps} has dates but no times of day, so it gives no hourly rates.")
+    moments, seconds = cells.stamps(table.grid, filled, local=True) - origin, seconds_in(unit)
+    steps = np.diff(np.unique(moments))
+    step = steps.min() if len(steps) > 1 and not (steps % steps.min()).any() and steps.min() >= 900 else 0
+    if step and not named and (beside := table.candidates("number")):
+        raise table.grid.error(
+            f"its rows may be arrivals, or counts by period. Give column={stamps} or {beside[0]}."
+        )
+    if meaning not in (None, "per-period", *["per-hour"] * bool(step == 3600)) or (counts and step > 3600):
+        raise table.grid.error(
+            "with timestamps, values must be counts for periods of an hour or less. List the periods instead."
+        )
+    hours = (moments // 3600).astype(int)
+    watched = (24 * np.unique(hours // 24)[:, None] + np.arange(24)).ravel()
+    watched = watched[
+        (hours.min() <= watched) & (watched <= hours.max())
+    ]  # the first and last day may be parts
+    came = np.bincount(hours % 24, cells.numbers(table.grid, amounts[0]) if counts else None, 24)
+    rates = came / np.maximum(np.bincount(watched % 24, minlength=24), 1) * seconds / 3600
     return [(hour * 3600 / seconds, rate) for hour, rate in enumerate(rates.tolist())]
 
 
@@ -55,8 +95,10 @@ def periods(
     if values.min() < 0:
         raise table.grid.error(f"{what} is below 0. Correct it.", what.cells[np.argmin(values)].row)
     starts, ends = _times(table, when, ending)
-    if when.kind == "number" and re.search(r"(?i)hour", when.name):
-        starts, ends, on_clock = 3600 * starts, None if ends is None else 3600 * ends, True
+    if not on_clock and (own := _unit_in(when.name)):
+        on_clock = when.name.lower() == "hour"  # of the day
+        factor = own if on_clock else own / seconds
+        starts, ends = factor * starts, None if ends is None else factor * ends
     if on_clock:
         origin = starts[0] if origin is None else origin
         origin -= DAY * (origin > starts[0] + DAY / 2)
@@ -82,7 +124,10 @@ def periods(
         )
     if meaning == "per-period" and not (ends > starts).all():
         raise table.grid.error("a count for a period needs the period's end. Add a column 'end'.")
-    scale = {"as-is": 1.0, "per-hour": seconds / 3600}.get(meaning)
+    stated_unit = (_unit_in(what.name) or seconds) / seconds
+    per = bool(re.search(r"(?i)(per|/)[\W_]*(s|min|h|day)", what.name))
+    values = values * stated_unit if meaning == "gaps" else values
+    scale = {"as-is": 1 / stated_unit if per else 1.0, "per-hour": seconds / 3600}.get(meaning)
     rates = values * scale if scale else 1 / values if meaning == "gaps" else values / (ends - starts)
     closing = ends[(ends > starts) & (stated or meaning != "as-is")]
     return sorted(
@@ -128,6 +173,14 @@ def _times(table: Table, when: Column, ending: Column | None) -> tuple[Array, Ar
             raise grid.error("only its end says AM or PM. Write it as 6AM-7AM or 06:00-07:00.", halves[0].row)
     starts = cells.times_of_day(grid, first)
     if (falls := np.diff(starts, prepend=0) < 0).sum() == 1 and starts[-1] < starts[0]:
+        if (
+            starts.max() < DAY / 2 + 3600
+            and starts.min() >= 3600
+            and not any(c.text[-1].isalpha() for c in first)
+        ):
+            raise grid.error(
+                "its times go back, as on a 12-hour clock. Write 13:00 or 1PM.", first[np.argmax(falls)].row
+            )
         starts = starts + DAY * np.cumsum(falls)  # a night shift; any other disorder is merely unsorted
     elif falls.any():
         grid.notes.append(f"{grid.name}: its periods were not in order, and were sorted.")
@@ -136,13 +189,21 @@ def _times(table: Table, when: Column, ending: Column | None) -> tuple[Array, Ar
     return starts, starts + DAY - (starts - cells.times_of_day(grid, last)) % DAY
 
 
+def _unit_in(header: str) -> int | None:
+    """The seconds in the unit of time that a header names, as in "gap (s)" or "rate per day"."""
+    words = re.split(r"[\W_]+", header.lower())
+    return next((UNITS[word] for word in reversed(words) if word in UNITS), None)
+
+
 def _meaning(table: Table, what: Column, values: Array, on_clock: bool, hourly: bool) -> str:
     name = re.sub(r"[\W_]+", " ", what.name.replace("/", " per ")).lower()
     if re.search(r"\biat\b|gap|inter ?arrival|between", name):
         return "gaps"
     if re.search(r"per (h|hr|hour)\b|hourly", name):
         return "per-hour"
-    if re.search(r"rate|arriv|lambda|demand|calls|visits|patients|customers|count", name):
+    if re.search(r"\bper (s|min|day)", name) and _unit_in(name):
+        return "as-is"
+    if re.search(r"rate|arriv|lambda|demand|calls|visits|patients|customers|\bcount", name):
         if hourly and " per " not in name:
             return "per-hour"
         if not on_clock and re.search("rate|lambda", name):
@@ -150,7 +211,6 @@ def _meaning(table: Table, what: Column, values: Array, on_clock: bool, hourly: 
     elif name and not (on_clock and (values % 1).any()):
         return "as-is"
     raise table.grid.error(
-        f"it does not say what {what} means. Give meaning='as-is' (a capacity, "
-        "or a rate in the model's unit), "
-        "'per-hour', 'per-period' (a count) or 'gaps' (mean times between arrivals)."
+        f"it does not say what {what} means. Give meaning='as-is' (a capacity, or a rate in the model's "
+        "unit), 'per-hour', 'per-period' (a count) or 'gaps' (mean times between arrivals)."
     )

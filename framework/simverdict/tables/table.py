@@ -13,6 +13,7 @@ VALUES = ("number", "stamp", "clock", "period")
 UNIT = re.compile(
     r"(?i)[(\[].*[)\]]|[-=:_ ]*|units?|s|secs?|seconds|mins?|minutes|h|hrs?|hours|days?|%|per .*"
 )
+FEW_FIGURES = 5
 SUMMARY = re.compile(r"(?i)(grand |sub-?)?(totals?|sum|summe|gesamt|mean|average|avg|median)\s*:?")
 
 
@@ -46,9 +47,13 @@ class Column:
 
 
 class Table:
-    """The columns of a grid. A row with one of `names` in it is the header."""
+    """The columns of a grid. A row with one of `names` in it is the header.
 
-    def __init__(self, grid: Grid, names: Collection[str] = ()) -> None:
+    With `named_rows`, a row called "average" or one that has only its name is data like any other.
+    """
+
+    def __init__(self, grid: Grid, names: Collection[str] = (), named_rows: bool = False) -> None:
+        self._named_rows = named_rows
         self.grid, lines = grid, grid.lines
         width = max(len(line.cells) for line in lines)
         if width * len(lines) > 50_000_000 or width > 16_384:
@@ -58,7 +63,7 @@ class Table:
         lines = [Line(line.number, line.cells + [""] * (width - len(line.cells))) for line in lines]
         kinds = [_usual_kind(lines, i) for i in range(width)]
         valued = [i for i in range(width) if kinds[i] in VALUES]
-        wanted = {plain_name(name) for name in names}
+        wanted = {plain_name(name) for name in names if not name.isdigit() or int(name) > width}
         header = next(
             (line for line in lines[:100] if wanted & set(map(plain_name, filter(None, line.cells)))), None
         )
@@ -71,6 +76,11 @@ class Table:
         grid.skipped([line.number for line in lines[:start] if line is not header], "above the data")
         data = self._data(lines[start:], header, valued)
         self.headed = header is not None
+        if not header and len(valued) < len(data[0].cells if data else ()) and len(valued) > 1:
+            grid.notes.append(
+                f"{grid.name}: no header was found. If row {data[0].number} is one, "
+                "choose a column by its name."
+            )
         titles = [title.lstrip("# ") or title for title in header.cells] if header else [""] * width
         self.columns = [
             Column(i, title, _usual_kind(data, i), [Cell(line.number, line.cells[i]) for line in data])
@@ -100,7 +110,8 @@ class Table:
             remark = texts[0].startswith(("# ", "//")) or (header and line.cells == header.cells)
             worded = not any(kind(text) in (*VALUES, "missing") or text[0].isdigit() for text in texts)
             foot = i > last and worded and len(texts) == 1
-            if remark or foot or (SUMMARY.fullmatch(texts[0]) and i >= last - 3):
+            summary = foot or (SUMMARY.fullmatch(texts[0]) and i >= last - 3)
+            if remark or (summary and not self._named_rows):
                 skipped.append(line.number)
             else:
                 data.append(line)
@@ -134,11 +145,11 @@ class Table:
         return found[0]
 
     def candidates(self, *kinds: str) -> list[Column]:
-        """The columns of these kinds; if there is a choice, not row numbers or a few figures on the side."""
+        """The columns of these kinds; but not row numbers, nor a few figures beside the data."""
         found = [column for column in self.columns if column.kind in kinds]
+        found = [column for column in found if not column.counts_rows or len(self.columns) == 1]
         most = max((len(column.filled) for column in found), default=0)
-        full = [column for column in found if 2 * len(column.filled) > most]
-        return [column for column in full if not column.counts_rows] or full
+        return [column for column in found if len(column.filled) > min(most // 2, FEW_FIGURES)]
 
     def only(self, columns: list[Column], what: str, argument: str) -> Column:
         if len(columns) != 1:

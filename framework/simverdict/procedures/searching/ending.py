@@ -1,4 +1,4 @@
-"""How every search ends: a selection among the best points seen, on random numbers that it has not seen."""
+"""How every search ends: a selection among the best points seen, with new random numbers."""
 
 import math
 
@@ -33,7 +33,14 @@ def finalists(search: Search, budget: int) -> list[Point]:
     while len(alive) > 1:
         more = (budget - spent) // math.ceil(math.log2(len(alive))) // len(alive)
         done, spent = done + more, spent + more * len(alive)
-        values = search._observe(alive, range(done), "selection")
+        fresh, seen = (
+            search._observe(alive, range(done), "selection"),
+            [search._values.get(("search", p), {}) for p in alive],
+        )
+        shared = sorted(
+            set(seen[0]).intersection(*seen)
+        )  # what the search learnt on common numbers still counts
+        values = [np.vstack([x, *(known[i] for i in shared)]) for x, known in zip(fresh, seen, strict=True)]
         order = sorted(range(len(alive)), key=lambda i: _standing(search, values[i]))
         ranked = [alive[i] for i in order] + ranked[len(alive) :]
         alive = ranked[: (len(alive) + 1) // 2]

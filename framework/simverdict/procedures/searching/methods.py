@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from threadpoolctl import threadpool_limits
+
 from simverdict.errors import InputError, listing, one_of
 from simverdict.procedures.searching import descent, direct, sampling
 from simverdict.procedures.searching.search import Search
@@ -18,7 +20,10 @@ def auto(search: Search) -> None:
     elif search.left < 30 or search.dimension > 30:
         sampling.genetic(search)
     else:
-        zoom(search)
+        from scipy import linalg  # noqa: F401  (loaded first, so that its own BLAS is limited too)
+
+        with threadpool_limits(1):  # on matrices this small, threads only get in each other's way
+            zoom(search)
 
 
 ANY_SPACE: dict[str, Method] = {

@@ -35,9 +35,8 @@ def every_point(search: Search) -> None:
         points = [point for point in map(np.array, grid) if search._allowed(point)]
     if not 0 < len(points) <= search.left:
         raise InputError(
-            f"The method 'enumerate' needs a replication for each of {len(points) or space.size:,} "
-            "points, and the "
-            f"search has {search.left:,}. Raise the budget, or use 'auto', 'tabu' or 'genetic'."
+            f"The method 'enumerate' needs a replication for each of {len(points) or space.size:,} points, "
+            f"and the search has {search.left:,}. Raise the budget, or use 'auto', 'tabu' or 'genetic'."
         )
     n = 0
     while len(points) > (4 if n else 0):

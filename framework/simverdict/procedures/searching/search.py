@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 
 from simverdict.errors import InputError, ModelError, one_of, whole
+from simverdict.execution.samples import Samples
 from simverdict.modeling.model import Design, label
 from simverdict.presentation.page import Row
 from simverdict.procedures.experiment import Experiment
@@ -38,7 +40,7 @@ class Search:
         design: Design,
         space: Space,
         goal: Goal,
-        where: Where,
+        where: Where | None,
         limits: Mapping[str, tuple[float, float]],
         budget: int,
     ) -> None:
@@ -52,6 +54,7 @@ class Search:
         self._failures: dict[Point, str] = {}
         self._recommended: list[Point] = []
         self._history: list[Row] = []
+        self._latest = Samples()
         self._idle, self._penalties = 0, np.ones(len(limits))
         self.start = np.nan_to_num(space.point(design.parameters), nan=0.5)
         if not self._allowed(self.start):
@@ -89,7 +92,7 @@ class Search:
         self._recommended = [p for p in dict.fromkeys(self._keys(points)) if self._allowed(np.array(p))]
 
     def _allowed(self, point: Array) -> bool:
-        return bool(self._where({**self._design.parameters, **self.parameters(point)}))
+        return self._where is None or bool(self._where({**self._design.parameters, **self.parameters(point)}))
 
     def _keys(self, points: Iterable[Any]) -> list[Point]:
         rows = [
@@ -102,41 +105,54 @@ class Search:
             )
         return list(map(tuple, self._space.snap(np.array(rows, float).reshape(-1, self.dimension)).tolist()))
 
-    def _means(self, points: Iterable[Any], replications: range) -> Array:
+    def _means(self, points: Iterable[Any], replications: range | Sequence[range]) -> Array:
         """The mean of the objective and of each bounded output; NaN where a point cannot be simulated."""
         keys, before = self._keys(points), self._used
         values = self._observe(keys, replications, "search")
         self._idle = 0 if self._used > before else self._idle + 1
         if self._idle > MOST_IDLE:  # the method only revisits what it has seen
             raise SpentError
-        return values.mean(axis=1)
+        return np.reshape([x.mean(axis=0) for x in values], (-1, len(self._outputs)))
 
-    def _observe(self, points: Sequence[Point], replications: range, purpose: str) -> Array:
-        """Values by point, replication and output. Raises `SpentError` after running what it can afford."""
-        pieces, short = {}, False
-        for point in dict.fromkeys(points):
+    def _observe(
+        self, points: Sequence[Point], replications: range | Sequence[range], purpose: str
+    ) -> list[Array]:
+        """Each point's values by replication and output, for one range of replications or its own.
+
+        Raises `SpentError` after running what it can afford.
+        """
+        wanted = list(
+            zip(
+                points,
+                repeat(replications) if isinstance(replications, range) else replications,
+                strict=False,
+            )
+        )
+        pieces, short = [], False
+        for point, indices in dict.fromkeys(wanted):
             known = self._values.get((purpose, point), {})
-            new = [index for index in replications if index not in known]
+            new = [index for index in indices if index not in known]
             if new and point not in self._failures and (known or self._allowed(np.array(point))):
                 if short := len(needed := range(new[0], new[-1] + 1)) > self.left:
                     break
-                pieces[point], self.left = needed, self.left - len(needed)
+                pieces.append((point, needed))
+                self.left -= len(needed)
         self._run(pieces, purpose)
         if short:
             raise SpentError
         absent = np.full(len(self._outputs), np.nan)
-        found = (
-            {} if point in self._failures else self._values.get((purpose, point), {}) for point in points
-        )
-        values = [[known.get(index, absent) for index in replications] for known in found]
-        return np.array(values).reshape(len(points), len(replications), len(absent))
+        known_of = {p: {} if p in self._failures else self._values.get((purpose, p), {}) for p in points}
+        return [
+            np.array([known_of[point].get(index, absent) for index in indices]) for point, indices in wanted
+        ]
 
-    def _run(self, pieces: Mapping[Point, range], purpose: str) -> None:
-        lab, chosen = self._lab, [self._space.parameters(point) for point in pieces]
+    def _run(self, pieces: Sequence[tuple[Point, range]], purpose: str) -> None:
+        lab, chosen = self._lab, [self._space.parameters(point) for point, _ in pieces]
         jobs = [lab.job(self._design(**values), purpose, tolerant=True) for values in chosen]
-        found = lab.run(zip(jobs, pieces.values(), strict=True))
-        for (point, replications), parameters, samples in zip(pieces.items(), chosen, found, strict=True):
+        found = lab.run((job, indices) for job, (_, indices) in zip(jobs, pieces, strict=True))
+        for (point, replications), parameters, samples in zip(pieces, chosen, found, strict=True):
             self._used += len(replications)
+            self._latest = samples
             if not self._values and not samples.failure:
                 for output in self._outputs:
                     one_of("output", output, samples.outputs)

@@ -57,8 +57,9 @@ class Space:
 
     def snap(self, points: Array) -> Array:
         """Into the cube, and to the middle of their cells; reals are rounded, so that they recur."""
-        cells = np.clip(np.floor(points * self.levels), 0, self.levels - 1)
-        return np.where(self.levels > 0, (cells + 0.5) * self.cell, np.clip(points, 0, 1).round(12))
+        points = np.minimum(np.maximum(points, 0), 1)  # np.clip is several times slower on one point
+        cells = np.minimum(np.floor(points * self.levels), self.levels - 1)
+        return np.where(self.levels > 0, (cells + 0.5) * self.cell, points.round(12))
 
     def parameters(self, point: Iterable[float]) -> dict[str, Any]:
         """The values at a snapped point."""

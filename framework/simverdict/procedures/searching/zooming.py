@@ -9,27 +9,28 @@ from simverdict.stats.estimate import Array
 from simverdict.stats.kriging import LENGTH, Kriging, first_guess
 
 GLOBAL_ROUNDS, LOCAL_ROUNDS = 5, 9
+BLOCK, LAST = 6, 3
 SIGNAL = 3  # the region shrinks while the response varies over it by this many times the noise
 
 
 def zoom(search: Search) -> None:
-    """Explore on one set of random numbers; then refine, with a fresh set each round.
+    """Explore on one set of random numbers; then refine, with a fresh set for every few points.
 
     As in ASTRO-DF, the region shrinks only while the noise allows, and grows when the best point is at
     its edge. Fresh numbers average out the accidents of any one sample path.
     """
     state = _State(search)
     exploring = state.points // (2 if search.dimension <= 6 else 4)
-    state.observe(np.vstack([search.start, search.sample(max(exploring // 2, 2) - 1)]), block=0)
+    state.observe(np.vstack([search.start, search.sample(max(exploring // 2, 2) - 1)]))
     for _ in range(GLOBAL_ROUNDS):
         state.learn()
-        state.observe(state.promising(max(exploring // 2 // GLOBAL_ROUNDS, 1)), block=0)
+        state.observe(state.promising(max(exploring // 2 // GLOBAL_ROUNDS, 1)))
     state.learn()
     state.radius = 0.25
-    for block in range(1, LOCAL_ROUNDS + 1):
-        count = max(search.left // state.n // (LOCAL_ROUNDS + 1 - block), 1)
-        state.observe(np.vstack([state.centre, state.around(count - 1)]), block)
+    for rounds in range(LOCAL_ROUNDS, 0, -1):
+        state.observe(state.around(max(search.left // state.n // rounds, 1)), fresh=True)
         before = state.centre
+        state.remembered *= LAST if rounds == 1 else 1  # the last fit decides, so it may cost more
         state.learn()
         state.resize(float(np.abs(state.centre - before)[~state.categorical].max(initial=0)))
 
@@ -47,15 +48,22 @@ class _State:
         self.centre, self.radius, self.fits = self.space.snap(search.start), 1.0, 0
         self.models: list[Kriging] = []
 
-    def observe(self, points: Array, block: int) -> None:
-        points = np.unique(self.space.snap(points), axis=0)
-        if not block:
+    def observe(self, points: Array, fresh: bool = False) -> None:
+        """On the first random numbers; or in small blocks, each on `fresh` ones."""
+        points = self.space.snap(points)
+        if fresh:
+            count = max(len(points) // BLOCK, 1)
+            blocks = int(self.blocks.max(initial=0)) + 1 + np.arange(len(points)) % count
+        else:
             points = points[~(points[:, None] == self.x).all(axis=2).any(axis=1)]
-        means = self.search._means(points, range(block * self.n, (block + 1) * self.n))
+            blocks = np.zeros(len(points), int)
+        once = np.unique(np.column_stack([blocks, points]), axis=0, return_index=True)[1]
+        points, blocks = points[once], blocks[once]
+        means = self.search._means(points, [range(k * self.n, (k + 1) * self.n) for k in blocks.tolist()])
         means[:, 0] *= self.search._goal.sign
         sound = ~np.isnan(means).any(axis=1)
         self.x, self.y = np.vstack([self.x, points[sound]]), np.vstack([self.y, means[sound]])
-        self.blocks = np.append(self.blocks, np.full(sound.sum(), block))
+        self.blocks = np.append(self.blocks, blocks[sound])
 
     def _reach(self) -> Array:
         return np.maximum(min(self.radius, 0.5), 1.01 * self.space.cell)
