@@ -28,7 +28,7 @@ MEANT_FOR = {
 }
 
 
-def _mean(gaps: Sequence[float]) -> str:
+def mean_gap(gaps: Sequence[float]) -> str:
     return f"{np.mean(gaps):.3f} ± {np.std(gaps, ddof=1) / len(gaps) ** 0.5:.3f}"
 
 
@@ -50,7 +50,7 @@ def _search(problem: Problem, method: str, seed: int, budget: int | None = None)
 
 def _ours(name: str, method: str) -> str:
     problem = (problems() | lists())[name]
-    return _mean([problem.gap(_search(problem, method, seed).best) for seed in trials(30)])
+    return mean_gap([problem.gap(_search(problem, method, seed).best) for seed in trials(30)])
 
 
 def auto() -> None:
@@ -90,7 +90,7 @@ def _tpe(name: str, each: int) -> str:
             seen.append((merit, point))
             spent += each
         gaps.append(problem.gap(min(seen, key=lambda pair: pair[0])[1]))
-    return _mean(gaps)
+    return mean_gap(gaps)
 
 
 def _suggest(trial: object, name: str, axis: object) -> object:

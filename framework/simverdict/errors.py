@@ -64,10 +64,10 @@ def positive(name: str, value: Any) -> float:
     return float(value)
 
 
-def fraction(name: str, value: Any) -> float:
+def fraction(name: str, value: Any, example: float = 0.95) -> float:
     """The value as a float strictly between 0 and 1."""
     if not 0 < real(name, value) < 1:
-        raise InputError(f"{name} must lie between 0 and 1, such as 0.95, not {value!r}.")
+        raise InputError(f"{name} must lie between 0 and 1, such as {example}, not {value!r}.")
     return float(value)
 
 

@@ -109,3 +109,11 @@ def test_each_command_answers_and_reports(cli, line, words):
     code, out, err = cli(f"{line} --report r.html --csv r.csv")
     assert code == 0 and words in " ".join(out.split()), err
     assert line.split()[0] in Path("r.html").read_text("utf-8")
+
+
+def test_a_model_that_prints_does_not_spoil_json(cli):
+    Path("noisy.py").write_text(
+        "import simverdict as sv\nprint('hello')\nm = sv.black_box(lambda seed: {'x': seed})\n"
+    )
+    _, out, err = cli("run noisy.py -n 3 --json")
+    assert json.loads(out)["procedure"] == "replicate" and "hello" in err

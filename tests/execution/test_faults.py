@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import signal
@@ -137,3 +138,13 @@ def test_only_the_naive_estimator_of_a_time_budget_is_biased(near):
     found = sv.stats.time_budget_means(x, x, 1)
     assert near(found["naive"], 1 - 2 / np.e)  # E[X; X ≤ t], as in the paper
     assert near(found["finish-all"], 1) and near(found["finish-first"], 1)
+
+
+def test_a_time_limit_that_is_swallowed_once_rings_again():
+    def stubborn(seed):
+        with contextlib.suppress(BaseException):
+            time.sleep(30)
+        time.sleep(30)
+
+    with pytest.raises(sv.ModelError, match="time limit"):
+        sv.simulate(sv.black_box(stubborn), time_limit=0.05)

@@ -184,3 +184,13 @@ def test_a_run_that_changes_a_parameter_leaves_the_next_alone():
 def test_an_output_of_only_some_replications_is_not_unknown():
     box = sv.black_box(lambda seed: {"x": 1} | ({"rare": seed} if seed % 5 == 0 else {}))
     assert 2 <= sv.replicate(box, n=100, output="rare")["rare"].n < 50
+
+
+def test_a_list_that_carries_over_between_runs_is_named():
+    waits = []
+
+    def leaky(seed):
+        waits.append(seed)
+        return {"x": sum(waits) / len(waits)}
+
+    assert "adds to 'waits' and reads it" in sv.replicate(sv.black_box(leaky), n=5).warnings[-1]

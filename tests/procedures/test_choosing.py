@@ -11,7 +11,7 @@ QUEUES = mg1.grid(service_rate=[1.5, 2.0, 3.0])
 
 @sv.model
 def noisy(sim, mean: float = 0.0, sd: float = 1.0):
-    sim.tally("x").record(mean + sd * sim.stream(f"noise {mean}", sv.Normal(mean=0, sd=1))())
+    sim.tally("x").record(sim.stream(f"noise {mean}", sv.Normal(mean=mean, sd=sd))())
 
 
 @pytest.mark.parametrize("method", ["kn", "two-stage", "ocba", "subset"])
@@ -32,6 +32,16 @@ def test_maximizing_turns_the_gaps_round():
 def test_the_result_says_when_the_budget_ended_first():
     result = sv.select(noisy.grid(mean=[0, 0.001]), minimize="x", indifference=0.001, budget=100)
     assert not result.guaranteed and "not guaranteed" in result.conclusion and "budget" in result.warnings[0]
+
+
+def test_no_guarantee_rests_on_a_loss_that_has_not_been_seen():
+    @sv.model
+    def risk(sim, insured: bool = False):
+        hit = sim.stream("hit", sv.Bernoulli(p=1e-6))()
+        sim.counter("cost").add(1000 if insured else 1e12 * hit)
+
+    result = sv.select(risk.grid(insured=[False, True]), minimize="cost", indifference=100)
+    assert not result.guaranteed and "rare event" in result.warnings[0]
 
 
 def test_identical_designs_zero_variance_and_a_thousand_designs_end():

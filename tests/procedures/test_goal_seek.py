@@ -58,3 +58,8 @@ def test_a_start_on_a_plateau_is_left():
 def test_a_mistake_is_named(bounds, target, cause):
     with pytest.raises(sv.InputError, match=cause):
         sv.goal_seek(reliability, "lifetime", target, "failure_rate", bounds)
+
+
+def test_an_integer_response_that_falls_and_rises_is_named():
+    box = sv.black_box(lambda seed, k=1: {"y": (k - 12) ** 2 + seed % 3})
+    assert "both falls and rises" in sv.goal_seek(box, "y", 5, "k", (1, 18), n=10).warnings[0]

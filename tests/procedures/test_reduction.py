@@ -66,7 +66,7 @@ def test_importance_sampling_sees_a_rare_event(near):
 
 def test_degenerate_weights_are_named():
     result = sv.replicate(MM1, n=100, length=200, sampling={"service": sv.Exponential(mean=0.7)})
-    assert "degenerated" in " ".join(result.warnings)
+    assert "degenerated" in result.warnings[0] and result.conclusion.startswith("This cannot be trusted")
 
 
 def test_the_conjugate_process_finds_one_in_a_billion(near):

@@ -115,3 +115,7 @@ def test_an_output_that_is_always_0_has_an_honest_interval():
     never = sv.black_box(lambda seed: {"failed": False})
     assert sv.replicate(never, n=100)["failed"].high == pytest.approx(1 - 0.025**0.01)
     assert "too near 0" in sv.replicate(never, precision=0.1, output="failed").warnings[-1]
+
+
+def test_an_overloaded_design_gets_no_warm_up():
+    assert "cannot be trusted" in sv.find_warmup(crowded(rate=1.2, waiting=0), "desk.wait", n=5).conclusion

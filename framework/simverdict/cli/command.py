@@ -5,6 +5,7 @@ import json
 import shlex
 import sys
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -75,7 +76,8 @@ def command(function: Callable[..., "Result"]) -> Callable[..., "Result"]:
         if "cluster" in given:
             given["executor"] = given.pop("cluster")
         try:
-            result = function(**given)
+            with redirect_stdout(sys.stderr if as_json else sys.stdout):  # a model may print
+                result = function(**given)
         except KeyboardInterrupt as interrupt:
             if not hasattr(interrupt, "result"):
                 raise typer.Exit(130) from None

@@ -1,23 +1,21 @@
 """Digests of code and values that are the same in every process, so that stored work can be found again."""
 
-import dis
 import hashlib
 import pickle
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from itertools import pairwise
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from simverdict.execution.shipping import is_installed
+from simverdict.modeling.bytecode import outside_uses, with_inner
 from simverdict.modeling.model import Model
 from simverdict.randomness.distribution import Distribution
 from simverdict.randomness.schedule import Schedule
 
 PLAIN = (type(None), bool, int, float, complex, str, bytes, range, np.generic, Distribution, Schedule)
-ADDING = ("append", "extend", "add", "write")
 
 
 def fingerprint(value: Any) -> str:
@@ -71,25 +69,17 @@ def _contents(value: Any) -> Any:
 
 
 def _function(function: FunctionType) -> Any:
-    """Its code, and the functions and values that it refers to; but not the logs that it adds to."""
-    codes = _with_inner(function.__code__)
-    steps = [step for code in codes for step in dis.get_instructions(code)]
-    logs = {
-        a.argval
-        for a, b in pairwise(steps)
-        if b.opname in ("LOAD_ATTR", "LOAD_METHOD") and b.argval in ADDING
-    }
-    logs |= {step.argval for step in steps if step.opname == "STORE_GLOBAL"}
-    names = sorted({name for code in codes for name in code.co_names} - logs)
-    read = {step.argval for step in steps if step.opname == "LOAD_GLOBAL"}
-    found = [function.__globals__[name] for name in names if name in read and name in function.__globals__]
-    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+    """Its code, and the functions and values that it refers to; but not those that it changes as it runs."""
+    code, uses = function.__code__, outside_uses(function.__code__)
+    outside = dict(function.__globals__)
+    for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
         with suppress(ValueError):  # not yet assigned
-            found += [] if name in logs else [cell.cell_contents]
-    own = [vars(m) for m in found if isinstance(m, ModuleType) and not is_installed(m.__name__)]
-    found += [scope[name] for scope in own for name in names if name in scope and not name.startswith("__")]
-    return function.__code__, found, function.__defaults__
-
-
-def _with_inner(code: CodeType) -> list[CodeType]:
-    return [code, *(c for inner in code.co_consts if isinstance(inner, CodeType) for c in _with_inner(inner))]
+            outside[name] = cell.cell_contents
+    found = [
+        outside.get(name) for name in sorted(uses) if uses[name] == {"reads"} or callable(outside.get(name))
+    ]
+    modules = [vars(m) for m in found if isinstance(m, ModuleType) and not is_installed(m.__name__)]
+    names = sorted(
+        {name for inner in with_inner(code) for name in inner.co_names if not name.startswith("__")}
+    )
+    return code, found, [module.get(name) for module in modules for name in names], function.__defaults__

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 
 from simverdict.errors import ModelError
 
+AGAIN = 0.5  # seconds; the alarm rings again, since a finalizer or a bare except may swallow it
+
 
 class TimeLimitError(ModelError):
     """A replication passed the user's time limit."""
@@ -25,16 +27,26 @@ def _ring(*_: object) -> None:
 def limited(seconds: float, what: str) -> Iterator[None]:
     """By a signal, which also ends a sleep; where there is none, by an exception set in this thread."""
     by_signal = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
-    if by_signal:
-        before = signal.signal(signal.SIGALRM, _ring)
-    target = ctypes.c_ulong(threading.get_ident()), ctypes.py_object(_TimeUp)
-    timer = threading.Timer(seconds, ctypes.pythonapi.PyThreadState_SetAsyncExc, target)
+    thread, over = ctypes.c_ulong(threading.get_ident()), threading.Event()
+
+    def keep_ringing() -> None:
+        wait = seconds
+        while not over.wait(wait):
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(_TimeUp))
+            wait = AGAIN
+
+    before = signal.signal(signal.SIGALRM, _ring) if by_signal else None
     try:
         try:
-            signal.setitimer(signal.ITIMER_REAL, seconds) if by_signal else timer.start()
+            if by_signal:
+                signal.setitimer(signal.ITIMER_REAL, seconds, AGAIN)
+            else:
+                threading.Thread(target=keep_ringing, daemon=True).start()
             yield
         finally:
-            signal.setitimer(signal.ITIMER_REAL, 0) if by_signal else timer.cancel()
+            over.set()
+            if by_signal:
+                signal.setitimer(signal.ITIMER_REAL, 0)
     except _TimeUp as error:
         raise TimeLimitError(
             f"{what} passed the time limit of {seconds:g} s. Look for an endless loop, or raise time_limit."

@@ -30,6 +30,8 @@ def explain(
         text = text.removeprefix("ValueError: ").rstrip(".") + ". A duration must be 0 or more."
         if signed:
             text += f" The stream {listing(signed)} can go below 0: pass low=0 to Normal, or use Lognormal."
+    if "'method-wrapper'" in text:
+        text += ". A stream is a function: call it, as in env.timeout(gap())."
     purpose = "" if key.purpose == "estimation" else f" ({key.purpose})"
     time = "" if clock is None else f", at time {clock:g}"
     place = f"In {design}, seed {key.seed}, replication {key.replication}{purpose}{time}"

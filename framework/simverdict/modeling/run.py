@@ -47,10 +47,7 @@ class Run:
         self, design: Design, key: Key, source: Source = Stream, kind: Callable[..., Sim] = Sim
     ) -> None:
         if design.model.black_box:
-            raise InputError(
-                f"{design.model.name} is a black box, and this needs to see inside a run. "
-                "Rewrite it with @sv.model, or use a procedure that only needs replications."
-            )
+            raise no_inside(design)
         self.design, self.key, self.events = design, key, 0
         self.sim = kind(key, design.model.time_unit, source)
         self.streams = self.sim._streams
@@ -185,6 +182,13 @@ class Run:
         except Exception as error:
             raise self.failure(error) from error
         return Outcome(dict(outputs.items()), units)
+
+
+def no_inside(design: Design) -> InputError:
+    return InputError(
+        f"{design.model.name} is a black box, and this needs to see inside a run. "
+        "Rewrite it with @sv.model, or use a procedure that only needs replications."
+    )
 
 
 def _own_copy(design: Design) -> dict[str, Any]:

@@ -12,13 +12,14 @@ from simverdict.errors import listing, one_of
 from simverdict.execution.jobs import Job, Piece, Probe
 from simverdict.execution.runner import Runner
 from simverdict.execution.samples import Samples
+from simverdict.modeling.bytecode import carried_over
 from simverdict.modeling.model import Design
 from simverdict.modeling.run import Window, replication
 from simverdict.presentation.page import Chart, Page, Table
 from simverdict.procedures.interruption import Interrupted, so_far
 from simverdict.procedures.options import settings
 from simverdict.procedures.windows import shared_window
-from simverdict.procedures.wording import percent, with_unit
+from simverdict.procedures.wording import Grave, percent, with_unit
 from simverdict.stats.estimate import Array
 from simverdict.version import __version__
 
@@ -44,7 +45,7 @@ class Experiment:
     ) -> None:
         self.procedure, self.arguments = procedure, arguments
         self.designs = {str(designs): designs} if isinstance(designs, Design) else designs
-        self.settings = settings(options, arguments)
+        self.settings = settings(options, arguments, next(iter(self.designs.values())))
         self.seed, self.confidence = self.settings.seed, self.settings.confidence
         self.level = percent(self.confidence)
         self.runner = Runner(
@@ -148,6 +149,15 @@ class Experiment:
     def time_unit(self) -> str:
         return next(iter(self.designs.values())).model.time_unit
 
+    def _leaks(self) -> list[str]:
+        return [
+            f"{model.name} adds to {name!r} and reads it, but it is made outside the function, "
+            "so one replication "
+            "may see the values of those before. Make it inside the function."
+            for model in dict.fromkeys(design.model for design in self.designs.values())
+            for name in carried_over(model.function)
+        ]
+
     def page(
         self,
         title: str,
@@ -159,7 +169,12 @@ class Experiment:
     ) -> Page:
         """The page of a result, with the record of how it came about."""
         self.runner.close()
-        warnings = list(dict.fromkeys([*warnings, *self.runner.warnings]))
+        warnings = sorted(
+            dict.fromkeys([*warnings, *self.runner.warnings, *self._leaks()]),
+            key=lambda w: not isinstance(w, Grave),
+        )
+        if warnings and isinstance(warnings[0], Grave):
+            conclusion = f"This cannot be trusted. It would have read: {conclusion}"
         if warnings:
             conclusion += f" Mind the {'caveat' if len(warnings) == 1 else f'{len(warnings)} caveats'} below."
         designs = self.designs.items()

@@ -14,7 +14,7 @@ from simverdict.procedures.estimation import check_n
 from simverdict.procedures.experiment import Experiment
 from simverdict.procedures.options import Options
 from simverdict.procedures.result import Result
-from simverdict.procedures.wording import with_unit
+from simverdict.procedures.wording import Grave, with_unit
 from simverdict.stats.estimate import Array, figure
 
 HALF_WINDOW = 10
@@ -52,7 +52,7 @@ def find_warmup(design: Design | Model, output: str, n: int = 20, **options: Unp
         f"check on the plot that {output} has levelled off by then.",
         [Table("", [{"rule": rule, with_unit("warm-up", unit): time} for rule, time in cuts.items()])],
         [Curves("Welch's plot", with_unit("time", unit), lab.axis(output), curves, cuts)],
-        [windows.unsettled(design, length)] if share >= 0.45 else [],
+        [Grave(windows.unsettled(design, length))] if share >= 0.45 else [],
         f"{n} pilot runs in {windows.SLICES} slices of time. MSER-5 is applied to their average.",
     )
     return Warmup(page, {}, warmup)

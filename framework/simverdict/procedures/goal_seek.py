@@ -6,6 +6,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import combinations
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
@@ -82,9 +83,10 @@ def goal_seek(
         sentence = f"No value was found that gives a mean {wanted}."
     elif counts:
         e = estimates[names[0]]
+        bounded = f"{outputs[0]} of {search.direction} {targets[0]:g} {lab.unit(outputs[0])}".strip()
         doubt = "exactly that" if e.low == e.high else f"from {e.low:g} to {e.high:g}"
         sentence = (
-            f"The least {names[0]} that reaches a mean {wanted} is {e.mean:g}; "
+            f"The least {names[0]} for a mean {bounded} is {e.mean:g}; "
             f"with {lab.level} confidence it is {doubt}."
         )
     else:
@@ -144,8 +146,18 @@ def _fewest(search: newton.Search) -> dict[str, Estimate]:
         place = bisect_left(values, True, key=lambda v: end(at(v) if sign > 0 else -at(v)) >= sign * target)
         return values[place] if place < len(values) else np.inf
 
-    if (answer := least(lambda e: e.mean)) == np.inf:
+    answer = least(lambda e: e.mean)
+    tried = [
+        at(row[name]) if sign > 0 else -at(row[name])
+        for row in sorted(search.history, key=lambda row: row[name])
+    ]
+    if any(a.low > b.high for a, b in combinations(tried, 2)):
+        return search.give_up(
+            f"{output} both falls and rises with {name}. Narrow the bounds to one side, or use optimize."
+        )
+    if answer == np.inf:
         return search.give_up(newton.OUT_OF_REACH)
+    search.direction = "at least" if sign > 0 else "at most"
     search.warnings += search.crowding[(answer,)]
     return {name: Estimate(answer, least(lambda e: e.high), least(lambda e: e.low), lab.confidence, search.n)}
 

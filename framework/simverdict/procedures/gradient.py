@@ -58,7 +58,7 @@ def gradient(
         raise InputError(f"The method {method!r} has no second derivative; use 'score' or 'difference'.")
     arguments = {"wrt": names, "method": method, "n": n, "order": order, "step": step}
     with Experiment("gradient", design, options, output=output, **arguments) as lab:
-        question = slopes.Question(lab, design, output, names, n, fraction("step", step))
+        question = slopes.Question(lab, design, output, names, n, fraction("step", step, slopes.STEP))
         method = slopes.best_method(question, order) if method == "auto" else method
         found = slopes.slopes(question, method)
     values = found.first if order == 1 else found.second

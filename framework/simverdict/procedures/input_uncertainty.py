@@ -54,8 +54,9 @@ def input_uncertainty(
         raise InputError('inputs must map names to fits or values, as in {"consult": sv.fit(values)}.')
     each = check_n(n, 2 * resamples) // resamples
     streams = {} if design.model.black_box else Run(design, Key()).streams
+    holders = [k for k, p in design.model.parameters.items() if p.kind is None and not p.choices]
     sources = {
-        one_of("stream or parameter", name, [*design.parameters, *streams]): (
+        one_of("stream, or parameter that takes a distribution,", name, [*streams, *holders]): (
             source if isinstance(source, Fit) else observations(source, 2, name)
         )
         for name, source in inputs.items()
@@ -67,7 +68,7 @@ def input_uncertainty(
             chosen = {
                 name: _distribution(source, rng if resampled else None) for name, source in sources.items()
             }
-            given = {name: chosen.pop(name) for name in design.parameters if name in chosen}
+            given = {name: chosen.pop(name) for name in holders if name in chosen}
             return lab.job(design(**given), probe=Frozen(chosen)) if chosen else lab.job(design(**given))
 
         pieces = [(job(True), range(b * each, (b + 1) * each)) for b in range(resamples)]

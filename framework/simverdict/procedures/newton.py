@@ -33,6 +33,7 @@ class Search:
     warnings: list[str] = field(default_factory=list)
     crowding: dict[tuple[float, ...], list[str]] = field(default_factory=dict)  # caveats, by point
     problem: str = ""
+    direction: str = ""  # for an integer: "at least" or "at most" the target
 
     def report(self, row: Row) -> str:
         """As in "wait is 4.2 at nurses = 3"."""

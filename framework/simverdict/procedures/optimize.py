@@ -164,13 +164,22 @@ def _result(
             f"The best so far is {point}, with a mean {goal.output} of about {figure(values[:, 0].mean())}."
         )
         warnings.append("Ctrl-C came before the winner was estimated afresh, so its figures are too good.")
-    if len(sure):
+    if feasibility < 0.5 and not interrupted:
+        sentence = (
+            f"No point was found that meets the bounds. The closest is {point}, "
+            f"with a mean {goal.output} of {value}."
+        )
+    elif len(sure):
         sentence += f" The confidence that it meets the bounds is {math.floor(100 * feasibility)}%."
     if feasibility < lab.confidence:
         doubtful = search._outputs[1 + int(np.argmin(sure))]
+        mend = (
+            "Tighten it a little, or raise the budget."
+            if feasibility > 0.01
+            else "Loosen it, or widen over=."
+        )
         warnings.append(
-            f"It may not meet the bound on {doubtful}, whose mean is {estimates[doubtful]}. Tighten the "
-            "bound a little or raise the budget; if it is far off, no point in the space may meet it."
+            f"It may not meet the bound on {doubtful}, whose mean is {estimates[doubtful]}. {mend}"
         )
     if failures := list(search._failures.values()):
         first = " ".join(failures[0].split())

@@ -6,7 +6,7 @@ from os import PathLike
 from typing import Any, TypedDict
 
 from simverdict.errors import InputError, fraction, one_of, positive, whole
-from simverdict.modeling.model import check_length, check_warmup
+from simverdict.modeling.model import Design, check_length, check_warmup
 
 MOST_REPLICATIONS = 100_000_000
 
@@ -49,9 +49,13 @@ class Settings:
     progress: bool | None
 
 
-def settings(options: Mapping[str, Any], own: Mapping[str, Any]) -> Settings:
+def settings(options: Mapping[str, Any], own: Mapping[str, Any], design: Design) -> Settings:
     """Check the options; `own` are the procedure's other arguments, among which a typo may belong."""
     for name in options:
+        if name in design.parameters and name not in Options.__annotations__:
+            raise InputError(
+                f"{name} is a parameter, so set it on the design: {design.model.name}({name}=...)."
+            )
         one_of("argument", name, [*own, *Options.__annotations__])
     checks = {"length": check_length, "warmup": check_warmup}
     workers, store, time_limit = (options.get(name) for name in ("workers", "store", "time_limit"))

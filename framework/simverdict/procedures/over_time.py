@@ -8,6 +8,7 @@ import numpy as np
 from simverdict.errors import InputError, positive
 from simverdict.modeling.model import Design, Model, as_design
 from simverdict.modeling.recording import Slices
+from simverdict.modeling.run import no_inside
 from simverdict.presentation.page import Curve, Curves, Table, interval_cells
 from simverdict.procedures import wording
 from simverdict.procedures.estimation import check_n
@@ -37,6 +38,8 @@ def over_time(
     design, n = as_design(design), check_n(n)
     with Experiment("over_time", design, options, output=output, step=step, repeat=repeat, n=n) as lab:
         warmup, length = lab.window
+        if design.model.black_box:
+            raise no_inside(design)
         if length is None:
             raise InputError(f"{design} has no length to divide into steps; give length=.")
         day = length if repeat is None else positive("repeat", repeat)
@@ -65,12 +68,12 @@ def over_time(
         raise InputError(f"{output} was observed in too few replications. Check that the model records it.")
     peak, unit = max(estimates, key=lambda start: estimates[start].mean), lab.time_unit
     x, *ys = (np.array([row[k] for row in rows]) for k in ("from", "mean", "low", "high", "p10", "p90"))
-    mean, low, high, p10, p90 = (np.append(y, y[-1]) for y in ys)
-    x = np.append(x, x[-1] + step)
+    mean, low, high, p10, p90 = (np.repeat(y, 2) for y in ys)
+    x = np.column_stack([x, x + step]).ravel()
     curves = [
-        Curve(f"mean, {lab.level} interval", x, mean, low, high, "steps"),
-        Curve("10% of runs above", x, p90, style="steps"),
-        Curve("10% of runs below", x, p10, style="steps"),
+        Curve(f"mean, {lab.level} interval", x, mean, low, high),
+        Curve("10% of runs above", x, p90),
+        Curve("10% of runs below", x, p10),
     ]
     page = lab.page(
         f"{output} over time in {design}",

@@ -12,6 +12,7 @@ from simverdict.execution.samples import Samples
 from simverdict.modeling.model import Design
 from simverdict.modeling.reducing import SUMS, Summed
 from simverdict.modeling.run import Run, replication
+from simverdict.procedures.wording import Grave
 from simverdict.randomness.distribution import Distribution, as_distribution
 from simverdict.randomness.streams import Key
 from simverdict.stats.controls import controlled, variance_ratio
@@ -162,14 +163,16 @@ class Reduction:
         )
 
     def doubts(self, samples: Samples, output: str) -> list[str]:
-        found = []
+        found: list[str] = []
         if self.sampling and (
             size := effective_size(np.nan_to_num(self.weights(samples) * samples.column(output)))
         ) < min(LEAST_EFFECTIVE, len(samples) / 3):
             found.append(
-                f"The weights have degenerated: for {output}, {len(samples):,} replications are worth "
-                f"{size:.1f}, so the interval cannot be trusted. Sample closer to the model's "
-                "distributions, or shorten the run."
+                Grave(
+                    f"The weights have degenerated: for {output}, {len(samples):,} replications are worth "
+                    f"{size:.1f}, so the interval cannot be trusted. Sample closer to the model's "
+                    "distributions, or shorten the run."
+                )
             )
         if self.indirect(output):
             gap = (self.column(samples, output) - samples.column(output)) * self.weights(samples)
@@ -179,7 +182,7 @@ class Reduction:
 
 
 def little_fails(output: str) -> str:
-    return (
+    return Grave(
         f"Little's law does not give the {output} that was measured, so the estimate is biased. It needs "
         "the right rate, a steady state, and nobody giving up."
     )

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from simverdict.errors import one_of
+from simverdict.errors import InputError, one_of
 from simverdict.presentation import files, html, text
 from simverdict.presentation.page import Page
 from simverdict.stats.estimate import Estimate
@@ -70,7 +70,9 @@ class Result:
         from simverdict.presentation.plots import draw
 
         charts = [*self._page.charts] or [chart for part in self._page.parts for chart in part.charts[:1]]
-        figure = draw(charts, pyplot.figure()) if charts else pyplot.figure()
+        if not charts:
+            raise InputError("This result has nothing to plot; print it instead.")
+        figure = draw(charts, pyplot.figure())
         if "ipykernel" in sys.modules and "inline" in pyplot.get_backend():
             pyplot.close(figure)  # a notebook shows the returned figure, and would show it again
         return figure

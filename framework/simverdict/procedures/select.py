@@ -4,9 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Unpack
 
+import numpy as np
+
 from simverdict.errors import InputError, listing, one_of, positive, whole
 from simverdict.execution.samples import Samples
-from simverdict.modeling.model import Designs, as_designs
+from simverdict.modeling.model import Design, Designs, as_designs
+from simverdict.modeling.run import Run
 from simverdict.presentation.page import Intervals, Table, interval_cells
 from simverdict.procedures import wording
 from simverdict.procedures.estimation import complete, never_varied, output_interval, too_skewed
@@ -14,6 +17,7 @@ from simverdict.procedures.experiment import Experiment
 from simverdict.procedures.goal import Goal
 from simverdict.procedures.options import MOST_REPLICATIONS, Options
 from simverdict.procedures.result import Result
+from simverdict.randomness.streams import Key
 from simverdict.stats.estimate import Array
 from simverdict.stats.intervals import is_binary
 from simverdict.stats.selection import METHODS, Ledger, against_the_best
@@ -90,6 +94,12 @@ def select(
         method in ("kn", "two-stage") or (method == "subset" and len(subset) == 1)
     )
     values = lab.known()
+    unseen = (
+        []
+        if np.ptp(values[best]) or _deterministic(lab, designs[best])
+        else never_varied({f"{goal.output} for {best}": values[best]})
+    )
+    guaranteed = guaranteed and not unseen
     estimates = {k: output_interval(x, 1 - (1 - lab.confidence) / len(labels)) for k, x in values.items()}
     behind = dict(zip(labels, against_the_best(ledger, lab.confidence)[0], strict=True))
     ranked = sorted(labels, key=lambda label: (label != best, behind[label].mean))
@@ -102,14 +112,14 @@ def select(
         sentence += (
             f" It ties exactly with {listing([k for k in subset if k != best], 4)}." if subset[1:] else ""
         )
-    elif method == "subset":
+    elif method == "subset" and not unseen:
         sentence = (
             f"With {lab.level} confidence, the {goal} is among these {len(subset)}: {listing(subset, 6)}."
         )
     else:
         rest = listing([label for label in subset if label != best], 4) or "none"
         sentence = f"{best} leads for the {goal}, but that is not guaranteed. Others not ruled out: {rest}."
-    warnings = wording.backlog(crowded, labelled=True) + _not_normal(values, ranked, first)
+    warnings = unseen + wording.backlog(crowded, labelled=True) + _not_normal(values, ranked, first)
     if not choice.complete:
         warnings.insert(
             0, f"The budget of {most:,} replications ended first. Raise it, or widen the indifference."
@@ -150,6 +160,17 @@ def _sizes(designs: int, method: str, indifference: float, budget: int | None) -
     return {"subset": each, "ocba": min(max(each // 3, 2), 10)}.get(method, min(FIRST_STAGE, each)), budget
 
 
+def _deterministic(lab: Experiment, design: Design) -> bool:
+    """Whether a run draws nothing that could have come out otherwise. A black box cannot show that."""
+    if design.model.black_box:
+        return False
+    (run := Run(design, Key(lab.seed))).observe(lab.window)
+    extremes = np.array([2.0**-53, 1 - 2.0**-53])
+    return not any(
+        stream.drawn and np.ptp(stream.distribution.ppf(extremes)) for stream in run.streams.values()
+    )
+
+
 def _not_normal(values: Mapping[str, Array], ranked: list[str], first: int) -> list[str]:
     best, second = (values[label] for label in ranked[:2])
     if is_binary(best) and is_binary(second) and (best[:first] != second[:first]).sum() < 3:
@@ -158,4 +179,4 @@ def _not_normal(values: Mapping[str, Array], ranked: list[str], first: int) -> l
             "a rare difference may have gone unseen. Use compare with a large n."
         ]
     gaps = {f"{ranked[1]} − {ranked[0]}": second[: len(best)] - best[: len(second)]}
-    return never_varied({f"The output of {ranked[0]}": best}) + too_skewed(gaps)
+    return too_skewed(gaps)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -10,12 +11,13 @@ from simverdict.execution.jobs import GlobalGenerators
 from simverdict.execution.samples import Samples
 from simverdict.modeling.model import Design, Model, as_design
 from simverdict.modeling.trace import Entry, traced_run
-from simverdict.presentation.page import Table
+from simverdict.presentation.page import Intervals, Table
 from simverdict.procedures import wording
 from simverdict.procedures.experiment import Experiment
 from simverdict.procedures.options import Options
 from simverdict.procedures.result import Result, frame
 from simverdict.randomness.streams import Key
+from simverdict.stats.estimate import Estimate
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -57,11 +59,12 @@ def simulate(
             (sample,) = lab.run([(lab.job(design), range(replication, replication + 1))])
     outputs = {name: float(sample[name][0]) for name in sample.outputs}
     rows = [{"output": name, "value": x, "unit": sample.units.get(name, "")} for name, x in outputs.items()]
+    points = {name: Estimate(x, x, x, 0.0, 1) for name, x in outputs.items() if not math.isnan(x)}
     page = lab.page(
         f"Replication {replication} of {design}",
         "This is one random run: it shows what the model does, and supports no decision. Replicate it.",
         [Table("", rows)],
-        [],
+        [Intervals("The outputs of this run", "value, each in its own unit", points)] if points else [],
         warnings + wording.missing({"": sample}, sample.outputs) + wording.backlog({"": sample}),
         "One replication.",
     )

@@ -9,12 +9,12 @@ from simverdict.execution.jobs import Job, Piece
 from simverdict.execution.runner import Runner
 from simverdict.modeling.model import Design
 from simverdict.modeling.recording import Slices
-from simverdict.modeling.run import Window
+from simverdict.modeling.run import Window, no_inside
 from simverdict.modeling.trace import loads
 from simverdict.procedures.options import Settings
 from simverdict.stats.estimate import Array
 from simverdict.stats.series import Series
-from simverdict.stats.steady import CLEAR_TRANSIENT
+from simverdict.stats.steady import CLEAR_TRANSIENT, drifts
 from simverdict.stats.warmup import abate_whitt, mser_statistic
 
 PILOTS, SLICES, MSER_BATCH = 10, 500, 5
@@ -64,6 +64,8 @@ def abate_whitt_time(design: Design, seed: int) -> float:
 
 
 def pilot_length(design: Design, length: float | None) -> float:
+    if design.model.black_box:
+        raise no_inside(design)
     if length is None:
         raise InputError(f"Finding a warm-up takes runs of set length; give {design} one.")
     return length
@@ -77,6 +79,8 @@ def mser_share(slices: Array) -> float:
     """The share of a run that MSER-5 cuts from the average of these sliced replications; 0.5 at most."""
     series = Series(*slices.sum(axis=0).T).merged(SLICES // MSER_BATCH)
     statistic = mser_statistic(series)
+    if np.argmin(statistic) >= 0.45 * series.size and drifts(series):
+        return 0.5
     # Far beyond the first cut that is nearly as good as any, the least value would be chasing noise.
     nearly = int(np.argmax(CLEAR_TRANSIENT * statistic <= statistic.min()))
     return int(np.argmin(statistic[: max(series.size // 4, nearly * 3 // 2) + 1])) / series.size

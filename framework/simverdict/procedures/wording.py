@@ -11,6 +11,10 @@ from simverdict.stats.estimate import Estimate, figure
 MATERIAL_BACKLOG = 0.05
 
 
+class Grave(str):
+    """A caveat that voids the conclusion, which then opens by saying so."""
+
+
 def percent(share: float) -> str:
     return f"{100 * share:.4g}%"
 
@@ -34,9 +38,11 @@ def missing(samples: Mapping[str, Samples], outputs: list[str]) -> list[str]:
     ]
     if not found:
         return []
+    never = all(np.isnan(sample.column(outputs[0])).all() for sample in samples.values())
+    mend = "Check that it is recorded, and that processes are started by sim.env.process(...)."
     return [
         f"Some replications had no observation, and are left out of that mean: {listing(found, 5)}. "
-        "A longer run makes this rarer."
+        f"{mend if never else 'A longer run makes this rarer.'}"
     ]
 
 

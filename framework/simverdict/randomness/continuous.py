@@ -77,10 +77,11 @@ class Normal(Distribution):
     """The bell curve. With `low`, the part below it is cut off, which raises the mean above `mean`."""
 
     def __init__(self, *, mean: float, sd: float, low: float | None = None) -> None:
-        self._centre, self.sd = real("Normal's mean", mean), positive("Normal's sd", sd)
+        self._centre, self.sd = real("Normal's mean", mean), real("Normal's sd", sd, 0)
         self.low = None if low is None else real("Normal's low", low, most=self._centre + 30 * self.sd)
         self.support = (-math.inf if self.low is None else self.low, math.inf)
-        cut = (self.support[0] - self._centre) / self.sd
+        cut = (self.support[0] - self._centre) / self.sd if self.sd else -math.inf
+        self.support = self.support if self.sd else (self._centre, self._centre)
         self._kept = math.erfc(cut / math.sqrt(2)) / 2
         self.mean = self._centre + self.sd * math.exp(-cut * cut / 2 - LOG_ROOT_TWO_PI) / self._kept
 
@@ -90,6 +91,8 @@ class Normal(Distribution):
         return np.maximum(self._centre - self.sd * ndtri((1 - u) * self._kept), self.support[0])
 
     def logpdf(self, x: Array) -> Array:
+        if not self.sd:
+            return np.zeros(len(x))
         return -(((x - self._centre) / self.sd) ** 2) / 2 - math.log(self.sd * self._kept) - LOG_ROOT_TWO_PI
 
 

@@ -24,7 +24,7 @@ RARE = "a few rare episodes dominate the run"
 DRIFTING = "the output keeps drifting one way"
 UNSETTLED = "the start of the run still shows"
 CONSTANT = "the output never varied"
-EMPTY = "there are too few observations"
+EMPTY = "the run is too short to judge"
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def judge(series: Series, method: str, confidence: float, delete: bool = True) -
     cut = max(transient, series.size // 50) if delete and method != "regenerative" else 0
     kept = series.after(cut)
     problem, lengthen = _problem(kept, method, unsettled=transient > cut or transient > 0.45 * series.size)
-    if problem and _drifts(series):
+    if problem and drifts(series):
         problem, lengthen = DRIFTING, max(lengthen, 10.0)
     estimate = METHODS[method](kept, confidence)
     return SteadyEstimate(**asdict(estimate), deleted=cut / series.size, problem=problem, lengthen=lengthen)
@@ -101,7 +101,7 @@ def _problem(series: Series, method: str, unsettled: bool) -> tuple[str | None, 
     return (UNSETTLED, 4.0) if unsettled else (None, 1.0)
 
 
-def _drifts(series: Series) -> bool:
+def drifts(series: Series) -> bool:
     totals, weights = series.merged(6)
     steps = np.diff(totals / np.where(weights > 0, weights, np.nan))
     return bool((steps > 0).all() or (steps < 0).all())

@@ -25,7 +25,7 @@ class Precision(NamedTuple):
     def checked(cls, precision: float, absolute: bool) -> "Precision":
         if absolute:
             return cls(positive("precision", precision), True)
-        return cls(fraction("A relative precision (for an amount, pass absolute=True)", precision))
+        return cls(fraction("A relative precision (for an amount, pass absolute=True)", precision, 0.05))
 
     def shortfall(self, estimate: Estimate) -> float:
         """How many times as much data it would take; 1 or less when the precision is reached."""
