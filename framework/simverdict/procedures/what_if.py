@@ -17,9 +17,10 @@ from simverdict.procedures.influence import NotApplicableError, numeric_paramete
 from simverdict.procedures.options import Options
 from simverdict.procedures.result import Result
 from simverdict.stats.estimate import Array, Estimate, figure, observations
-from simverdict.stats.intervals import skewed_mean
+from simverdict.stats.intervals import skew_of_mean, skewed_mean
+from simverdict.stats.steady import MOST_SKEW
 
-LEAST_WORTH = 0.3  # of the replications: the effective sample size below which weights are not believed
+LEAST_WORTH = 0.5  # of the replications: the effective sample size below which weights are not believed
 
 
 @dataclass(repr=False, eq=False)
@@ -49,7 +50,7 @@ def what_if(
     design, n = as_design(design), check_n(n)
     (vary,), points = (
         numeric_parameters(design, [vary]),
-        np.unique(observations(values, 1, "values")).tolist(),
+        sorted({float(f"{x:.12g}") for x in observations(values, 1, "values")}),
     )
     whole("The number of values", len(points), 1, 1000)
     with Experiment("what_if", design, options, output=output, vary=vary, values=points, n=n) as lab:
@@ -59,10 +60,10 @@ def what_if(
         raise InputError(
             f"{vary} is at the edge of the model's range, so it has no curvature; move it inside."
         )
-    at, rows, estimates = design.parameters[vary], [], {}
+    at, rows, estimates, expansion = design.parameters[vary], [], {}, {}
     for point in points:
         linear, curved = (point - at) * found.first[:, 0], (point - at) ** 2 / 2 * found.second[:, 0]
-        taylor = skewed_mean(found.samples[output] + linear + curved, lab.confidence)
+        expansion[point] = taylor = skewed_mean(found.samples[output] + linear + curved, lab.confidence)
         weighted = skewed_mean(reweighted[point], lab.confidence) if point in reweighted else None
         # If the terms shrink geometrically, the first one left out is curved² / linear.
         left_out = curved.mean() ** 2 / max(abs(linear.mean()), abs(curved.mean()), 1e-300)
@@ -81,9 +82,11 @@ def what_if(
     sentence = f"With {lab.level} confidence, the mean {output} is " + " and ".join(
         dict.fromkeys(ends[:1] + ends[-1:])
     )
-    curves = [_curve("Taylor expansion", rows, vary, "taylor", "taylor_half_width", "line")]
-    if weighed := [row for row in rows if row[vary] in reweighted]:
-        curves.append(_curve("reweighted", weighed, vary, "reweighted", "half_width", "points"))
+    curves = [_curve("Taylor expansion", expansion, "line")]
+    if reweighted:
+        curves.append(
+            _curve("reweighted", {point: estimates[f"{point:g}"] for point in reweighted}, "points")
+        )
     page = lab.page(
         f"What if {vary} changed, in {design}?",
         f"{sentence}."
@@ -110,10 +113,14 @@ def _experiment(q: slopes.Question, points: list[float]) -> tuple[slopes.Slopes,
         found.warnings.append(f"Reweighting does not apply, because {reason}; the curve is Taylor's alone.")
         return found, {}
     samples, values, worth = slopes.reweigh(q, nudged + distant)
-    sound = {point: values[:, 0, i] for i, point in enumerate(points, 3) if worth[i] >= LEAST_WORTH}
+    sound = {
+        point: values[:, 0, i]
+        for i, point in enumerate(points, 3)
+        if worth[i] >= LEAST_WORTH and abs(skew_of_mean(values[:, 0, i])) < MOST_SKEW
+    }
     return slopes.score_slopes(q, samples, values[..., :3], steps), sound
 
 
-def _curve(label: str, rows: list[Row], x: str, y: str, margin: str, style: str) -> Curve:
-    xs, ys, margins = (np.array([row[name] for row in rows]) for name in (x, y, margin))
-    return Curve(label, xs, ys, ys - margins, ys + margins, style)
+def _curve(label: str, estimates: dict[float, Estimate], style: str) -> Curve:
+    mean, low, high = np.array([(e.mean, e.low, e.high) for e in estimates.values()]).T
+    return Curve(label, list(estimates), mean, low, high, style)
