@@ -7,6 +7,8 @@ import tracemalloc
 from collections.abc import Callable, Iterator
 from importlib.util import find_spec
 
+import numpy as np
+
 import job_shops
 import simverdict as sv
 from reporting import run_parts, table
@@ -111,5 +113,26 @@ def score() -> None:
     )
 
 
+def fitting() -> None:
+    x = np.random.default_rng(0).gamma(2, 3, 100_000)
+    print(f"fit on 100,000 values: {fastest({'': lambda: sv.fit(x)}, 1)['']:.1f} s")
+
+
+def priorities() -> None:
+    def line(count: int) -> None:
+        def model(sim: sv.Sim) -> None:
+            desk, draw = sim.resource("desk"), sim.stream("u", sv.Uniform(low=0, high=1))
+            for _ in range(count):
+                desk.use(1, priority=draw(), patience=count * draw())
+
+        sv.simulate(sv.model(model))
+
+    seconds = fastest({1000: lambda: [line(1000) for _ in range(100)], 100_000: lambda: line(100_000)}, 3)
+    print(
+        "With priorities and patience, a customer in a line of 100,000 costs "
+        f"{seconds[100_000] / seconds[1000]:.1f}× one in 1,000"
+    )
+
+
 if __name__ == "__main__":
-    run_parts(engines, workers, length, start, score)
+    run_parts(engines, workers, length, start, score, fitting, priorities)

@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from enum import Enum
 from typing import NamedTuple
 
-import numpy as np
 from simpy import Environment
 
 from simverdict.errors import fraction, real
@@ -49,6 +48,10 @@ class Monitor:
         """The warm-up has ended: forget what differences of totals cannot remove."""
 
 
+def _listed(values: Sequence[float] | float) -> Sequence[float]:
+    return (values,) if isinstance(values, (int, float)) else values
+
+
 class Tally(Monitor):
     """The mean of recorded values, and if asked their quantiles and the share above thresholds."""
 
@@ -56,8 +59,8 @@ class Tally(Monitor):
 
     def __init__(self, name: str, quantiles: Sequence[float], above: Sequence[float], unit: str) -> None:
         self.name, self._unit = name, unit
-        self._quantiles = [fraction(f"A quantile of {name}", q) for q in np.atleast_1d(quantiles).tolist()]
-        self._above = {real(f"A threshold of {name}", x): 0 for x in np.atleast_1d(above).tolist()}
+        self._quantiles = [fraction(f"A quantile of {name}", q) for q in _listed(quantiles)]
+        self._above = {real(f"A threshold of {name}", x): 0 for x in _listed(above)}
         self._total, self._count = 0.0, 0
         self._digest = Digest()
         self._held: list[float] = []

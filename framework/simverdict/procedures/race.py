@@ -86,8 +86,6 @@ def race(
     method, indifference = one_of("method", method, racing.METHODS), real("indifference", indifference, 0)
     if len(designs) > MOST_DESIGNS:
         raise InputError(f"A race takes up to {MOST_DESIGNS:,} designs, not {len(designs):,}; use select.")
-    if options.get("length") is not None:
-        raise InputError("A race runs on until events= or seconds=, so it takes no length; or use select.")
     arguments = {"events": events, "method": method, "indifference": indifference, "crn": crn}
     return _LiveRace(Experiment("race", designs, options, **goal.arguments, **arguments), goal).go(*limits)
 
@@ -104,6 +102,10 @@ class _LiveRace:
         self.lab, self.goal, self.labels = lab, goal, list(lab.designs)
         lab.window = Window(lab.window.warmup)
         lab.in_one_run()
+        if lab.settings.window.get("length"):
+            lab.runner.warnings["A race compares long-run means, so length had no effect; or use select."] = (
+                None
+            )
         keys = (Key(lab.seed, purpose) for purpose in purposes(len(self.labels), lab.arguments["crn"]))
         self.runs = list(map(Run, lab.designs.values(), keys))
         lanes = [RunLane(run, *goal, lab.window.warmup) for run in self.runs]
