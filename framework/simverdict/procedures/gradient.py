@@ -16,7 +16,7 @@ from simverdict.procedures.influence import numeric_parameters, scale
 from simverdict.procedures.options import Options
 from simverdict.procedures.result import Result
 from simverdict.stats.estimate import figure
-from simverdict.stats.intervals import skewed_mean
+from simverdict.stats.intervals import heavy_tailed_mean, skewed_mean
 
 DESCRIPTIONS = {
     "score": "The centred score function, from the streams' own distributions",
@@ -66,10 +66,11 @@ def gradient(
         raise InputError(
             f"A derivative in {listing(names)} is undefined here; move off the edge of the model's range."
         )
-    estimates = {name: skewed_mean(x, lab.confidence) for name, x in zip(names, values.T, strict=True)}
+    interval = heavy_tailed_mean if method == "score" else skewed_mean
+    estimates = {name: interval(x, lab.confidence) for name, x in zip(names, values.T, strict=True)}
     tenths = {name: (scale(design, name) / 10) ** order / order for name in names}
     effects = {
-        name: skewed_mean(x * tenths[name], lab.confidence) for name, x in zip(names, values.T, strict=True)
+        name: interval(x * tenths[name], lab.confidence) for name, x in zip(names, values.T, strict=True)
     }
     ranked = sorted(names, key=lambda name: -abs(effects[name].mean))
     rows = [

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from simverdict.errors import whole
 from simverdict.stats.estimate import Array, Estimate, observations
-from simverdict.stats.intervals import mean_interval, skew_of_mean, skewed_interval
+from simverdict.stats.intervals import degrees_of_freedom, mean_interval, skew_of_mean, skewed_interval
 from simverdict.stats.series import Series
 
 
@@ -62,9 +62,9 @@ def independent_cycles(series: Series, confidence: float) -> Estimate:
 
     A few long cycles carry most of the variance, so the degrees of freedom come from the kurtosis.
     """
-    squares = series.deviations() ** 2
-    df = min(series.size - 1, 2 * squares.sum() ** 2 / (squares @ squares)) if squares.any() else 1
-    return _interval(series, squares.sum() / (series.size - 1) / series.size, df, confidence)
+    deviations = series.deviations()
+    variance = float(deviations @ deviations) / (series.size - 1) / series.size
+    return _interval(series, variance, degrees_of_freedom(deviations), confidence)
 
 
 def _independent(deviations: Array) -> bool:

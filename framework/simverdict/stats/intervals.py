@@ -106,3 +106,15 @@ def skewed_mean(x: Array, confidence: float) -> Estimate:
         return mean_interval(x, confidence)
     error = x.std(ddof=1) / math.sqrt(len(x))
     return skewed_interval(x.mean(), error, len(x) - 1, skew_of_mean(x), confidence, len(x))
+
+
+def degrees_of_freedom(deviations: Array) -> float:
+    """Those of the variance, by the kurtosis: few, if a few values carry most of it."""
+    squares = deviations**2
+    return min(len(squares) - 1, 2 * squares.sum() ** 2 / (squares @ squares)) if squares.any() else 1
+
+
+def heavy_tailed_mean(x: Array, confidence: float) -> Estimate:
+    """For values with heavy tails as well as skew, such as products of an output and its score."""
+    error, df = x.std(ddof=1) / math.sqrt(len(x)), degrees_of_freedom(x - x.mean())
+    return skewed_interval(x.mean(), error, df, skew_of_mean(x), confidence, len(x))
