@@ -17,7 +17,7 @@ from reporting import run_parts, trials
 from simverdict.execution.backlog import CHUNK_SECONDS
 from simverdict.execution.jobs import Done
 from simverdict_models import inventory, reliability
-from speed import fastest
+from speed import typical
 
 LOGGED = """
 import time, simverdict as sv
@@ -77,7 +77,7 @@ def store() -> None:
             "plain": lambda: sv.replicate(inventory, n=400, workers=1),
             "stored": lambda: sv.replicate(inventory, n=400, workers=1, store=next(paths)),
         }
-        seconds = fastest(rivals, 7)
+        seconds = typical(rivals, 7)
     print(f"The store adds {seconds['stored'] / seconds['plain'] - 1:.1%} on inventory")
 
 
@@ -95,9 +95,9 @@ def million() -> None:
     import resource
 
     sv.replicate(reliability, n=100)
-    bare = fastest({"": lambda: [_bare_reliability() for _ in range(10_000)]}, 3)[""] * 100
+    bare = typical({"": lambda: [_bare_reliability() for _ in range(10_000)]}, 3)[""] * 100
     before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    seconds = fastest({"": lambda: sv.replicate(reliability, n=1_000_000, workers=1, progress=False)}, 1)[""]
+    seconds = typical({"": lambda: sv.replicate(reliability, n=1_000_000, workers=1, progress=False)}, 1)[""]
     grown = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024
     print(
         f"A million replications: {seconds:.0f} µs each, {bare:.0f} of them bare SimPy; "

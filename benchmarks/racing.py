@@ -11,7 +11,7 @@ from simverdict.randomness.streams import Key
 from simverdict.stats.racing import Contest
 from simverdict_models import inventory
 from simverdict_studies.job_shop import DESIGNS
-from speed import fastest
+from speed import typical
 
 BUDGETS = (100_000, 300_000, 600_000, 750_000, 800_000, 1_200_000)
 
@@ -82,7 +82,7 @@ def overhead() -> None:
         )
         for method in ("equal", "time-dilation", "paired")
     }
-    seconds = fastest({"straight": straight, **races}, 5)
+    seconds = typical({"straight": straight, **races}, 9)
     table(["Method", "Time over straight"], [[k, f"{seconds[k] / seconds['straight']:.2f}×"] for k in races])
 
 

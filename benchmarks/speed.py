@@ -5,6 +5,7 @@ import sys
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
+from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
@@ -15,15 +16,20 @@ from reporting import run_parts, table
 from simverdict_models import job_shop
 
 
-def fastest(rivals: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
-    """The least time of each. They take turns, so that a busy moment hits all alike."""
-    best = dict.fromkeys(rivals, float("inf"))
-    for _ in range(rounds):
-        for name, rival in rivals.items():
+def typical(rivals: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """The seconds of each. They take turns, and each is set against the first within its round.
+
+    A shared machine changes speed by the second, which spoils a ratio of best times, not a median of ratios.
+    """
+    seconds = np.empty((rounds, len(rivals)))
+    for row in seconds:
+        for i, rival in enumerate(rivals.values()):
             began = time.perf_counter()
             rival()
-            best[name] = min(best[name], time.perf_counter() - began)
-    return best
+            row[i] = time.perf_counter() - began
+    return dict(
+        zip(rivals, np.median(seconds / seconds[:, :1], axis=0) * np.median(seconds[:, 0]), strict=True)
+    )
 
 
 def engines() -> None:
@@ -34,17 +40,17 @@ def engines() -> None:
     }
     peers = {"ciw": job_shops.in_ciw, "salabim": job_shops.in_salabim}
     shops |= {name: shop for name, shop in peers.items() if find_spec(name)}
-    seconds = fastest({name: lambda shop=shop: shop(2920, 1) for name, shop in shops.items()}, 5)
-    table(
-        ["Job shop, 2,920 hours", "Seconds", "Speed"],
-        [[name, f"{s:.3f}", f"{seconds['plain SimPy'] / s:.2f}×"] for name, s in seconds.items()],
-    )
+    plain, rows = partial(shops.pop("plain SimPy"), 2920, 1), []
+    for name, shop in shops.items():
+        seconds = typical({"plain": plain, name: partial(shop, 2920, 1)}, 3 if name in peers else 25)
+        rows.append([name, f"{seconds['plain'] / seconds[name]:.2f}×"])
+    table(["Job shop, 2,920 hours", "Speed over plain SimPy"], rows)
 
 
 def workers() -> None:
-    one = fastest({"": lambda: sv.simulate(job_shop)}, 3)[""]
+    one = typical({"": lambda: sv.simulate(job_shop)}, 5)[""]
     n = round(30 / one)
-    seconds = fastest({k: lambda k=k: sv.replicate(job_shop, n=n, workers=k) for k in (1, 2)}, 1)
+    seconds = typical({k: lambda k=k: sv.replicate(job_shop, n=n, workers=k) for k in (1, 2)}, 1)
     print(
         f"Two workers, start-up included, on {seconds[1]:.0f} s of work: {seconds[1] / seconds[2]:.2f}× one"
     )
@@ -55,7 +61,7 @@ def length() -> None:
         k: lambda k=k: sv.simulate(job_shop(group1=4, group2=3, group4=4), length=5000 * k) for k in (1, 10)
     }
     # Ten short runs against one long, so that both are exposed to the machine's noise for as long.
-    seconds, peaks = fastest({1: lambda: [runs[1]() for _ in range(10)], 10: runs[10]}, 5), {}
+    seconds, peaks = typical({1: lambda: [runs[1]() for _ in range(10)], 10: runs[10]}, 5), {}
     for k, run in runs.items():
         tracemalloc.start()
         run()
@@ -72,7 +78,7 @@ def start() -> None:
         k: lambda v=v: subprocess.run([sys.executable, *v], capture_output=True, check=True)
         for k, v in lines.items()
     }
-    seconds = fastest(runs, 7)
+    seconds = typical(runs, 7)
     print(f"simverdict --help: {seconds['help'] / seconds['pandas']:.2f}× the time of import pandas")
 
 
@@ -106,7 +112,7 @@ def score() -> None:
         "plain": lambda: sv.replicate(_line, n=200, workers=1),
         "score": lambda: sv.gradient(_line, "stay", list("abcde"), method="score", n=200, workers=1),
     }
-    seconds = fastest(rivals, 3)
+    seconds = typical(rivals, 3)
     print(
         "A gradient in 5 parameters by the score, checks included: "
         f"{seconds['score'] / seconds['plain']:.2f}× a plain run"
@@ -115,7 +121,7 @@ def score() -> None:
 
 def fitting() -> None:
     x = np.random.default_rng(0).gamma(2, 3, 100_000)
-    print(f"fit on 100,000 values: {fastest({'': lambda: sv.fit(x)}, 1)['']:.1f} s")
+    print(f"fit on 100,000 values: {typical({'': lambda: sv.fit(x)}, 1)['']:.1f} s")
 
 
 def priorities() -> None:
@@ -127,7 +133,7 @@ def priorities() -> None:
 
         sv.simulate(sv.model(model))
 
-    seconds = fastest({1000: lambda: [line(1000) for _ in range(100)], 100_000: lambda: line(100_000)}, 3)
+    seconds = typical({1000: lambda: [line(1000) for _ in range(100)], 100_000: lambda: line(100_000)}, 3)
     print(
         "With priorities and patience, a customer in a line of 100,000 costs "
         f"{seconds[100_000] / seconds[1000]:.1f}× one in 1,000"

@@ -113,27 +113,22 @@ class Resource(simpy.Resource, Monitor):
 
     def release(self, request: Request) -> simpy.Event:  # type: ignore[override]
         """Give back a unit, or a place in the line."""
-        holders = self._holders
-        if self._general or request not in holders:
+        holders, line, env = self._holders, self._line, self._env
+        if self._general or holders.pop(request, self) is self:  # one look-up to test and to remove
             self._depart(request)
-            return self._released
-        del holders[request]
-        env = self._env
-        now = env._now
-        if self._line:
-            request = self._line.popleft()
+        elif line:
+            now, request = env._now, line.popleft()
             holders[request] = None
             self._queue_area += now
             self._waited += now - request.arrived
             self._served += 1
-            duration = request.duration
-            if duration is None:
+            if (duration := request.duration) is None:
                 request._value = None
-                heappush(env._queue, (now, NORMAL, next(env._eid), request))
             else:
-                heappush(env._queue, (now + duration, NORMAL, next(env._eid), request))
+                now += duration
+            heappush(env._queue, (now, NORMAL, next(env._eid), request))
         else:
-            self._busy_area += now
+            self._busy_area += env._now
         return self._released
 
     # The general path
