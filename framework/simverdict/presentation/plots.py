@@ -86,7 +86,7 @@ def _intervals(axes: Axes, chart: Intervals) -> None:
     axes.set_ylim(len(shown) - 0.4, -0.6)
     axes.locator_params(axis="x", nbins=5)
     cut = f"; the first {len(shown)} of {len(chart.estimates):,}" if len(shown) < len(chart.estimates) else ""
-    axes.set_xlabel(_wrapped(chart.axis + cut, 36))
+    axes.set_xlabel(_wrapped(chart.axis + cut, 36), loc="right")  # centred, long labels push it off a phone
 
 
 def _curve(axes: Axes, curve: Curve) -> Any:
