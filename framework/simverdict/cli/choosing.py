@@ -33,9 +33,8 @@ def compare(
     **options: Any,
 ) -> "Result":
     """Estimate the differences between designs."""
-    arguments = given(n=n, crn=crn, baseline=baseline, method=method)
+    arguments = given(n=n, crn=crn, baseline=baseline, method=method, antithetic=antithetic)
     arguments |= reduction_of(controls, control, sampling, little)
-    arguments |= given(antithetic=antithetic)
     return sv.compare(designs_of(model, settings, vary, designs, format), output, **arguments, **options)
 
 

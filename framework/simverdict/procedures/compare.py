@@ -115,13 +115,11 @@ def compare(
     differences = {pair: difference(*pair) for pair in pairs}
     gain = _gain(values, pairs) if crn else 1.0
     warnings = wording.missing(samples, [output]) + wording.backlog(samples)
-    if method == "paired":
-        warnings += too_skewed({f"{a} − {b}": paired(a, b).values for a, b in pairs})
-    else:
-        warnings += too_skewed({label: x for label, (x, _) in alone.items()})
+    averaged = {f"{a} − {b}": paired(a, b) for a, b in pairs} if method == "paired" else alone
+    warnings += too_skewed({label: reduced.values for label, reduced in averaged.items()})
     warnings += [doubt for k in designs for doubt in reductions[k].doubts(samples[k], output)]
     warnings += never_varied({f"{output} for {k}": x[~np.isnan(x)] for k, x in values.items()})
-    gains = [paired(*pair).gain for pair in pairs] if method == "paired" else [r.gain for r in alone.values()]
+    gains = [reduced.gain for reduced in averaged.values()]
     if crn and gain < POOR_GAIN:
         warnings += _crn_failed(lab, values, pairs, gain)
     named = {f"{a} − {b}": estimate for (a, b), estimate in differences.items()}

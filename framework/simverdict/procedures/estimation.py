@@ -8,6 +8,7 @@ import numpy as np
 from simverdict.errors import InputError, listing, whole
 from simverdict.execution.samples import Samples
 from simverdict.procedures.options import MOST_REPLICATIONS
+from simverdict.procedures.wording import roughly
 from simverdict.stats.estimate import Array, Estimate
 from simverdict.stats.intervals import is_binary, mean_interval, proportion_interval, skew_of_mean
 
@@ -47,7 +48,7 @@ def too_skewed(columns: Mapping[str, Array], most: float = 0.45) -> list[str]:
         return []
     return [
         f"A few extreme replications dominate {listing(bad, 4)}, so the interval may miss more often than it "
-        f"says. About {float(f'{max(bad.values()):.2g}'):,.0f} replications or more should do."
+        f"says. About {roughly(max(bad.values())):,.0f} replications or more should do."
     ]
 
 

@@ -131,11 +131,14 @@ class Reduction:
         source, factor = self.indirect(output) or (output, 1.0)
         return factor * samples.column(source)
 
-    def reduce(self, samples: Samples, y: Array, direct: Array | None = None) -> Reduced:
+    def reduce(self, samples: Samples, y: Array, direct: Array) -> Reduced:
         """`y` is a function of each replication, and `direct` is what it would be without Little's law."""
-        weights, observed, direct = self.weights(samples), ~np.isnan(y), y if direct is None else direct
-        if not self or observed.sum() < 2 or not (weights * observed).any():
-            return Reduced(y[observed] if not self else np.empty(0), 1.0)
+        observed = ~np.isnan(y)
+        if not self:
+            return Reduced(y[observed], 1.0)
+        weights = self.weights(samples)
+        if observed.sum() < 2 or not (weights * observed).any():
+            return Reduced(np.empty(0), 1.0)
         values = weights * y
         if not observed.all():  # a mean over some replications is a ratio, which is linearised
             mean = values[observed].sum() / weights[observed].sum()

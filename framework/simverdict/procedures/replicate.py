@@ -83,10 +83,8 @@ def replicate(
     are to correct the estimate; `sampling` maps streams to distributions to draw from instead; `little` maps
     a resource to its known rate of arrivals, or to the stream of their gaps.
     """
-    design, reduction = (
-        as_design(design),
-        Reduction.checked(as_design(design), antithetic, controls, sampling, little),
-    )
+    design = as_design(design)
+    reduction = Reduction.checked(design, antithetic, controls, sampling, little)
     target = None if precision is None else Precision.checked(precision, absolute)
     if target and output is None:
         raise InputError("precision needs an output to apply to; name it with output=.")
@@ -182,7 +180,7 @@ def _imprecise(estimate: Estimate, target: Precision) -> list[str]:
         return []
     if 0 in estimate and not target.absolute:
         return [f"The mean is too near 0 to be known to {target}. Ask for an amount, with absolute=True."]
-    needed = float(f"{estimate.n * shortfall:.2g}")
+    needed = wording.roughly(estimate.n * shortfall)
     return [
         f"The cap on n came before the precision of {target}, which takes about {needed:,.0f} replications."
     ]

@@ -69,10 +69,8 @@ def steady_state(
     `controls` and `little` are as in `replicate`. `sampling` is for a share `above` that is too small to
     see, in a model that marks its cycles.
     """
-    design, reduction = (
-        as_design(design),
-        Reduction.checked(as_design(design), False, controls, sampling, little),
-    )
+    design = as_design(design)
+    reduction = Reduction.checked(design, False, controls, sampling, little)
     sequential.check_method(method, quantile)
     above = None if above is None else real("above", above)
     if quantile and (reduction or above is not None):
@@ -151,7 +149,7 @@ def _rare(lab: Experiment, tail: Tail, reduction: Reduction, target: Precision) 
 
 def _caveats(run: Run, estimate: SteadyEstimate, target: Precision | None, length: float) -> list[str]:
     def longer(factor: float) -> str:
-        return figure(float(f"{length * factor:.2g}"))
+        return figure(wording.roughly(length * factor))
 
     if estimate.problem:
         advice = {

@@ -19,6 +19,11 @@ def percent(share: float) -> str:
     return f"{100 * share:.4g}%"
 
 
+def roughly(size: float) -> float:
+    """To two significant digits, for advice on how much more to run."""
+    return float(f"{size:.2g}")
+
+
 def with_unit(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
