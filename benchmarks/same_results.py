@@ -8,6 +8,7 @@ With words, only the calls whose names hold one are made.
 
 import hashlib
 import json
+import re
 import sys
 from difflib import unified_diff
 from importlib.metadata import entry_points
@@ -126,9 +127,14 @@ def described(name, result):
     return found | {"charts": hashlib.sha256(charts.encode()).hexdigest()}
 
 
+def text(found):
+    """Without what depends on the process or on the place of the installation."""
+    return re.sub(r" at 0x[0-9a-f]+|[^'\"]*(?=simverdict_studies/)", "", json.dumps(found, indent=1))
+
+
 def main(path, *words):
     found = {
-        name: json.dumps(described(name, procedure(*arguments, **keywords)), indent=1)
+        name: text(described(name, procedure(*arguments, **keywords)))
         for name, procedure, arguments, keywords in calls()
         if not words or any(word in name for word in words)
     }

@@ -10,7 +10,7 @@ from simverdict.errors import Error, ModelError
 
 def main() -> None:
     """Exit with 2 for a mistake of the user's, 1 for a failure in the model and 130 for Ctrl-C."""
-    for commands in ("browsing", "estimating", "choosing", "responding"):
+    for commands in ("browsing", "estimating", "choosing", "exploring"):
         import_module(f"simverdict.cli.{commands}")  # which adds them to the app, in this order
 
     for stream in (sys.stdout, sys.stderr):

@@ -17,7 +17,7 @@ from simverdict.errors import InputError
 from simverdict.version import __version__
 
 if TYPE_CHECKING:
-    from simverdict.procedures.result import Result
+    from simverdict.experiments.result import Result
 
 # Plain help, because drawing it with rich would double the time that it takes.
 app = typer.Typer(

@@ -12,9 +12,9 @@ from typing import Any
 
 from simverdict.cli.command import assignments, literal
 from simverdict.errors import InputError, ModelError, listing, one_of
+from simverdict.experiments.space import Int, Real
 from simverdict.modeling.model import Design, Model
-from simverdict.procedures.reading import read_designs
-from simverdict.procedures.searching.space import Int, Real
+from simverdict.procedures.data.reading import read_designs
 from simverdict.randomness import continuous, discrete
 from simverdict.randomness.distribution import Distribution
 

@@ -16,6 +16,12 @@ from simverdict.randomness.distribution import Distribution
 from simverdict.randomness.schedule import Schedule
 
 PLAIN = (type(None), bool, int, float, complex, str, bytes, range, np.generic, Distribution, Schedule)
+FORMER_HOMES = {  # a probe's module is part of a stored key, so it keeps the name that stores know
+    "simverdict.probes.conjugate": "simverdict.modeling.reducing",
+    "simverdict.probes.recording": "simverdict.modeling.recording",
+    "simverdict.probes.sensitivity": "simverdict.modeling.sensing",
+    "simverdict.probes.stream_sums": "simverdict.modeling.reducing",
+}
 
 
 def fingerprint(value: Any) -> str:
@@ -55,7 +61,7 @@ def _contents(value: Any) -> Any:
         return value.dist.name, value.args, value.kwds
     if isinstance(value, (FunctionType, type)):
         if is_installed(value.__module__):
-            return value.__module__, value.__qualname__
+            return FORMER_HOMES.get(value.__module__, value.__module__), value.__qualname__
         if isinstance(value, FunctionType):
             return _function(value)
         return {k: v for k, v in vars(value).items() if isinstance(v, FunctionType) or not k.startswith("_")}

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simverdict.errors import InputError, listing, one_of, unknown
-from simverdict.modeling.clock import advance
+from simverdict.kernel.clock import advance
 from simverdict.modeling.failures import explain
 from simverdict.modeling.model import Design
 from simverdict.modeling.monitors import Gauge, Kind, Reading

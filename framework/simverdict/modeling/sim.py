@@ -7,8 +7,9 @@ import simpy
 
 from simverdict.errors import InputError, positive, real, whole
 from simverdict.modeling.monitors import Counter, Level, Monitor, Tally
-from simverdict.modeling.resource import Resource
-from simverdict.modeling.staffed import PreemptiveResource, PreemptiveShiftResource, ShiftResource
+from simverdict.modeling.resources.preemption import PreemptiveResource
+from simverdict.modeling.resources.resource import Resource
+from simverdict.modeling.resources.shifts import PreemptiveShiftResource, ShiftResource
 from simverdict.randomness.continuous import Exponential
 from simverdict.randomness.distribution import as_distribution
 from simverdict.randomness.schedule import Schedule

@@ -1,1 +1,1 @@
-"""The questions that can be asked of a model, each beside its result type."""
+"""The questions that users ask, in five wings that do not import each other."""

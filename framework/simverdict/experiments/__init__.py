@@ -1,0 +1,1 @@
+"""What all procedures share: options, the window, estimates, caveats and the result."""

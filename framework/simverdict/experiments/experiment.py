@@ -1,0 +1,194 @@
+"""What every procedure does alike: check options, fix the window, run replications, keep the record."""
+
+import math
+import platform
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, cached_property
+from importlib.metadata import version
+from typing import Any, Self
+
+from simverdict.errors import listing, one_of
+from simverdict.execution.jobs import Job, Piece, Probe
+from simverdict.execution.runner import Runner
+from simverdict.execution.samples import Samples
+from simverdict.experiments.caveats import Grave
+from simverdict.experiments.interruption import Interrupted, so_far
+from simverdict.experiments.options import settings
+from simverdict.experiments.windows import shared_window
+from simverdict.experiments.wording import percent, with_unit
+from simverdict.modeling.bytecode import carried_over
+from simverdict.modeling.model import Design
+from simverdict.modeling.run import Window, replication
+from simverdict.presentation.page import Chart, Page, Table
+from simverdict.stats.estimate import Array
+from simverdict.version import __version__
+
+PATIENT_REPLICATIONS, PATIENT_SECONDS = 50, 5
+
+
+@cache
+def versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("simpy", "numpy", "scipy")}
+    return {"simverdict": __version__, "python": platform.python_version(), **libraries}
+
+
+class Experiment:
+    """One call of a procedure. `arguments` are its own, as they go on record."""
+
+    def __init__(
+        self,
+        procedure: str,
+        designs: Design | Mapping[str, Design],
+        options: Mapping[str, Any],
+        /,
+        **arguments: Any,
+    ) -> None:
+        self.procedure, self.arguments = procedure, arguments
+        self.designs = {str(designs): designs} if isinstance(designs, Design) else designs
+        self.settings = settings(options, arguments, next(iter(self.designs.values())))
+        self.seed, self.confidence = self.settings.seed, self.settings.confidence
+        self.level = percent(self.confidence)
+        self.runner = Runner(
+            self.settings.workers, self.settings.progress, self.settings.executor, self.settings.store
+        )
+        self.known: Callable[[], Mapping[str, Array]] = self._finished  # what Ctrl-C shows
+        self.units: dict[str, str] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        self.runner.close()
+        if kind is KeyboardInterrupt:
+            kept = (
+                "It is in the store; run again to resume."
+                if self.settings.store
+                else "A store would have kept it."
+            )
+            page = self.page(
+                f"{self.procedure}, interrupted",
+                f"This is what had finished, not an answer. {kept}",
+                [],
+                [],
+                [],
+                "",
+            )
+            raise Interrupted(so_far(page, self.known(), self.confidence)) from None
+
+    def _finished(self) -> dict[str, Array]:
+        requests = zip(self.runner.requests, self.runner.finished(), strict=False)
+        plain = {str(job.design): samples for (job, _), samples in requests if job.probe is replication}
+        return {
+            f"{output} in {design}" if len(plain) > 1 else output: samples.column(output)
+            for design, samples in plain.items()
+            for output in self._outputs or samples.outputs
+        }
+
+    @property
+    def _outputs(self) -> list[str]:
+        named = (self.arguments.get(name) for name in ("output", "minimize", "maximize"))
+        return [output for output in named if isinstance(output, str)]
+
+    def in_one_run(self) -> None:
+        """For a procedure that keeps runs alive in this process: say which options it cannot honour."""
+        if idle := [k for k in ("store", "executor", "time_limit") if getattr(self.settings, k) is not None]:
+            text = (
+                f"{self.procedure} keeps its runs alive in this process, "
+                f"so {listing(idle)} had no effect on them."
+            )
+            self.runner.warnings[text] = None
+
+    @cached_property
+    def window(self) -> Window:
+        return shared_window(self.designs.values(), self.settings, self.runner, self._outputs)
+
+    def job(
+        self, design: Design, purpose: str = "estimation", probe: Probe = replication, tolerant: bool = False
+    ) -> Job:
+        return Job(design, self.window, self.seed, purpose, probe, tolerant, self.settings.time_limit)
+
+    def run(
+        self, pieces: Iterable[tuple[Job, range]], needs: Sequence[str] = (), seconds: float = math.inf
+    ) -> list[Samples]:
+        """The samples of each piece. A misspelt output in `needs` stops the work soon.
+
+        Not at once, because some outputs appear only in some replications.
+        """
+        outputs: dict[str, None] = {}
+        count, began = 0, time.monotonic()
+
+        def check() -> None:
+            for output in needs:
+                one_of("output", output, outputs)
+
+        def watch(samples: Samples) -> None:
+            nonlocal count
+            self.units |= samples.units
+            if any(output not in outputs for output in needs):
+                outputs.update(dict.fromkeys(samples.outputs))
+                if (
+                    count := count + len(samples)
+                ) >= PATIENT_REPLICATIONS or time.monotonic() - began > PATIENT_SECONDS:
+                    check()
+
+        found = self.runner.run([Piece(*piece) for piece in pieces], watch, seconds)
+        check()
+        return found
+
+    def run_all(self, jobs: Iterable[Job], replications: range, needs: Sequence[str] = ()) -> list[Samples]:
+        """The same replications of each job."""
+        return self.run(((job, replications) for job in jobs), needs)
+
+    def unit(self, output: str) -> str:
+        return self.units.get(output, "")
+
+    def axis(self, output: str) -> str:
+        return with_unit(output, self.unit(output))
+
+    @property
+    def time_unit(self) -> str:
+        return next(iter(self.designs.values())).model.time_unit
+
+    def _leaks(self) -> list[str]:
+        return [
+            f"{model.name} adds to {name!r} and reads it, but it is made outside the function, "
+            "so one replication "
+            "may see the values of those before. Make it inside the function."
+            for model in dict.fromkeys(design.model for design in self.designs.values())
+            for name in carried_over(model.function)
+        ]
+
+    def page(
+        self,
+        title: str,
+        conclusion: str,
+        tables: Sequence[Table],
+        charts: Sequence[Chart],
+        warnings: Iterable[str],
+        method: str,
+    ) -> Page:
+        """The page of a result, with the record of how it came about."""
+        self.runner.close()
+        warnings = sorted(
+            dict.fromkeys([*warnings, *self.runner.warnings, *self._leaks()]),
+            key=lambda w: not isinstance(w, Grave),
+        )
+        if warnings and isinstance(warnings[0], Grave):
+            conclusion = f"This cannot be trusted. It would have read: {conclusion}"
+        if warnings:
+            conclusion += f" Mind the {'caveat' if len(warnings) == 1 else f'{len(warnings)} caveats'} below."
+        designs = self.designs.items()
+        chosen = {**self.arguments, "seed": self.seed, "confidence": self.confidence}
+        record = {
+            "procedure": self.procedure,
+            "designs": {name: {"model": d.model.name, "parameters": d.parameters} for name, d in designs},
+            "settings": chosen
+            | vars(self).get("window", Window())._asdict()
+            | {"time_unit": self.time_unit or None},
+            "versions": versions(),
+        }
+        given = [f"{k}={v!r}" for k, v in (chosen | self.settings.window).items() if v is not None]
+        subject = dict(designs) if len(designs) > 1 else next(iter(self.designs.values()))
+        command = f"sv.{self.procedure}({subject!r}, {', '.join(given)})"
+        return Page(title, conclusion, tables, charts, warnings, method, record, command)

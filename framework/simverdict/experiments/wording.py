@@ -1,0 +1,21 @@
+"""Phrases that several results share."""
+
+from simverdict.stats.estimate import Estimate
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.4g}%"
+
+
+def roughly(size: float) -> float:
+    """To two significant digits, for advice on how much more to run."""
+    return float(f"{size:.2g}")
+
+
+def with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def amount(estimate: Estimate, unit: str = "") -> str:
+    """As in "4.31 min (4.12 to 4.50)"."""
+    return str(estimate).replace(" (", f" {unit} (", 1) if unit else str(estimate)

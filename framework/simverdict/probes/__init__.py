@@ -1,0 +1,1 @@
+"""Special ways to watch one run."""

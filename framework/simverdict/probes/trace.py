@@ -1,0 +1,128 @@
+"""A run that writes down what happens, and what can be learnt from such a record."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simverdict.modeling.model import Design
+from simverdict.modeling.monitors import Counter, Level, Tally
+from simverdict.modeling.resources.requests import Request
+from simverdict.modeling.resources.resource import Resource
+from simverdict.modeling.run import Run, Window
+from simverdict.modeling.sim import Load, M, Sim
+from simverdict.randomness.streams import Key
+
+PILOT_EVENTS = 50_000
+
+
+class Entry(NamedTuple):
+    """One line of a trace. `value` is the draw, the value given, the wait or the time held."""
+
+    time: float
+    process: str
+    event: str
+    name: str
+    value: Any
+
+
+class TracedSim(Sim):
+    """A `Sim` with the same numbers, that lists every draw, measurement and use of a resource."""
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        self.entries: list[Entry] = []
+        self._processes: dict[object, str] = {None: ""}
+        self._numbers: dict[str, int] = defaultdict(int)
+
+    def stream(self, name: str, distribution: Any) -> Callable[[], Any]:
+        draw = super().stream(name, distribution)
+
+        def traced() -> Any:
+            self._write("draw", name, value := draw(), self.env.active_process)
+            return value
+
+        return traced
+
+    def _add(self, monitor: M) -> M:
+        if isinstance(monitor, Resource):
+            monitor._listen(self._hear)
+        for kind, method in ((Tally, "record"), (Level, "set"), (Counter, "add")):
+            if isinstance(monitor, kind):
+                setattr(monitor, method, self._traced(getattr(monitor, method), monitor.name))
+        return super()._add(monitor)
+
+    def _traced(self, method: Callable[..., None], name: str) -> Callable[..., None]:
+        @wraps(method)
+        def traced(*args: Any, **keywords: Any) -> None:
+            value = next(iter((*args, *keywords.values())), 1)
+            self._write(method.__name__, name, value, self.env.active_process)
+            method(*args, **keywords)
+
+        return traced
+
+    def _hear(self, what: str, request: Request) -> None:
+        since = request.usage_since if what in ("release", "preempt") else request.arrived
+        value = None if what == "request" or since is None else self.env.now - since
+        self._write(what, request.resource.name, value, request.proc)
+
+    def _write(self, event: str, name: str, value: Any, process: Any) -> None:
+        if process not in self._processes:
+            self._numbers[process.name] += 1
+            self._processes[process] = f"{process.name} {self._numbers[process.name]}"
+        self.entries.append(Entry(self.env.now, self._processes[process], event, name, value))
+
+
+def traced_run(design: Design, key: Key) -> tuple[Run, list[Entry]]:
+    """A run, and the list that fills as it advances."""
+    run = Run(design, key, kind=TracedSim)
+    assert isinstance(run.sim, TracedSim)
+    return run, run.sim.entries
+
+
+def loads(design: Design, seed: int) -> list[Load]:
+    """The loads that the model states, or else those of its resources in a pilot run."""
+    run, entries = traced_run(design, Key(seed, "pilot"))
+    if run.sim._loads:
+        return run.sim._loads
+    run.advance(events=PILOT_EVENTS)
+    found = []
+    for name, monitor in run.sim._monitors.items():
+        own = [entry for entry in entries if entry.name == name]
+        gaps = np.diff([entry.time for entry in own if entry.event == "request"])
+        held = np.array([entry.value for entry in own if entry.event == "release"])
+        if isinstance(monitor, Resource) and len(held) > 1 and held.any() and gaps.any():
+            staying = 1 - sum(entry.event == "renege" for entry in own) / (len(gaps) + 1)
+            servers = monitor._utilization()[1] / run.now
+            rho = staying * held.mean() / gaps.mean() / servers
+            variability = (gaps.var() / gaps.mean() ** 2 + held.var() / held.mean() ** 2) / 2
+            found.append(Load(name, rho, held.mean(), max(round(servers), 1), variability))
+    return found
+
+
+def out_of_step(a: Design, b: Design, window: Window, seed: int) -> str | None:
+    """The stream whose draws first serve different purposes in two designs, if there is one.
+
+    While designs are in step, a stream's k-th draw is taken by the same process in both, and a process
+    that draws more than once, such as a source of arrivals, does so at the same times.
+    """
+    records = []
+    for design in (a, b):
+        run, entries = traced_run(design, Key(seed))
+        run.advance(window.warmup + (window.length or np.inf), PILOT_EVENTS)
+        draws = defaultdict(list)
+        for entry in entries:
+            if entry.event == "draw":
+                draws[entry.name].append(entry)
+        records.append(draws)
+    first, second = records
+
+    def mismatch(name: str) -> float:
+        pairs = list(zip(first[name], second[name], strict=False))
+        same = sum((x.process == y.process) + (x.time == y.time) / 2 for x, y in pairs) / 1.5
+        return 1 - same / max(len(first[name]), len(second[name]))
+
+    worst = max(sorted({*first, *second}), key=mismatch, default=None)
+    return worst if worst and mismatch(worst) > 0.05 else None

@@ -1,0 +1,1 @@
+"""Questions about how an output responds to parameters."""

@@ -1,0 +1,68 @@
+"""Drawing from another distribution than the model asked for, and the likelihood ratio of doing so."""
+
+from typing import Any
+
+import numpy as np
+
+from simverdict.errors import InputError
+from simverdict.randomness.distribution import Distribution
+from simverdict.randomness.streams import Key, Stream
+from simverdict.stats.estimate import Array
+
+
+def log_ratio(x: Array, wanted: Distribution, used: Distribution) -> Array:
+    with np.errstate(all="ignore"):
+        logs = wanted.logpdf(x) - used.logpdf(x)
+    inside = True if wanted.discrete else (wanted.support[0] <= x) & (x <= wanted.support[1])
+    return np.where(inside & ~np.isnan(logs), logs, -np.inf)
+
+
+def check_covers(name: str, used: Distribution, wanted: Distribution) -> None:
+    """Values that are never sampled would be left out of the mean without a sign."""
+    probes = wanted.ppf(np.concatenate([[2.0**-53], np.linspace(0.001, 0.999, 101), [1 - 2.0**-53]]))
+    listed = [getattr(d, "values", None) for d in (used, wanted) if not getattr(d, "_numeric", True)]
+    alike = used.discrete == wanted.discrete and (not listed or listed[1:] == listed[:1])
+    if (
+        not alike
+        or hasattr(wanted, "data")
+        or np.isneginf(log_ratio(probes[1:-1], used, wanted)).any()
+        or (not wanted.discrete and not used.support[0] <= probes[0] <= probes[-1] <= used.support[1])
+    ):
+        raise InputError(
+            f"Sampling {name!r} from {used!r} cannot stand for the model's {repr(wanted)[:80]}. "
+            "Choose a distribution of the same kind that can give every value which the model's can."
+        )
+
+
+class Switch:
+    """Says whether the sampling distributions are on, and holds the log likelihood ratio since they were."""
+
+    def __init__(self, depth: float) -> None:
+        self.on, self.log_ratio, self.depth = False, 0.0, depth
+
+
+class _WeighedStream(Stream):
+    wanted: Distribution
+
+    def values(self, u: Array) -> list[Any]:
+        logs = log_ratio(self.distribution.ppf(u), self.wanted, self.distribution)
+        return list(zip(super().values(u), logs.tolist(), strict=True))
+
+
+def switching(key: Key, name: str, wanted: Distribution, used: Distribution, switch: Switch) -> Stream:
+    """Follows `used` while the switch is on, which goes off when the ratio has fallen to its depth."""
+    check_covers(name, used, wanted)
+    stream, other = Stream(key, name, wanted), _WeighedStream(key, f"{name}\0sampling", used)
+    other.wanted = wanted
+    plain, tilted = stream.draw, other.draw
+
+    def draw() -> Any:
+        if not switch.on:
+            return plain()
+        value, log = tilted()
+        switch.log_ratio += log
+        switch.on = switch.log_ratio > -switch.depth
+        return value
+
+    stream.draw = draw
+    return stream
