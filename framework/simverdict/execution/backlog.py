@@ -14,20 +14,23 @@ Chunk = list[tuple[int, Piece]]  # each piece with the index of the request that
 
 class Backlog:
     def __init__(self) -> None:
-        self.spent, self.made, self.left = 0.0, 0, 0
+        self.spent = 0.0  # seconds
+        self.made = self.left = 0  # replications
         self.cost = 0.0  # seconds a replication, weighted towards the latest
         self.deadline = math.inf
         self._pending: deque[tuple[int, Piece]] = deque()
 
     def fill(self, pieces: Iterable[tuple[int, Piece]], deadline: float) -> None:
-        self._pending, self.deadline = deque(pair for pair in pieces if pair[1].replications), deadline
+        self._pending = deque((index, piece) for index, piece in pieces if piece.replications)
+        self.deadline = deadline
         self.left = sum(len(piece.replications) for _, piece in self._pending)
 
     def __bool__(self) -> bool:
         """Past a deadline nothing more is started, once there is enough for an interval."""
-        return bool(self._pending) and (
-            time.monotonic() < self.deadline or self._pending[0][1].replications[0] < 2
-        )
+        if not self._pending:
+            return False
+        _, piece = self._pending[0]
+        return time.monotonic() < self.deadline or piece.replications[0] < 2
 
     @property
     def seconds_ahead(self) -> float:
@@ -35,8 +38,7 @@ class Backlog:
 
     def take(self, workers: int) -> Chunk:
         """About CHUNK_SECONDS of work. Requests take turns, so all are equally far on if cut short."""
-        affordable = min(CHUNK_SECONDS, self.deadline - time.monotonic()) / self.cost if self.cost else 1
-        size = max(1, int(min(affordable, 4 * self.made, -(-self.left // workers))))
+        size = self._chunk_size(workers)
         share = max(1, size // len(self._pending))
         chunk: Chunk = []
         for _ in range(min(size // share, len(self._pending))):
@@ -47,9 +49,16 @@ class Backlog:
                 self._pending.append((index, Piece(job, replications[share:])))
         return chunk
 
+    def _chunk_size(self, workers: int) -> int:
+        seconds = min(CHUNK_SECONDS, self.deadline - time.monotonic())
+        affordable = seconds / self.cost if self.cost else 1
+        left_for_each = -(-self.left // workers)
+        return max(1, int(min(affordable, 4 * self.made, left_for_each)))
+
     def learn(self, done: Done) -> None:
         count = sum(map(len, done.samples))
-        self.spent, self.made = self.spent + done.seconds, self.made + count
+        self.spent += done.seconds
+        self.made += count
         self.cost = (self.cost + 3 * done.seconds / count) / 4 if self.made > 5 else done.seconds / count
 
 
@@ -59,8 +68,6 @@ def halves(chunk: Chunk) -> list[Chunk]:
         return [chunk[: len(chunk) // 2], chunk[len(chunk) // 2 :]]
     ((index, (job, replications)),) = chunk
     middle = len(replications) // 2
-    return (
-        [[(index, Piece(job, part))] for part in (replications[:middle], replications[middle:])]
-        if middle
-        else []
-    )
+    if not middle:
+        return []
+    return [[(index, Piece(job, part))] for part in (replications[:middle], replications[middle:])]

@@ -16,7 +16,8 @@ MOST_DEATHS = 3  # of one replication, run alone
 
 class Dispatcher:
     def __init__(self, workers: Workers, receive: Callable[[Chunk, Done], None]) -> None:
-        self.workers, self._receive, self._shipper = workers, receive, Shipper()
+        self.workers, self._receive = workers, receive
+        self._shipper = Shipper()
 
     def drain(self, backlog: Backlog) -> None:
         """Two chunks a worker are in flight, so none waits for us; against a deadline, only one."""
@@ -32,7 +33,8 @@ class Dispatcher:
                     self._isolate(suspects.pop())
                 # In steps, because a wait without end cannot be interrupted on Windows.
                 for future in wait(flying, timeout=1, return_when=FIRST_COMPLETED).done:
-                    if not self._settle(chunk := flying.pop(future), future):
+                    chunk = flying.pop(future)
+                    if not self._settle(chunk, future):
                         suspects.append(chunk)
         except BaseException:
             self.workers.stop()
@@ -61,8 +63,10 @@ class Dispatcher:
     def _isolate(self, chunk: Chunk) -> None:
         """Run a chunk alone, so that a death is its own doing; and narrow that down to one replication."""
         parts = halves(chunk)
-        if any(self._settle(chunk, self._submit(chunk)) for _ in range(1 if parts else MOST_DEATHS)):
-            return
+        attempts = 1 if parts else MOST_DEATHS
+        for _ in range(attempts):
+            if self._settle(chunk, self._submit(chunk)):
+                return
         if not parts:
             job, replications = chunk[0][1]
             raise ModelError(

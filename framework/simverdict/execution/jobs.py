@@ -66,10 +66,12 @@ class Done(NamedTuple):
 
 
 def run_chunk(pieces: Sequence[Piece]) -> Done:
-    watch, began = GlobalGenerators(), time.perf_counter()
+    generators = GlobalGenerators()
+    began = time.perf_counter()
     samples = [job.samples(replications) for job, replications in pieces]
+    seconds = time.perf_counter() - began
     threaded = threading.current_thread() is not threading.main_thread()
-    return Done(samples, time.perf_counter() - began, watch.warnings(pieces[0].job.design), threaded)
+    return Done(samples, seconds, generators.warnings(pieces[0].job.design), threaded)
 
 
 class GlobalGenerators:

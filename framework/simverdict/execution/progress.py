@@ -10,7 +10,9 @@ QUIET_SECONDS = 0.7
 
 def wanted(progress: bool | None) -> bool:
     """By default, only for somebody who is watching."""
-    return sys.stderr.isatty() or "ipykernel" in sys.modules if progress is None else progress
+    if progress is None:
+        return sys.stderr.isatty() or "ipykernel" in sys.modules
+    return progress
 
 
 def console() -> Any:
@@ -22,7 +24,8 @@ def console() -> Any:
 class Progress:
     def __init__(self, progress: bool | None, what: str = "replications") -> None:
         self.done = self.total = 0
-        self._what, self._bar, self._task = what, None, None
+        self._what = what
+        self._bar = self._task = None
         self._due = time.perf_counter() + QUIET_SECONDS if wanted(progress) else float("inf")
 
     def advance(self, count: int) -> None:
@@ -31,12 +34,8 @@ class Progress:
             return
         self._due = now + 0.1
         bar: Any = self._bar or self._open()
-        bar.update(
-            self._task,
-            completed=self.done,
-            total=max(self.total, self.done) if self.total else None,
-            refresh=True,
-        )
+        total = max(self.total, self.done) if self.total else None
+        bar.update(self._task, completed=self.done, total=total, refresh=True)
 
     def _open(self) -> Any:
         from rich import progress

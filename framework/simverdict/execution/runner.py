@@ -9,7 +9,7 @@ from typing import Any
 from simverdict.errors import InputError, listing
 from simverdict.execution.backlog import Backlog, Chunk
 from simverdict.execution.dispatch import Dispatcher
-from simverdict.execution.jobs import Done, Piece, run_chunk
+from simverdict.execution.jobs import Done, Job, Piece, run_chunk
 from simverdict.execution.progress import Progress
 from simverdict.execution.samples import Samples
 from simverdict.execution.store import Store
@@ -17,10 +17,8 @@ from simverdict.execution.workers import cores, workers_for
 
 WORTH_STARTING_WORKERS = 1.5  # seconds of work, done or in sight
 WORTH_SENDING = 0.01  # seconds of work, once workers run
-ALWAYS_CHECKED, WORTH_CHECKING = (
-    10,
-    5,
-)  # past the first ten stored jobs, one of under five replications is trusted
+ALWAYS_CHECKED = 10  # stored jobs
+WORTH_CHECKING = 5  # replications; past ALWAYS_CHECKED, a stored job with fewer is trusted
 
 
 class Runner:
@@ -55,7 +53,8 @@ class Runner:
 
         After `seconds` no replication is started, and every one that was started is finished.
         """
-        deadline, stored = time.monotonic() + seconds, self._stored(requests)
+        deadline = time.monotonic() + seconds
+        stored = self._stored(requests)
         self.requests, self._watch = requests, watch
         pieces = [
             (i, Piece(job, gap))
@@ -74,7 +73,8 @@ class Runner:
         return [parts[0] for parts in self._parts]
 
     def close(self) -> None:
-        store, dispatcher, self._store, self._dispatcher = self._store, self._dispatcher, None, None
+        store, dispatcher = self._store, self._dispatcher
+        self._store = self._dispatcher = None
         self.progress.close()
         try:
             if store:
@@ -84,7 +84,8 @@ class Runner:
                 dispatcher.workers.close()
 
     def _work(self, pieces: Chunk, parts: list[list[Samples]], deadline: float = math.inf) -> None:
-        backlog, self._parts = self._backlog, parts
+        self._parts = parts
+        backlog = self._backlog
         backlog.fill(pieces, deadline)
         if deadline == math.inf:
             self.progress.total = max(self.progress.total, self.progress.done + backlog.left)
@@ -92,22 +93,25 @@ class Runner:
             chunk = backlog.take(1)
             self._receive(chunk, run_chunk([piece for _, piece in chunk]))
         if backlog:
-            self._dispatcher = self._dispatcher or Dispatcher(
-                workers_for(self._executor, self._wanted), self._receive
-            )
+            if self._dispatcher is None:
+                workers = workers_for(self._executor, self._wanted)
+                self._dispatcher = Dispatcher(workers, self._receive)
             self._dispatcher.drain(backlog)
 
     def _goes_out(self) -> bool:
-        if self._executor is not None or self._wanted is not None:
-            return self._executor is not None or self._wanted != 1
+        if self._executor is not None:
+            return True
+        if self._wanted is not None:
+            return self._wanted != 1
         backlog = self._backlog
         ahead = backlog.seconds_ahead
-        worthwhile = (
-            backlog.left > 1 and ahead > WORTH_SENDING and backlog.spent + ahead > WORTH_STARTING_WORKERS
-        )
+        worth_sending = backlog.left > 1 and ahead > WORTH_SENDING
+        worth_starting = backlog.spent + ahead > WORTH_STARTING_WORKERS
         # The first replications pay for imports, so they overstate the cost.
         measured = backlog.spent > (0.3 if backlog.made > 1 else WORTH_STARTING_WORKERS)
-        return worthwhile and measured and (self._dispatcher is not None or cores() > 1)
+        if not (worth_sending and worth_starting and measured):
+            return False
+        return self._dispatcher is not None or cores() > 1
 
     def _receive(self, chunk: Chunk, done: Done) -> None:
         for (index, piece), samples in zip(chunk, done.samples, strict=True):
@@ -127,19 +131,8 @@ class Runner:
             return [[] for _ in requests]
         store = self._store = self._store or Store(self._path)
         stored = [store.load(*request) for request in requests]
-        checks, trusted_before = [], self._trusted
-        for (job, _), parts in zip(requests, stored, strict=True):
-            if parts and (key := store.key(job)) not in self._checked:
-                if len(self._checked) < ALWAYS_CHECKED or sum(map(len, parts)) >= WORTH_CHECKING:
-                    self._checked.add(key)
-                    checks.append((Piece(job, range(at := int(parts[0].replications[0]), at + 1)), parts[0]))
-                else:
-                    self._trusted = True
-        self.requests, self._watch = (), len
-        self._work(list(enumerate(piece for piece, _ in checks)), [[] for _ in checks])
-        changed = [
-            p.job for (p, old), new in zip(checks, self.finished(), strict=True) if not old.begins_like(new)
-        ]
+        trusted_before = self._trusted
+        changed = self._changed(self._due_for_check(store, requests, stored))
         if not changed:
             return stored
         for job in changed:
@@ -153,6 +146,34 @@ class Runner:
             raise InputError(f"{cause}; some of it had been used by then, so run again.")
         self.warnings[f"{cause}, and run afresh."] = None
         return self._stored(requests)
+
+    def _due_for_check(
+        self, store: Store, requests: Sequence[Piece], stored: list[list[Samples]]
+    ) -> list[tuple[Job, Samples]]:
+        """The jobs to check, each with the first part that is stored of it. The rest go on trust."""
+        due = []
+        for (job, _), parts in zip(requests, stored, strict=True):
+            if not parts:
+                continue
+            key = store.key(job)
+            if key in self._checked:
+                continue
+            if len(self._checked) < ALWAYS_CHECKED or sum(map(len, parts)) >= WORTH_CHECKING:
+                self._checked.add(key)
+                due.append((job, parts[0]))
+            else:
+                self._trusted = True
+        return due
+
+    def _changed(self, due: list[tuple[Job, Samples]]) -> list[Job]:
+        """The jobs whose first stored replication comes out differently when it is run again."""
+        pieces = []
+        for job, old in due:
+            first = int(old.replications[0])
+            pieces.append(Piece(job, range(first, first + 1)))
+        self.requests, self._watch = (), len
+        self._work(list(enumerate(pieces)), [[] for _ in pieces])
+        return [job for (job, old), new in zip(due, self.finished(), strict=True) if not old.begins_like(new)]
 
 
 def _gaps(wanted: range, parts: list[Samples]) -> Iterator[range]:

@@ -21,7 +21,8 @@ from simverdict.modeling.model import Model
 from simverdict.modeling.run import HIDDEN, Outcome, replication
 
 APPLICATION, VERSION = 0x53564442, 1  # "SVDB"
-COMMIT_SECONDS, BUSY_SECONDS, PAGE = 1.0, 60, 10_000
+COMMIT_SECONDS, BUSY_SECONDS = 1.0, 60
+PAGE = 10_000  # rows
 SCHEMA = (
     """CREATE TABLE jobs (
         id INTEGER PRIMARY KEY, key TEXT NOT NULL, stale INTEGER NOT NULL DEFAULT 0,
@@ -52,9 +53,8 @@ class Store:
         self._unsaved: list[tuple[Job, Samples]] = []
         self._saved_at = time.monotonic()
         self._codes: dict[Model, str] = {}
-        self._ids: dict[
-            str, int
-        ] = {}  # kept, so that a job which another process retires takes our rows along
+        # Kept, so that a job which another process retires takes our rows along.
+        self._ids: dict[str, int] = {}
         if not create and not self.path.is_file():
             raise InputError(f"There is no store {self.path}. Check the name.")
         with self._explained():
@@ -81,9 +81,8 @@ class Store:
 
     def _check(self, create: bool) -> None:
         with self._transaction("IMMEDIATE" if create else "DEFERRED"):
-            application, version = (
-                self._db.execute(f"PRAGMA {p}").fetchone()[0] for p in ("application_id", "user_version")
-            )
+            (application,) = self._db.execute("PRAGMA application_id").fetchone()
+            (version,) = self._db.execute("PRAGMA user_version").fetchone()
             if create and not application and not self._db.execute("SELECT 1 FROM sqlite_master").fetchone():
                 for statement in SCHEMA:
                     self._db.execute(statement)
@@ -98,40 +97,34 @@ class Store:
     def code(self, job: Job) -> str:
         model = job.design.model
         if model not in self._codes:
-            code = fingerprint(
-                model
-            )  # twins may differ in something that it cannot see, so they are kept apart
+            code = fingerprint(model)
+            # Twins may differ in something that a fingerprint cannot see, so they are kept apart.
             twins = sum(other.startswith(code) for other in self._codes.values())
             self._codes[model] = f"{code}-{twins}" if twins else code
         return self._codes[model]
 
     def key(self, job: Job) -> str:
         window = float(job.window.warmup), job.window.length
-        return fingerprint(
-            (self.code(job), dict(job.design.parameters), window, job.seed, job.purpose, job.probe)
-        )
+        parameters = dict(job.design.parameters)
+        return fingerprint((self.code(job), parameters, window, job.seed, job.purpose, job.probe))
 
     def load(self, job: Job, replications: range) -> list[Samples]:
         """What is stored of these replications, in consecutive parts."""
-        parts = []
+        parts: list[Samples] = []
         with self._explained():
             found = self._db.execute(
                 "SELECT id, units FROM jobs WHERE key = ? AND NOT stale", (self.key(job),)
             ).fetchone()
             if found is None:
                 return []
-            query = (
-                "SELECT replication, outputs FROM replications WHERE job = ? AND replication >= ? AND "
-                "replication < ?"
-            )
-            cursor, units = (
-                self._db.execute(f"{query} ORDER BY 1", (found[0], replications.start, replications.stop)),
-                json.loads(found[1]),
+            job_id, units = found[0], json.loads(found[1])
+            cursor = self._db.execute(
+                "SELECT replication, outputs FROM replications "
+                "WHERE job = ? AND replication >= ? AND replication < ? ORDER BY 1",
+                (job_id, replications.start, replications.stop),
             )
             while page := cursor.fetchmany(PAGE):
-                for _, run in groupby(enumerate(page), key=lambda pair: pair[1][0] - pair[0]):
-                    indices, texts = zip(*(row for _, row in run), strict=True)
-                    parts.append(Samples.of(indices, [Outcome(json.loads(text), units) for text in texts]))
+                parts.extend(_consecutive(page, units))
         return parts
 
     def add(self, job: Job, samples: Samples) -> None:
@@ -145,20 +138,17 @@ class Store:
         if unsaved:
             with self._transaction():
                 for job, samples in unsaved:
-                    if (key := self.key(job)) not in ids:
+                    key = self.key(job)
+                    if key not in ids:
                         ids[key] = self._register(key, job, samples)
-                    rows = (
-                        (ids[key], int(i), text)
-                        for i, text in zip(samples.replications, _texts(samples), strict=True)
-                    )
+                    numbered = zip(samples.replications, _texts(samples), strict=True)
+                    rows = ((ids[key], int(index), text) for index, text in numbered)
                     self._db.executemany("INSERT OR IGNORE INTO replications VALUES (?, ?, ?)", rows)
-        self._unsaved, self._ids, self._saved_at = [], ids, time.monotonic()
+        self._unsaved, self._ids = [], ids
+        self._saved_at = time.monotonic()
 
     def _register(self, key: str, job: Job, samples: Samples) -> int:
-        parameters = {
-            k: v if isinstance(v, (str, int)) or v is None else _readable(v)
-            for k, v in job.design.parameters.items()
-        }
+        parameters = {name: _readable(value) for name, value in job.design.parameters.items()}
         probe = "" if job.probe is replication else type(job.probe).__name__
         model = job.design.model.name, self.code(job), json.dumps(parameters)
         self._db.execute(
@@ -184,13 +174,11 @@ class Store:
         )
         with self._explained():
             for *about, parameters, outputs in self._db.execute(f"{query} ORDER BY id, replication"):
-                row = dict(zip(names, about, strict=True)) | {"stale": bool(about[2]), "seed": int(about[3])}
-                for kind, text in (("parameter", parameters), ("output", outputs)):
-                    row |= {
-                        f"{k} ({kind})" if k in row else k: v
-                        for k, v in json.loads(text).items()
-                        if not k.startswith(HIDDEN)
-                    }
+                row = dict(zip(names, about, strict=True))
+                row["stale"] = bool(row["stale"])
+                row["seed"] = int(row["seed"])
+                row |= _further_columns(row, "parameter", parameters)
+                row |= _further_columns(row, "output", outputs)
                 yield row
 
     def close(self) -> None:
@@ -200,7 +188,23 @@ class Store:
             self._db.close()
 
 
+def _consecutive(rows: list[tuple[int, str]], units: dict[str, str]) -> Iterator[Samples]:
+    """Sorted rows of (replication, outputs), cut wherever a replication is absent."""
+    # Within a stretch, a replication's number stays the same distance from its position.
+    for _, stretch in groupby(enumerate(rows), key=lambda pair: pair[1][0] - pair[0]):
+        indices, texts = zip(*(row for _, row in stretch), strict=True)
+        yield Samples.of(indices, [Outcome(json.loads(text), units) for text in texts])
+
+
+def _further_columns(row: dict[str, Any], kind: str, text: str) -> dict[str, Any]:
+    """From a JSON object. A name that the row already has is marked with its kind."""
+    shown = {name: value for name, value in json.loads(text).items() if not name.startswith(HIDDEN)}
+    return {f"{name} ({kind})" if name in row else name: value for name, value in shown.items()}
+
+
 def _readable(value: Any) -> Any:
+    if value is None or isinstance(value, (str, int)):
+        return value
     return value if isinstance(value, float) and math.isfinite(value) else repr(value)[:1000]
 
 

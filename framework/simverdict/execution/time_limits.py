@@ -27,7 +27,8 @@ def _ring(*_: object) -> None:
 def limited(seconds: float, what: str) -> Iterator[None]:
     """By a signal, which also ends a sleep; where there is none, by an exception set in this thread."""
     by_signal = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
-    thread, over = ctypes.c_ulong(threading.get_ident()), threading.Event()
+    thread = ctypes.c_ulong(threading.get_ident())
+    over = threading.Event()
 
     def keep_ringing() -> None:
         wait = seconds

@@ -28,7 +28,8 @@ class Workers:
     """Any `concurrent.futures.Executor`. It is the user's, so it is never shut down or replaced."""
 
     def __init__(self, executor: Any, count: int | None) -> None:
-        self._executor, self._count = executor, count or getattr(executor, "_max_workers", None) or cores()
+        self._executor = executor
+        self._count = count or getattr(executor, "_max_workers", None) or cores()
 
     @property
     def count(self) -> int:
@@ -81,13 +82,16 @@ class DaskWorkers(Workers):
 
     def __init__(self, client: Any) -> None:
         self._ours = isinstance(client, str)
-        self._client, self._counted_at = _connect(client) if self._ours else client, float("-inf")
+        self._client = _connect(client) if self._ours else client
+        self._counted_at = float("-inf")
         super().__init__(self._client.get_executor(pure=False), 1)
 
     @property
     def count(self) -> int:
         if time.monotonic() - self._counted_at > 2:
-            self._count, self._counted_at = max(sum(self._client.nthreads().values()), 1), time.monotonic()
+            threads = sum(self._client.nthreads().values())
+            self._count = max(threads, 1)
+            self._counted_at = time.monotonic()
         return self._count
 
     def close(self) -> None:

@@ -19,12 +19,12 @@ class Grave(str):
 
 def missing(samples: Mapping[str, Samples], outputs: list[str]) -> list[str]:
     """The outputs that had no observation in some replications."""
-    found = [
-        f"{output} in {count:,} of {len(sample):,}" + (f" for {label}" if len(samples) > 1 else "")
-        for label, sample in samples.items()
-        for output in outputs
-        if (count := int(np.isnan(sample.column(output)).sum()))
-    ]
+    found = []
+    for label, sample in samples.items():
+        where = f" for {label}" if len(samples) > 1 else ""
+        for output in outputs:
+            if count := int(np.isnan(sample.column(output)).sum()):
+                found.append(f"{output} in {count:,} of {len(sample):,}{where}")
     if not found:
         return []
     never = all(np.isnan(sample.column(outputs[0])).all() for sample in samples.values())
@@ -68,7 +68,8 @@ def too_skewed(columns: Mapping[str, Array], most: float = 0.45) -> list[str]:
 
 def never_varied(columns: Mapping[str, Array]) -> list[str]:
     """The caveat for values whose spread says nothing, because there was none."""
-    if not (same := [name for name, x in columns.items() if len(x) > 1 and not np.ptp(x)]):
+    same = [name for name, x in columns.items() if len(x) > 1 and not np.ptp(x)]
+    if not same:
         return []
     return [
         f"{listing(same, 4)} was the same in every replication. Unless it is meant to be, a rare event has "

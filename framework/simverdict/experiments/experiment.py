@@ -33,6 +33,41 @@ def versions() -> dict[str, str]:
     return {"simverdict": __version__, "python": platform.python_version(), **libraries}
 
 
+class _NeededOutputs:
+    """Raises for a needed output that does not turn up.
+
+    Not at once, because some outputs appear only in some replications.
+    """
+
+    def __init__(self, needs: Sequence[str]) -> None:
+        self._needs = needs
+        self._seen: dict[str, None] = {}
+        self._replications = 0
+        self._began = time.monotonic()
+
+    def watch(self, samples: Samples) -> None:
+        if all(output in self._seen for output in self._needs):
+            return
+        self._seen.update(dict.fromkeys(samples.outputs))
+        self._replications += len(samples)
+        waited = time.monotonic() - self._began
+        if self._replications >= PATIENT_REPLICATIONS or waited > PATIENT_SECONDS:
+            self.check()
+
+    def check(self) -> None:
+        for output in self._needs:
+            one_of("output", output, self._seen)
+
+
+def _with_caveats(conclusion: str, warnings: Sequence[str]) -> str:
+    if not warnings:
+        return conclusion
+    if any(isinstance(warning, Grave) for warning in warnings):
+        conclusion = f"This cannot be trusted. It would have read: {conclusion}"
+    caveats = "caveat" if len(warnings) == 1 else f"{len(warnings)} caveats"
+    return f"{conclusion} Mind the {caveats} below."
+
+
 class Experiment:
     """One call of a procedure. `arguments` are its own, as they go on record."""
 
@@ -46,7 +81,7 @@ class Experiment:
     ) -> None:
         self.procedure, self.arguments = procedure, arguments
         self.designs = {str(designs): designs} if isinstance(designs, Design) else designs
-        self.settings = settings(options, arguments, next(iter(self.designs.values())))
+        self.settings = settings(options, arguments, self._first_design)
         self.seed, self.confidence = self.settings.seed, self.settings.confidence
         self.level = percent(self.confidence)
         self.runner = Runner(
@@ -61,20 +96,17 @@ class Experiment:
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         self.runner.close()
         if kind is KeyboardInterrupt:
-            kept = (
-                "It is in the store; run again to resume."
-                if self.settings.store
-                else "A store would have kept it."
-            )
-            page = self.page(
-                f"{self.procedure}, interrupted",
-                f"This is what had finished, not an answer. {kept}",
-                [],
-                [],
-                [],
-                "",
-            )
-            raise Interrupted(so_far(page, self.known(), self.confidence)) from None
+            raise Interrupted(so_far(self._interrupted_page(), self.known(), self.confidence)) from None
+
+    def _interrupted_page(self) -> Page:
+        stored = self.settings.store
+        kept = "It is in the store; run again to resume." if stored else "A store would have kept it."
+        conclusion = f"This is what had finished, not an answer. {kept}"
+        return self.page(f"{self.procedure}, interrupted", conclusion, [], [], [], "")
+
+    @property
+    def _first_design(self) -> Design:
+        return next(iter(self.designs.values()))
 
     def _finished(self) -> dict[str, Array]:
         requests = zip(self.runner.requests, self.runner.finished(), strict=False)
@@ -92,7 +124,9 @@ class Experiment:
 
     def in_one_run(self) -> None:
         """For a procedure that keeps runs alive in this process: say which options it cannot honour."""
-        if idle := [k for k in ("store", "executor", "time_limit") if getattr(self.settings, k) is not None]:
+        options = ("store", "executor", "time_limit")
+        idle = [name for name in options if getattr(self.settings, name) is not None]
+        if idle:
             text = (
                 f"{self.procedure} keeps its runs alive in this process, "
                 f"so {listing(idle)} had no effect on them."
@@ -111,29 +145,15 @@ class Experiment:
     def run(
         self, pieces: Iterable[tuple[Job, range]], needs: Sequence[str] = (), seconds: float = math.inf
     ) -> list[Samples]:
-        """The samples of each piece. A misspelt output in `needs` stops the work soon.
-
-        Not at once, because some outputs appear only in some replications.
-        """
-        outputs: dict[str, None] = {}
-        count, began = 0, time.monotonic()
-
-        def check() -> None:
-            for output in needs:
-                one_of("output", output, outputs)
+        """The samples of each piece. A misspelt output in `needs` stops the work soon."""
+        needed = _NeededOutputs(needs)
 
         def watch(samples: Samples) -> None:
-            nonlocal count
             self.units |= samples.units
-            if any(output not in outputs for output in needs):
-                outputs.update(dict.fromkeys(samples.outputs))
-                if (
-                    count := count + len(samples)
-                ) >= PATIENT_REPLICATIONS or time.monotonic() - began > PATIENT_SECONDS:
-                    check()
+            needed.watch(samples)
 
         found = self.runner.run([Piece(*piece) for piece in pieces], watch, seconds)
-        check()
+        needed.check()
         return found
 
     def run_all(self, jobs: Iterable[Job], replications: range, needs: Sequence[str] = ()) -> list[Samples]:
@@ -148,13 +168,12 @@ class Experiment:
 
     @property
     def time_unit(self) -> str:
-        return next(iter(self.designs.values())).model.time_unit
+        return self._first_design.model.time_unit
 
     def _leaks(self) -> list[str]:
         return [
             f"{model.name} adds to {name!r} and reads it, but it is made outside the function, "
-            "so one replication "
-            "may see the values of those before. Make it inside the function."
+            "so one replication may see the values of those before. Make it inside the function."
             for model in dict.fromkeys(design.model for design in self.designs.values())
             for name in carried_over(model.function)
         ]
@@ -170,25 +189,31 @@ class Experiment:
     ) -> Page:
         """The page of a result, with the record of how it came about."""
         self.runner.close()
-        warnings = sorted(
-            dict.fromkeys([*warnings, *self.runner.warnings, *self._leaks()]),
-            key=lambda w: not isinstance(w, Grave),
-        )
-        if warnings and isinstance(warnings[0], Grave):
-            conclusion = f"This cannot be trusted. It would have read: {conclusion}"
-        if warnings:
-            conclusion += f" Mind the {'caveat' if len(warnings) == 1 else f'{len(warnings)} caveats'} below."
-        designs = self.designs.items()
-        chosen = {**self.arguments, "seed": self.seed, "confidence": self.confidence}
-        record = {
+        distinct = dict.fromkeys([*warnings, *self.runner.warnings, *self._leaks()])
+        grave_first = sorted(distinct, key=lambda warning: not isinstance(warning, Grave))
+        conclusion = _with_caveats(conclusion, grave_first)
+        return Page(title, conclusion, tables, charts, grave_first, method, self._record(), self._command())
+
+    @property
+    def _chosen(self) -> dict[str, Any]:
+        return {**self.arguments, "seed": self.seed, "confidence": self.confidence}
+
+    def _record(self) -> dict[str, Any]:
+        window = vars(self).get("window", Window())  # only if it is known: finding it may take pilot runs
+        designs = {
+            name: {"model": design.model.name, "parameters": design.parameters}
+            for name, design in self.designs.items()
+        }
+        return {
             "procedure": self.procedure,
-            "designs": {name: {"model": d.model.name, "parameters": d.parameters} for name, d in designs},
-            "settings": chosen
-            | vars(self).get("window", Window())._asdict()
-            | {"time_unit": self.time_unit or None},
+            "designs": designs,
+            "settings": {**self._chosen, **window._asdict(), "time_unit": self.time_unit or None},
             "versions": versions(),
         }
-        given = [f"{k}={v!r}" for k, v in (chosen | self.settings.window).items() if v is not None]
-        subject = dict(designs) if len(designs) > 1 else next(iter(self.designs.values()))
-        command = f"sv.{self.procedure}({subject!r}, {', '.join(given)})"
-        return Page(title, conclusion, tables, charts, warnings, method, record, command)
+
+    def _command(self) -> str:
+        """The Python that makes this call again."""
+        subject = dict(self.designs) if len(self.designs) > 1 else self._first_design
+        keywords = self._chosen | self.settings.window
+        given = ", ".join(f"{name}={value!r}" for name, value in keywords.items() if value is not None)
+        return f"sv.{self.procedure}({subject!r}, {given})"

@@ -22,9 +22,8 @@ def so_far(page: Page, values: Mapping[str, Array], confidence: float) -> Result
     """Fill a page with the mean of each of `values`."""
     seen = {name: x[~np.isnan(x)] for name, x in values.items()}
     estimates = {name: output_interval(x, confidence) for name, x in seen.items() if len(x) > 1}
-    page.tables = [
-        Table("Means so far", [{"of": k, **interval_cells(e), "n": e.n} for k, e in estimates.items()])
-    ]
+    rows = [{"of": name, **interval_cells(estimate), "n": estimate.n} for name, estimate in estimates.items()]
+    page.tables = [Table("Means so far", rows)]
     page.charts = [Intervals("Means so far", "mean", estimates)] if estimates else []
     page.interrupted = True
     return Result(page, estimates)

@@ -69,7 +69,8 @@ class Result:
 
         from simverdict.presentation.plots import draw
 
-        charts = [*self._page.charts] or [chart for part in self._page.parts for chart in part.charts[:1]]
+        first_of_each_part = [chart for part in self._page.parts for chart in part.charts[:1]]
+        charts = list(self._page.charts) or first_of_each_part
         if not charts:
             raise InputError("This result has nothing to plot; print it instead.")
         figure = draw(charts, pyplot.figure())

@@ -63,25 +63,25 @@ class Space:
 
     def parameters(self, point: Iterable[float]) -> dict[str, Any]:
         """The values at a snapped point."""
-        return {
-            name: min(axis.low + float(u) * (axis.high - axis.low), axis.high)
-            if isinstance(axis, Real)
-            else axis[int(u * len(axis))]
-            for name, axis, u in zip(self.names, self.axes, point, strict=True)
-        }
+        return {name: _value(axis, u) for name, axis, u in zip(self.names, self.axes, point, strict=True)}
 
     def point(self, parameters: Mapping[str, Any]) -> Array:
         """The point of these values; a coordinate is NaN where its value is not in the space."""
+        values = [parameters.get(name) for name in self.names]
+        return np.array([_coordinate(axis, value) for axis, value in zip(self.axes, values, strict=True)])
 
-        def coordinate(axis: Real | Sequence[Any], value: Any) -> float:
-            if not isinstance(axis, Real):
-                return (axis.index(value) + 0.5) / len(axis) if value in axis else math.nan
-            inside = isinstance(value, (int, float)) and axis.low <= value <= axis.high
-            return (value - axis.low) / (axis.high - axis.low) if inside else math.nan
 
-        return np.array(
-            [coordinate(axis, parameters.get(k)) for k, axis in zip(self.names, self.axes, strict=True)]
-        )
+def _value(axis: Real | Sequence[Any], coordinate: float) -> Any:
+    if isinstance(axis, Real):
+        return min(axis.low + float(coordinate) * (axis.high - axis.low), axis.high)
+    return axis[int(coordinate * len(axis))]
+
+
+def _coordinate(axis: Real | Sequence[Any], value: Any) -> float:
+    if isinstance(axis, Real):
+        inside = isinstance(value, (int, float)) and axis.low <= value <= axis.high
+        return (value - axis.low) / (axis.high - axis.low) if inside else math.nan
+    return (axis.index(value) + 0.5) / len(axis) if value in axis else math.nan
 
 
 def _axis(design: Design, name: str, axis: Any) -> Real | Sequence[Any]:

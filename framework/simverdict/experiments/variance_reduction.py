@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simverdict.errors import InputError, one_of, positive
 from simverdict.execution.jobs import Probe
@@ -53,29 +54,17 @@ class Reduction:
         sampling: Mapping[str, Any] | None = None,
         little: Mapping[str, float | str] | None = None,
     ) -> "Reduction":
-        names = (
-            (controls,)
-            if isinstance(controls, str)
-            else ()
-            if isinstance(controls, bool)
-            else tuple(controls or ())
-        )
+        names = _named_streams(controls)
         for argument, value in (("sampling", sampling), ("little", little)):
             if not isinstance(value or {}, Mapping):
                 raise InputError(f"{argument} must be a dict by name, not {value!r}.")
-        rates, sampled = {}, {k: as_distribution(v) for k, v in (sampling or {}).items()}
+        sampled = {name: as_distribution(value) for name, value in (sampling or {}).items()}
+        rates = {}
         if antithetic or controls or sampling or little:
             run = Run(design, Key())
             for name in (*names, *sampled):
                 one_of("stream", name, run.streams)
-            resources = [name.removesuffix(".served") for name in run.gauges() if name.endswith(".served")]
-            for name, rate in (little or {}).items():
-                if isinstance(rate, str):
-                    rate = 1 / positive(
-                        f"The mean of {rate}",
-                        run.streams[one_of("stream", rate, run.streams)].distribution.mean,
-                    )
-                rates[one_of("resource", name, resources)] = positive(f"The rate of arrivals at {name}", rate)
+            rates = _arrival_rates(run, little or {})
         return cls(bool(antithetic), names if controls else None, sampled, rates)
 
     @property
@@ -93,8 +82,10 @@ class Reduction:
 
     @property
     def arguments(self) -> dict[str, Any]:
-        controls = None if self.controls is None else list(self.controls) or True
-        return {"antithetic": self.antithetic or None, "controls": controls} | {
+        controls = None if self.controls is None else (list(self.controls) or True)
+        return {
+            "antithetic": self.antithetic or None,
+            "controls": controls,
             "sampling": dict(self.sampling) or None,
             "little": dict(self.little) or None,
         }
@@ -124,7 +115,8 @@ class Reduction:
         return np.stack(columns, axis=2) if columns else np.zeros((len(samples), 3, 0))
 
     def weights(self, samples: Samples) -> Array:
-        return np.exp(self._sums(samples, list(self.sampling))[:, 2].sum(axis=1))
+        log_ratios = self._sums(samples, list(self.sampling))[:, 2]
+        return np.exp(log_ratios.sum(axis=1))
 
     def column(self, samples: Samples, output: str) -> Array:
         """The output in each replication: by Little's law where that was asked for."""
@@ -139,20 +131,24 @@ class Reduction:
         weights = self.weights(samples)
         if observed.sum() < 2 or not (weights * observed).any():
             return Reduced(np.empty(0), 1.0)
-        values = weights * y
-        if not observed.all():  # a mean over some replications is a ratio, which is linearised
-            mean = values[observed].sum() / weights[observed].sum()
-            values = mean + np.where(observed, weights * (y - mean), 0) / (weights * observed).mean()
-        plain = np.nanvar(direct) / observed.mean()
+        values = _weighted(y, weights, observed)
         if self.sampling:
-            plain = max(float(np.nanmean(weights * direct**2)) - values.mean() ** 2, 0.0)
-        streams = [name.removeprefix(SUMS) for name in samples.columns if name.startswith(SUMS)]
-        controls = self._sums(samples, () if self.controls is None else self.controls or streams)[:, :2]
-        runs = 1 + self.antithetic
-        rows = np.column_stack([values, controls.reshape(len(y), -1)])[: len(y) // runs * runs]
-        rows = rows.reshape(-1, runs, rows.shape[1]).mean(axis=1)
-        values = controlled(rows[:, 0], rows[:, 1:])
-        return Reduced(values, variance_ratio(plain, runs * values.var()))
+            second_moment = float(np.nanmean(weights * direct**2))
+            plain_variance = max(second_moment - values.mean() ** 2, 0.0)
+        else:
+            plain_variance = np.nanvar(direct) / observed.mean()
+        runs = 2 if self.antithetic else 1
+        rows = _group_means(np.column_stack([values, self._control_variates(samples)]), runs)
+        reduced = controlled(rows[:, 0], rows[:, 1:])
+        return Reduced(reduced, variance_ratio(plain_variance, runs * reduced.var()))
+
+    def _control_variates(self, samples: Samples) -> Array:
+        """A row for each replication, with the two sums of mean 0 of each controlling stream."""
+        if self.controls is None:
+            return np.zeros((len(samples), 0))
+        every_stream = [name.removeprefix(SUMS) for name in samples.columns if name.startswith(SUMS)]
+        sums = self._sums(samples, self.controls or every_stream)
+        return sums[:, :2].reshape(len(samples), -1)
 
     def sentence(self, gain: float) -> str:
         if not self:
@@ -160,28 +156,69 @@ class Reduction:
         names = " and ".join(self.names)
         if gain < NO_GAIN:
             return f" There was no gain from {names} (a variance ratio of {gain:.2g})."
-        return (
-            f" With {names} the variance is {figure(gain, gain) if gain < np.inf else 'infinitely many'} "
-            "times smaller."
-        )
+        times = figure(gain, gain) if gain < np.inf else "infinitely many"
+        return f" With {names} the variance is {times} times smaller."
 
     def doubts(self, samples: Samples, output: str) -> list[str]:
         found: list[str] = []
-        if self.sampling and (
-            size := effective_size(np.nan_to_num(self.weights(samples) * samples.column(output)))
-        ) < min(LEAST_EFFECTIVE, len(samples) / 3):
-            found.append(
-                Grave(
-                    f"The weights have degenerated: for {output}, {len(samples):,} replications are worth "
-                    f"{size:.1f}, so the interval cannot be trusted. Sample closer to the model's "
-                    "distributions, or shorten the run."
-                )
-            )
-        if self.indirect(output):
-            gap = (self.column(samples, output) - samples.column(output)) * self.weights(samples)
-            if len(gap := gap[~np.isnan(gap)]) > 1 and 0 not in mean_interval(gap, 0.999):
-                found.append(little_fails(output))
+        if self.sampling:
+            weighted = self.weights(samples) * samples.column(output)
+            size = effective_size(np.nan_to_num(weighted))
+            if size < min(LEAST_EFFECTIVE, len(samples) / 3):
+                found.append(_degenerate(output, len(samples), size))
+        if self.indirect(output) and self._contradicts_little(samples, output):
+            found.append(little_fails(output))
         return found
+
+    def _contradicts_little(self, samples: Samples, output: str) -> bool:
+        gaps = (self.column(samples, output) - samples.column(output)) * self.weights(samples)
+        gaps = gaps[~np.isnan(gaps)]
+        return len(gaps) > 1 and 0 not in mean_interval(gaps, 0.999)
+
+
+def _named_streams(controls: Controls) -> tuple[str, ...]:
+    if isinstance(controls, str):
+        return (controls,)
+    if isinstance(controls, bool):
+        return ()
+    return tuple(controls or ())
+
+
+def _arrival_rates(run: Run, little: Mapping[str, float | str]) -> dict[str, float]:
+    """By resource. Each is given as a number, or as the name of the stream of the gaps."""
+    resources = [name.removesuffix(".served") for name in run.gauges() if name.endswith(".served")]
+    rates = {}
+    for name, rate in little.items():
+        if isinstance(rate, str):
+            gaps = run.streams[one_of("stream", rate, run.streams)]
+            rate = 1 / positive(f"The mean of {rate}", gaps.distribution.mean)
+        rate = positive(f"The rate of arrivals at {name}", rate)
+        rates[one_of("resource", name, resources)] = rate
+    return rates
+
+
+def _weighted(y: Array, weights: Array, observed: NDArray[np.bool_]) -> Array:
+    """A value for every replication. A mean over only some of them is a ratio, which is linearised."""
+    values = weights * y
+    if observed.all():
+        return values
+    mean = values[observed].sum() / weights[observed].sum()
+    deviations = np.where(observed, weights * (y - mean), 0)
+    return mean + deviations / (weights * observed).mean()
+
+
+def _group_means(rows: Array, size: int) -> Array:
+    """Of each `size` consecutive rows; a remainder is dropped."""
+    complete = rows[: len(rows) // size * size]
+    return complete.reshape(-1, size, rows.shape[1]).mean(axis=1)
+
+
+def _degenerate(output: str, replications: int, effective: float) -> str:
+    return Grave(
+        f"The weights have degenerated: for {output}, {replications:,} replications are worth "
+        f"{effective:.1f}, so the interval cannot be trusted. Sample closer to the model's "
+        "distributions, or shorten the run."
+    )
 
 
 def little_fails(output: str) -> str:

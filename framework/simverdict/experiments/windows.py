@@ -18,15 +18,18 @@ from simverdict.stats.steady import CLEAR_TRANSIENT, drifts
 from simverdict.stats.warmup import abate_whitt, mser_statistic
 
 PILOTS, SLICES, MSER_BATCH = 10, 500, 5
+NEAR_MIDDLE = 0.45  # of a pilot run; a later cut is not believed
 
 
 def shared_window(
     designs: Iterable[Design], settings: Settings, runner: Runner, outputs: Sequence[str]
 ) -> Window:
     """The designs' common length, and the longest of their warm-ups. MSER looks at `outputs`, or at all."""
-    designs, given = list(designs), settings.window
+    designs = list(designs)
+    given = settings.window
     models = dict.fromkeys(design.model for design in designs)
-    if boxes := [model.name for model in models if model.black_box and any(given.values())]:
+    boxes = [model.name for model in models if model.black_box]
+    if boxes and any(given.values()):
         raise InputError(
             f"{boxes[0]} is a black box that runs its own clock, so {listing(given)} cannot apply. "
             "Make it a parameter of the function."
@@ -79,11 +82,12 @@ def mser_share(slices: Array) -> float:
     """The share of a run that MSER-5 cuts from the average of these sliced replications; 0.5 at most."""
     series = Series(*slices.sum(axis=0).T).merged(SLICES // MSER_BATCH)
     statistic = mser_statistic(series)
-    if np.argmin(statistic) >= 0.45 * series.size and drifts(series):
+    if np.argmin(statistic) >= NEAR_MIDDLE * series.size and drifts(series):
         return 0.5
     # Far beyond the first cut that is nearly as good as any, the least value would be chasing noise.
     nearly = int(np.argmax(CLEAR_TRANSIENT * statistic <= statistic.min()))
-    return int(np.argmin(statistic[: max(series.size // 4, nearly * 3 // 2) + 1])) / series.size
+    last_cut = max(series.size // 4, nearly * 3 // 2)
+    return int(np.argmin(statistic[: last_cut + 1])) / series.size
 
 
 def unsettled(design: Design, length: float) -> str:
@@ -99,10 +103,11 @@ def _mser_time(
     """Pilot runs are doubled, up to three times, while the cut is too near their middle to be believed."""
     first = pilot_length(design, length)
     for length in (first, 2 * first, 4 * first, 8 * first):
-        (pilots,) = runner.run([Piece(pilot_job(design, length, seed, outputs), range(PILOTS))])
+        job = pilot_job(design, length, seed, outputs)
+        (pilots,) = runner.run([Piece(job, range(PILOTS))])
         names = [one_of("output", name, pilots.outputs) for name in outputs] or pilots.outputs
         share = max((mser_share(pilots[name]) for name in names), default=0.0)
-        if share < 0.45:
+        if share < NEAR_MIDDLE:
             return share * length
     runner.warnings[unsettled(design, 8 * first)] = None
     return 4 * first
