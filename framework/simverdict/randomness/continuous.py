@@ -65,7 +65,8 @@ class Triangular(Distribution):
 
     def ppf(self, u: Array) -> Array:
         width, rise, fall = self.high - self.low, self.mode - self.low, self.high - self.mode
-        left, right = self.low + np.sqrt(u * width * rise), self.high - np.sqrt((1 - u) * width * fall)
+        left = self.low + np.sqrt(u * width * rise)
+        right = self.high - np.sqrt((1 - u) * width * fall)
         return np.where(u < rise / width, left, right)
 
     def logpdf(self, x: Array) -> Array:
@@ -79,9 +80,9 @@ class Normal(Distribution):
     def __init__(self, *, mean: float, sd: float, low: float | None = None) -> None:
         self._centre, self.sd = real("Normal's mean", mean), real("Normal's sd", sd, 0)
         self.low = None if low is None else real("Normal's low", low, most=self._centre + 30 * self.sd)
-        self.support = (-math.inf if self.low is None else self.low, math.inf)
-        cut = (self.support[0] - self._centre) / self.sd if self.sd else -math.inf
-        self.support = self.support if self.sd else (self._centre, self._centre)
+        least = -math.inf if self.low is None else self.low
+        self.support = (least, math.inf) if self.sd else (self._centre, self._centre)
+        cut = (least - self._centre) / self.sd if self.sd else -math.inf
         self._kept = math.erfc(cut / math.sqrt(2)) / 2
         self.mean = self._centre + self.sd * math.exp(-cut * cut / 2 - LOG_ROOT_TWO_PI) / self._kept
 
@@ -133,7 +134,8 @@ class Gamma(Distribution):
             return gammaincinv(self.shape, u) * self.scale
         place = (np.log(u / (1 - u)) + _REACH) / _STEP
         knot = place.astype(int)
-        (a, b, c, d), t = _gamma_spline(self.shape)[:, knot], place - knot
+        a, b, c, d = _gamma_spline(self.shape)[:, knot]
+        t = place - knot
         return np.exp(a + t * (b + t * (c + t * d))) * self.scale
 
     def logpdf(self, x: Array) -> Array:

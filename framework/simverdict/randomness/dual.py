@@ -22,9 +22,8 @@ class Dual(float):
     def __mul__(self, other: Any) -> Any:
         if not isinstance(other, (float, int)):
             return NotImplemented
-        return dual(
-            self.real * other.real, self.slope * other.real + self.real * getattr(other, "slope", 0.0)
-        )
+        slope = self.slope * other.real + self.real * getattr(other, "slope", 0.0)
+        return dual(self.real * other.real, slope)
 
     def __truediv__(self, other: Any) -> Any:
         return self * (1 / other)
@@ -35,9 +34,8 @@ class Dual(float):
     def __pow__(self, power: Any, modulus: Any = None) -> Any:
         value = self.real**power.real
         by_power = value * math.log(self) * power.slope if isinstance(power, Dual) else 0.0
-        return dual(
-            value, (power.real * value / self.real * self.slope if self else 0 * self.slope) + by_power
-        )
+        by_base = power.real * value / self.real * self.slope if self else 0 * self.slope
+        return dual(value, by_base + by_power)
 
     def __neg__(self) -> Any:
         return dual(-self.real, -self.slope)

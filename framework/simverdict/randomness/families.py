@@ -73,10 +73,14 @@ def _shifted(law: Any, solve: Callable[[Array], Arguments]) -> Callable[[Array],
             shape, _, scale = solve(x - shift)
             return shape, shift, scale
 
-        room = (-math.log(10 * len(x)), math.log(min(10, x.min() / x.std() + 1 / len(x))))
-        return at(
-            optimize.minimize_scalar(lambda g: law.nnlf(at(g), x), bounds=room, options={"xatol": 0.02}).x
-        )
+        narrowest = -math.log(10 * len(x))
+        widest = math.log(min(10, x.min() / x.std() + 1 / len(x)))
+
+        def misfit(log_gap: float) -> float:
+            return law.nnlf(at(log_gap), x)
+
+        found = optimize.minimize_scalar(misfit, bounds=(narrowest, widest), options={"xatol": 0.02})
+        return at(found.x)
 
     return solve_shifted
 
@@ -90,9 +94,8 @@ def _triangular(x: Array) -> Arguments:
 
     def misfit(p: Array) -> float:
         low, mode, high = corners(p)
-        return (
-            len(z) * math.log(high - low) - np.log(np.interp(z, (low, mode, high), (0, 1, 0)) + 1e-300).sum()
-        )
+        heights = np.interp(z, (low, mode, high), (0, 1, 0))
+        return len(z) * math.log(high - low) - np.log(heights + 1e-300).sum()
 
     start = [-4, np.clip(3 * z.mean() - 1, 0.02, 0.98), -4]
     found = optimize.minimize(misfit, start, method="Nelder-Mead", options={"xatol": 0.01, "fatol": 0.01})
@@ -106,18 +109,24 @@ def _negative_binomial(x: Array) -> Arguments:
     def at(log_size: float) -> Arguments:
         return math.exp(log_size), 1 / (1 + x.mean() * math.exp(-log_size))
 
-    return at(
-        optimize.minimize_scalar(lambda s: -times @ stats.nbinom.logpmf(values, *at(s)), bounds=(-6, 12)).x
-    )
+    def misfit(log_size: float) -> float:
+        return -times @ stats.nbinom.logpmf(values, *at(log_size))
+
+    return at(optimize.minimize_scalar(misfit, bounds=(-6, 12)).x)
 
 
 def _binomial(x: Array) -> Arguments:
     values, times = np.unique(x, return_counts=True)
     sizes = np.unique(np.round(x.max() + np.geomspace(1, 5 * x.max(), 100) - 1))
-    size = int(
-        sizes[np.argmax(stats.binom.logpmf(values, sizes[:, None], x.mean() / sizes[:, None]) @ times)]
-    )
+    log_likelihoods = stats.binom.logpmf(values, sizes[:, None], x.mean() / sizes[:, None]) @ times
+    size = int(sizes[np.argmax(log_likelihoods)])
     return size, x.mean() / size
+
+
+def _geometric(x: Array) -> Arguments:
+    """scipy's counts from 1, so it is shifted for data that have a 0."""
+    shift = -1 if x.min() == 0 else 0
+    return 1 / (x.mean() - shift), shift
 
 
 def _positive(x: Array) -> Any:
@@ -180,7 +189,7 @@ FAMILIES = (
         lambda x: (x.mean(),),
         lambda m: discrete.Poisson(mean=m),
     ),
-    Family("geometric", stats.geom, 1, len, lambda x: (1 / (x.mean() + (x.min() == 0)), -int(x.min() == 0))),
+    Family("geometric", stats.geom, 1, len, _geometric),
     Family("negative binomial", stats.nbinom, 2, lambda x: x.var() > x.mean(), _negative_binomial),
     Family("binomial", stats.binom, 2, lambda x: x.var() < x.mean(), _binomial),
 )

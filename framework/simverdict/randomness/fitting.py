@@ -40,33 +40,38 @@ class Fitted(NamedTuple):
             raise ValueError(f"The {family.name} family does not suit these values.")
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
-            return cls(family, tuple(a if type(a) is int else float(a) for a in family.solve(x)), step)
+            arguments = tuple(a if type(a) is int else float(a) for a in family.solve(x))
+        return cls(family, arguments, step)
 
     def _between(self, x: Array) -> tuple[Array, Array]:
         """The distribution function at both ends of what each value may have been before rounding."""
-        return self.family.law.cdf(x - self.step / 2, *self.arguments), self.family.law.cdf(
-            x + self.step / 2, *self.arguments
-        )
+        cdf, half_step = self.family.law.cdf, self.step / 2
+        return cdf(x - half_step, *self.arguments), cdf(x + half_step, *self.arguments)
+
+    def _cell_chances(self, x: Array) -> Array:
+        """Of rounding to each value. In the upper half the survival function keeps more digits."""
+        below, above = self._between(x)
+        sf, half_step = self.family.law.sf, self.step / 2
+        from_the_top = sf(x - half_step, *self.arguments) - sf(x + half_step, *self.arguments)
+        return np.where(below > 0.5, from_the_top, above - below)
 
     def bic(self, x: Array) -> float:
         """Rounded values count by the chance of their cell, so that counts and measures compete fairly."""
-        law, (values, times) = self.family.law, np.unique(x, return_counts=True)
+        values, times = np.unique(x, return_counts=True)
         with np.errstate(all="ignore"):
             if self.step:
-                below, above = self._between(values)
-                far = law.sf(values - self.step / 2, *self.arguments) - law.sf(
-                    values + self.step / 2, *self.arguments
-                )
-                logs = np.log(np.where(below > 0.5, far, above - below))
+                logs = np.log(self._cell_chances(values))
             else:
-                logs = law.logpdf(values, *self.arguments)
+                logs = self.family.law.logpdf(values, *self.arguments)
         return float(self.family.free * math.log(len(x)) - 2 * times @ logs)
 
     def distance(self, x: Array) -> float:
         """Kolmogorov and Smirnov's."""
         values, times = np.unique(x, return_counts=True)
-        (below, above), upto = self._between(values), np.cumsum(times) / len(x)
-        return float(max(np.abs(upto - above).max(), np.abs(upto - times / len(x) - below).max()))
+        below, above = self._between(values)
+        share_up_to = np.cumsum(times) / len(x)
+        share_below = share_up_to - times / len(x)
+        return float(max(np.abs(share_up_to - above).max(), np.abs(share_below - below).max()))
 
     def p_value(self, x: Array, rng: np.random.Generator) -> float:
         """By a parametric bootstrap that rounds and refits, so it allows for the estimated parameters.
@@ -87,13 +92,16 @@ class Fitted(NamedTuple):
 
 def ranked_fits(x: Array, kind: str | None) -> list[tuple[float, Fitted]]:
     """(BIC, fit) for each family that suits, best first."""
-    step, found = 1.0 if kind == "counts" else resolution(x), []
-    whole = step == 1 and x.min() >= 0
+    step = 1.0 if kind == "counts" else resolution(x)
+    may_be_counts = step == 1 and x.min() >= 0 and kind != "continuous"
+    may_be_continuous = kind != "counts"
+    found = []
     for family in FAMILIES:
-        if (whole and kind != "continuous") if family.counts else kind != "counts":
+        if may_be_counts if family.counts else may_be_continuous:
             with suppress(*UNSUITABLE):
                 fitted = Fitted.to(x, family, step)
                 family.distribution(fitted.arguments)
-                if math.isfinite(bic := fitted.bic(x)):
+                bic = fitted.bic(x)
+                if math.isfinite(bic):
                     found.append((bic, fitted))
     return sorted(found, key=lambda pair: pair[0])

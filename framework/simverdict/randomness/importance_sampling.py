@@ -19,26 +19,34 @@ def log_ratio(x: Array, wanted: Distribution, used: Distribution) -> Array:
 
 def check_covers(name: str, used: Distribution, wanted: Distribution) -> None:
     """Values that are never sampled would be left out of the mean without a sign."""
-    probes = wanted.ppf(np.concatenate([[2.0**-53], np.linspace(0.001, 0.999, 101), [1 - 2.0**-53]]))
-    listed = [getattr(d, "values", None) for d in (used, wanted) if not getattr(d, "_numeric", True)]
-    alike = used.discrete == wanted.discrete and (not listed or listed[1:] == listed[:1])
-    if (
-        not alike
-        or hasattr(wanted, "data")
-        or np.isneginf(log_ratio(probes[1:-1], used, wanted)).any()
-        or (not wanted.discrete and not used.support[0] <= probes[0] <= probes[-1] <= used.support[1])
-    ):
+    if not _covers(used, wanted):
         raise InputError(
             f"Sampling {name!r} from {used!r} cannot stand for the model's {repr(wanted)[:80]}. "
             "Choose a distribution of the same kind that can give every value which the model's can."
         )
 
 
+def _covers(used: Distribution, wanted: Distribution) -> bool:
+    probes = wanted.ppf(np.concatenate([[2.0**-53], np.linspace(0.001, 0.999, 101), [1 - 2.0**-53]]))
+    if used.discrete != wanted.discrete or _labels(used) != _labels(wanted) or hasattr(wanted, "data"):
+        return False
+    if np.isneginf(log_ratio(probes[1:-1], used, wanted)).any():
+        return False
+    return wanted.discrete or used.support[0] <= probes[0] <= probes[-1] <= used.support[1]
+
+
+def _labels(distribution: Any) -> list[Any] | None:
+    """The values of a choice among things other than numbers, whose quantiles are only positions."""
+    return None if getattr(distribution, "_numeric", True) else distribution.values
+
+
 class Switch:
     """Says whether the sampling distributions are on, and holds the log likelihood ratio since they were."""
 
     def __init__(self, depth: float) -> None:
-        self.on, self.log_ratio, self.depth = False, 0.0, depth
+        self.on = False
+        self.log_ratio = 0.0
+        self.depth = depth
 
 
 class _WeighedStream(Stream):
@@ -52,7 +60,8 @@ class _WeighedStream(Stream):
 def switching(key: Key, name: str, wanted: Distribution, used: Distribution, switch: Switch) -> Stream:
     """Follows `used` while the switch is on, which goes off when the ratio has fallen to its depth."""
     check_covers(name, used, wanted)
-    stream, other = Stream(key, name, wanted), _WeighedStream(key, f"{name}\0sampling", used)
+    stream = Stream(key, name, wanted)
+    other = _WeighedStream(key, f"{name}\0sampling", used)
     other.wanted = wanted
     plain, tilted = stream.draw, other.draw
 

@@ -30,14 +30,18 @@ class SlopedStream(Stream):
         self._nudges = nudges
 
     def values(self, u: Array) -> list[Any]:
-        draws, own = super().values(u), self.distribution
-        if own.discrete or not any(self.name in lower for lower, _, _ in self._nudges):
+        draws = super().values(u)
+        if self.distribution.discrete or not any(self.name in lower for lower, _, _ in self._nudges):
             return draws
-        slopes = [
-            (higher[self.name].ppf(u) - lower[self.name].ppf(u)) / distance if self.name in lower else 0 * u
-            for lower, higher, distance in self._nudges
-        ]
-        return list(map(dual, draws, slopes[0].tolist() if len(slopes) == 1 else np.column_stack(slopes)))
+        by_parameter = [self._slopes(nudge, u) for nudge in self._nudges]
+        by_draw = by_parameter[0].tolist() if len(by_parameter) == 1 else np.column_stack(by_parameter)
+        return list(map(dual, draws, by_draw))
+
+    def _slopes(self, nudge: Nudge, u: Array) -> Array:
+        lower, higher, distance = nudge
+        if self.name not in lower:
+            return 0 * u
+        return (higher[self.name].ppf(u) - lower[self.name].ppf(u)) / distance
 
 
 class SwingingStream(SlopedStream):
@@ -55,11 +59,14 @@ class SwingingStream(SlopedStream):
 
 def log_ratios(stream: Stream, others: Sequence[Distribution | None], positions: Array) -> Array:
     """For each other distribution, the log likelihood ratio of the stream's first so many draws."""
-    found, done = np.zeros((len(positions), len(others))), 0
+    found = np.zeros((len(positions), len(others)))
+    done = 0
     for x in stream.replay():
-        own, upto = stream.distribution.logpdf(x), np.clip(positions - done, 0, len(x)).astype(int)
+        own = stream.distribution.logpdf(x)
+        upto = np.clip(positions - done, 0, len(x)).astype(int)
         for column, other in enumerate(others):
             if other is not None:
-                found[:, column] += np.concatenate([[0], np.cumsum(other.logpdf(x) - own)])[upto]
+                running = np.concatenate([[0], np.cumsum(other.logpdf(x) - own)])
+                found[:, column] += running[upto]
         done += len(x)
     return found

@@ -27,15 +27,16 @@ class Schedule:
             (real("A Schedule's time", t, 0), real("A Schedule's value", v, 0)) for t, v in pairs
         )
         self.repeat = None if repeat is None else positive("repeat", repeat)
-        whole = ((0.0, 0.0),) * (self.points[0][0] > 0) + self.points
-        self._times, self._values = zip(*whole, strict=True)
+        from_zero = ((0.0, 0.0), *self.points) if self.points[0][0] > 0 else self.points
+        self._times, self._values = zip(*from_zero, strict=True)
         for before, after in pairwise((*self._times, self.repeat or math.inf)):
             if after <= before:
                 raise InputError(
                     f"A Schedule's times must rise and stay below repeat, but {after:g} follows {before:g}."
                 )
-        spans = zip(self._values, pairwise((*self._times, self.repeat or self._times[-1])), strict=True)
-        self._areas = list(accumulate((value * (end - start) for value, (start, end) in spans), initial=0.0))
+        spans = pairwise((*self._times, self.repeat or self._times[-1]))
+        areas = (value * (end - start) for value, (start, end) in zip(self._values, spans, strict=True))
+        self._areas = list(accumulate(areas, initial=0.0))
 
     def _locate(self, time: float) -> tuple[float, float, int]:
         cycles, time = divmod(time, self.repeat) if self.repeat else (0, time)
@@ -61,16 +62,16 @@ class Schedule:
             cycles, area = divmod(area, self._areas[-1])
             offset = cycles * self.repeat
         i = min(bisect_right(self._areas, area), len(self._times)) - 1
-        return (
-            offset + self._times[i] + (area - self._areas[i]) / self._values[i]
-            if self._values[i]
-            else math.inf
-        )
+        if not self._values[i]:
+            return math.inf
+        return offset + self._times[i] + (area - self._areas[i]) / self._values[i]
 
     def _changes(self) -> Iterator[tuple[float, float]]:
         """Every (time, value) from time 0 on, and at last (infinity, 0)."""
-        for offset in (cycle * self.repeat for cycle in count()) if self.repeat else (0.0,):
-            yield from ((offset + time, value) for time, value in zip(self._times, self._values, strict=True))
+        offsets = (cycle * self.repeat for cycle in count()) if self.repeat else (0.0,)
+        for offset in offsets:
+            for time, value in zip(self._times, self._values, strict=True):
+                yield offset + time, value
         yield math.inf, 0.0
 
     def __eq__(self, other: object) -> bool:
@@ -80,4 +81,5 @@ class Schedule:
         return hash((self.points, self.repeat))
 
     def __repr__(self) -> str:
-        return f"Schedule({list(self.points)}{f', repeat={self.repeat}' if self.repeat else ''})"
+        repeat = f", repeat={self.repeat}" if self.repeat else ""
+        return f"Schedule({list(self.points)}{repeat})"

@@ -43,7 +43,8 @@ class SummingStream(Stream):
         draws = self.distribution._draws(x, self._made)
         centred = x - self._mean if math.isfinite(self._mean) else u - 0.5
         logs = 0 * u if self._wanted is None else log_ratio(x, self._wanted, self.distribution)
-        terms = np.array([centred, centred * (self._made + np.arange(len(u))), logs])[:, : len(draws)]
+        numbers = self._made + np.arange(len(u))
+        terms = np.array([centred, centred * numbers, logs])[:, : len(draws)]
         self._sums = np.cumsum(np.hstack([self._sums[:, -1:], terms]), axis=1)
         return draws
 

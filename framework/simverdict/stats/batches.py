@@ -53,7 +53,8 @@ def _sliding(series: Series, weight: Callable[[Array], Array]) -> tuple[float, i
     deviations = series.merged(1024).deviations()
     size = max(len(deviations) // count, 2)
     weights = weight((np.arange(size) + 0.5) / size)
-    variance = np.mean(np.convolve(deviations, weights, "valid") ** 2) / (weights @ weights) / len(deviations)
+    sums = np.convolve(deviations, weights, "valid")
+    variance = np.mean(sums**2) / (weights @ weights) / len(deviations)
     return float(variance * (1 + correlation) / (1 - correlation)), len(deviations) // size
 
 
@@ -74,6 +75,5 @@ def _independent(deviations: Array) -> bool:
 
 def _interval(series: Series, variance: float, df: float, confidence: float) -> Estimate:
     skew = skew_of_mean(series.merged(128).deviations())
-    return skewed_interval(
-        series.mean, math.sqrt(variance), df, skew, confidence, round(series.weights.sum())
-    )
+    n = round(series.weights.sum())
+    return skewed_interval(series.mean, math.sqrt(variance), df, skew, confidence, n)

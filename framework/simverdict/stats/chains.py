@@ -11,6 +11,7 @@ import numpy as np
 
 from simverdict.errors import InputError, real, whole
 from simverdict.stats.controls import variance_ratio
+from simverdict.stats.estimate import Array
 from simverdict.stats.series import MOST_SLICES, Series
 from simverdict.stats.steady import SteadyEstimate, judge
 
@@ -36,37 +37,51 @@ def discrete_time_conversion(
     `rates` gives the rates out of each state as {next state: rate}: a dict by state, or a function of the
     state; or it is a square matrix, whose diagonal is ignored.
     """
-    jumps, rng = whole("jumps", jumps, 100, 20_000_000), np.random.default_rng(whole("seed", seed, 0))
+    jumps = whole("jumps", jumps, 100, 20_000_000)
+    rng = np.random.default_rng(whole("seed", seed, 0))
+    rewards, mean_holds = _walk(rates, reward, start, rng.random(jumps))
+    random_holds = mean_holds * rng.standard_exponential(jumps)
+    converted = Series(rewards * mean_holds, mean_holds)
+    plain = Series(rewards * random_holds, random_holds)
+    gain = variance_ratio(plain.merged(64).deviations().var(), converted.merged(64).deviations().var())
+    estimate = judge(converted.merged(MOST_SLICES), "batch-means", confidence)
+    return ChainEstimate(**asdict(replace(estimate, n=jumps)), variance_reduction=gain)
+
+
+def _walk(
+    rates: Any, reward: Callable[[Any], float], state: Hashable, uniforms: Array
+) -> tuple[Array, Array]:
+    """The reward and the mean holding time of each state on a path, with one jump for each uniform."""
 
     @cache
     def exits(state: Any) -> tuple[list[Any], list[float], float]:
-        try:
-            row = rates(state) if callable(rates) else rates[state]
-        except (KeyError, IndexError):
-            raise InputError(
-                f"There are no rates out of the state {state!r}; add them, or give start=."
-            ) from None
-        pairs = row.items() if isinstance(row, Mapping) else enumerate(row)
-        moves = {
-            to: real(f"The rate from {state!r} to {to!r}", rate, 0)
-            for to, rate in pairs
-            if to != state and rate
-        }
-        if not moves:
-            raise InputError(
-                f"The chain never leaves the state {state!r}, so it has no steady state to estimate."
-            )
-        return (
-            list(moves),
-            list(accumulate(moves.values())),
-            real(f"The reward of {state!r}", reward(state) + 0),
-        )
+        moves = _moves(rates, state)
+        edges = list(accumulate(moves.values()))
+        return list(moves), edges, real(f"The reward of {state!r}", reward(state) + 0)
 
-    rewards, holds, state = np.empty(jumps), np.empty(jumps), start
-    for i, u in enumerate(map(float, rng.random(jumps))):
+    rewards, holds = np.empty(len(uniforms)), np.empty(len(uniforms))
+    for i, u in enumerate(map(float, uniforms)):
         targets, edges, rewards[i] = exits(state)
-        holds[i], state = 1 / edges[-1], targets[bisect_right(edges, u * edges[-1], hi=len(edges) - 1)]
-    converted, plain = (Series(rewards * h, h) for h in (holds, holds * rng.standard_exponential(jumps)))
-    gain = variance_ratio(*(series.merged(64).deviations().var() for series in (plain, converted)))
-    estimate = judge(converted.merged(MOST_SLICES), "batch-means", confidence)
-    return ChainEstimate(**asdict(replace(estimate, n=jumps)), variance_reduction=gain)
+        total_rate = edges[-1]
+        holds[i] = 1 / total_rate
+        state = targets[bisect_right(edges, u * total_rate, hi=len(edges) - 1)]
+    return rewards, holds
+
+
+def _moves(rates: Any, state: Any) -> dict[Any, float]:
+    """The rate to each state that can follow this one."""
+    try:
+        row = rates(state) if callable(rates) else rates[state]
+    except (KeyError, IndexError):
+        raise InputError(
+            f"There are no rates out of the state {state!r}; add them, or give start=."
+        ) from None
+    pairs = row.items() if isinstance(row, Mapping) else enumerate(row)
+    moves = {
+        to: real(f"The rate from {state!r} to {to!r}", rate, 0) for to, rate in pairs if to != state and rate
+    }
+    if not moves:
+        raise InputError(
+            f"The chain never leaves the state {state!r}, so it has no steady state to estimate."
+        )
+    return moves

@@ -25,7 +25,9 @@ class Digest:
         rank = (np.cumsum(weights) - weights / 2) / weights.sum()
         cluster = ((np.arcsin(2 * rank - 1) / math.pi + 0.5) * self.CLUSTERS).astype(int)
         sizes, sums = np.bincount(cluster, weights), np.bincount(cluster, weights * means)
-        self._means, self._weights = sums[sizes > 0] / sizes[sizes > 0], sizes[sizes > 0].astype(float)
+        filled = sizes > 0
+        self._means = sums[filled] / sizes[filled]
+        self._weights = sizes[filled].astype(float)
 
     def quantile(self, q: float, latest: Sequence[float] = ()) -> float:
         """The quantile of what was added and of `latest`, interpolated as numpy does; NaN if empty."""
@@ -37,5 +39,6 @@ class Digest:
 
     def _with(self, values: Sequence[float]) -> tuple[Array, Array]:
         means = np.concatenate([self._means, np.asarray(values, dtype=float)])
+        weights = np.concatenate([self._weights, np.ones(len(values))])
         order = np.argsort(means, kind="stable")
-        return means[order], np.concatenate([self._weights, np.ones(len(values))])[order]
+        return means[order], weights[order]

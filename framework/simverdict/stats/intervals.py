@@ -62,7 +62,8 @@ def proportion_interval(successes: int, n: int, confidence: float = 0.95) -> Est
     from scipy.special import betaincinv
 
     n = whole("n", n, 1)
-    k, tail = whole("successes", successes, 0, n), (1 - fraction("confidence", confidence)) / 2
+    k = whole("successes", successes, 0, n)
+    tail = (1 - fraction("confidence", confidence)) / 2
     low = float(betaincinv(k, n - k + 1, tail)) if k else 0.0
     high = float(betaincinv(k + 1, n - k, 1 - tail)) if k < n else 1.0
     return Estimate(k / n, low, high, confidence, n)
@@ -83,13 +84,16 @@ def skew_of_mean(x: Array) -> float:
 
 def skewed_interval(mean: float, error: float, df: float, skew: float, confidence: float, n: int) -> Estimate:
     """Student's interval, lengthened on the side of the skew as by Willink, and shortened on neither."""
-    plain, t, a = (
-        t_interval(mean, error, df, confidence, n),
-        t_quantile((1 + confidence) / 2, df),
-        abs(skew) / 6,
-    )
-    reach = error * max(t, (1 - math.cbrt(1 - 6 * a * (t + a))) / (2 * a) if a > 1e-6 else t)
+    plain = t_interval(mean, error, df, confidence, n)
+    t = t_quantile((1 + confidence) / 2, df)
+    reach = error * max(t, _willink_quantile(t, skew))
     return replace(plain, high=plain.mean + reach) if skew > 0 else replace(plain, low=plain.mean - reach)
+
+
+def _willink_quantile(t: float, skew: float) -> float:
+    """What takes the place of Student's quantile on the side of the skew."""
+    a = abs(skew) / 6
+    return (1 - math.cbrt(1 - 6 * a * (t + a))) / (2 * a) if a > 1e-6 else t
 
 
 def skew_adjusted_interval(x: ArrayLike, confidence: float = 0.95) -> Estimate:
@@ -111,10 +115,14 @@ def skewed_mean(x: Array, confidence: float) -> Estimate:
 def degrees_of_freedom(deviations: Array) -> float:
     """Those of the variance, by the kurtosis: few, if a few values carry most of it."""
     squares = deviations**2
-    return min(len(squares) - 1, 2 * squares.sum() ** 2 / (squares @ squares)) if squares.any() else 1
+    if not squares.any():
+        return 1
+    by_kurtosis = 2 * squares.sum() ** 2 / (squares @ squares)
+    return min(len(squares) - 1, by_kurtosis)
 
 
 def heavy_tailed_mean(x: Array, confidence: float) -> Estimate:
     """For values with heavy tails as well as skew, such as products of an output and its score."""
-    error, df = x.std(ddof=1) / math.sqrt(len(x)), degrees_of_freedom(x - x.mean())
+    error = x.std(ddof=1) / math.sqrt(len(x))
+    df = degrees_of_freedom(x - x.mean())
     return skewed_interval(x.mean(), error, df, skew_of_mean(x), confidence, len(x))

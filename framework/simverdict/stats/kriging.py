@@ -43,8 +43,10 @@ class Kriging:
                 trial = self.logs.copy()
                 trial[i] = np.clip(trial[i] + sign * step, least, most)
                 changed = self._process(self.x, trial) if i >= LENGTH else process
-                if (found := self._solve(changed, trial))[0] < best[0]:
-                    best, process, self.logs[:] = found, changed, trial
+                found = self._solve(changed, trial)
+                if found[0] < best[0]:
+                    best, process = found, changed
+                    self.logs[:] = trial
                     break
         _, self._factor, self._weights, self._variance = best
         return self
@@ -68,9 +70,8 @@ class Kriging:
     def _trend(self, x: Array) -> Array:
         u = x[:, ~self.categorical]
         first, second = np.triu_indices(u.shape[1], 1)
-        return np.hstack(
-            [np.ones((len(u), 1)), u, u * u, u[:, first] * u[:, second] / max(u.shape[1] - 1, 1)]
-        )
+        interactions = u[:, first] * u[:, second] / max(u.shape[1] - 1, 1)
+        return np.hstack([np.ones((len(u), 1)), u, u * u, interactions])
 
     def _process(self, x: Array, logs: Array) -> Array:
         """Matérn's 5/2 correlation between x and the data."""

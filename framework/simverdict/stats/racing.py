@@ -31,7 +31,8 @@ class Track:
     """A design's running statistics."""
 
     def __init__(self, lane: Lane) -> None:
-        self._lane, self._marks = lane, Thinned(MOST_MARKS, 3)
+        self._lane = lane
+        self._marks = Thinned(MOST_MARKS, 3)
         self._marks.keep((0, 0, 0))
         self.events, self._next_mark = 0, MARK_EVERY
         self._batches: dict[float, tuple[float, Array]] = {}
@@ -74,14 +75,16 @@ class Track:
             ends = np.arange(BATCHES + 1) * (until / BATCHES)
             totals, weights = np.interp(ends, times, totals), np.interp(ends, times, weights)
             mean = float(totals[-1] / weights[-1]) if weights[-1] else math.nan
-            self._batches[until] = mean, np.diff(totals - mean * weights) * BATCHES / (weights[-1] or 1)
+            deviations = np.diff(totals - mean * weights) * BATCHES / (weights[-1] or 1)
+            self._batches[until] = mean, deviations
         return self._batches[until]
 
 
 def gap(a: Track, b: Track, until: float | None = None) -> tuple[float, float]:
     """a − b up to a time, or over the stretch that both have run; and its standard error by batch means."""
     until = until or min(a.time, b.time)
-    (of_a, about_a), (of_b, about_b) = a.batches(until), b.batches(until)
+    of_a, about_a = a.batches(until)
+    of_b, about_b = b.batches(until)
     about = about_a - about_b
     return of_a - of_b, math.sqrt(about @ about / (BATCHES * (BATCHES - 1)))
 
@@ -97,6 +100,10 @@ def paired_leader(tracks: Sequence[Track]) -> int:
     return int(np.argmin(np.nan_to_num(gaps, nan=math.inf)))
 
 
+def _warming_up(tracks: Sequence[Track]) -> bool:
+    return sum(track.events for track in tracks) < WARMUP_EVENTS or not all(track.weight for track in tracks)
+
+
 def equal(tracks: Sequence[Track], rng: np.random.Generator, indifference: float) -> list[int]:
     return [MARK_EVERY * (1 + tracks[0].events // 20_000)] * len(tracks)
 
@@ -106,7 +113,7 @@ def time_dilation(tracks: Sequence[Track], rng: np.random.Generator, indifferenc
 
     D is the distance to the best design outside one's own indifference set.
     """
-    if sum(track.events for track in tracks) < WARMUP_EVENTS or not all(track.weight for track in tracks):
+    if _warming_up(tracks):
         return [max(RENEWAL // len(tracks), 1)] * len(tracks)
     means = [track.mean for track in tracks]
     best = min(means)
@@ -125,7 +132,7 @@ def paired(tracks: Sequence[Track], rng: np.random.Generator, indifference: floa
     longer one, and so on, until two run to the horizon. None is dropped for good, so an unlucky start is
     outlived.
     """
-    if sum(track.events for track in tracks) < WARMUP_EVENTS or not all(track.weight for track in tracks):
+    if _warming_up(tracks):
         return [MARK_EVERY] * len(tracks)
     horizon = sorted(track.time for track in tracks)[-2]
     while True:
@@ -149,8 +156,10 @@ def _reject(alive: list[Track], until: float, share: float, indifference: float)
     """
     alive.sort(key=lambda track: track.batches(until)[0])
     while len(alive) > 2 and share >= 0.3 ** (len(alive) - 2):
-        gaps = (gap(alive[-1], better, until) for better in alive[: min(3, len(alive) - 1)])
-        judged = alive[-1].events * until / alive[-1].time >= LEAST_JUDGED
+        worst = alive[-1]
+        leaders = alive[: min(3, len(alive) - 1)]
+        gaps = (gap(worst, leader, until) for leader in leaders)
+        judged = worst.events * until / worst.time >= LEAST_JUDGED
         beaten = judged and any(g + indifference >= CLEAR * error for g, error in gaps)
         if share < 2 / len(alive) and not beaten:
             return

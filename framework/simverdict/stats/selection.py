@@ -29,10 +29,12 @@ class Ledger:
 
     def fill(self, designs: ArrayLike, counts: ArrayLike) -> None:
         """Bring these designs up to these numbers of observations."""
-        wanted = zip(*(a.tolist() for a in np.broadcast_arrays(designs, counts)), strict=True)
+        designs, counts = np.broadcast_arrays(designs, counts)
+        wanted = zip(designs.tolist(), counts.tolist(), strict=True)
         requests = [(i, range(self.counts[i], n)) for i, n in wanted if n > self.counts[i]]
         for (i, replications), values in zip(requests, self._draw(requests), strict=True):
-            self.values[i], self.counts[i] = np.concatenate([self.values[i], values]), replications.stop
+            self.values[i] = np.concatenate([self.values[i], values])
+            self.counts[i] = replications.stop
 
     def matrix(self, designs: Counts, count: int) -> Array:
         return np.array([self.values[i][:count] for i in designs])
@@ -45,7 +47,8 @@ class Ledger:
 
     def leader(self) -> int:
         """The best against the design with the most replications, so that like is compared with like."""
-        return int(np.argmin(self.against(int(np.argmax(self.counts)))[0]))
+        gaps, _ = self.against(int(np.argmax(self.counts)))
+        return int(np.argmin(gaps))
 
 
 class Choice(NamedTuple):
@@ -79,7 +82,8 @@ def kim_nelson(ledger: Ledger, first: int, indifference: float, confidence: floa
     """
     alive, variances = _first_stage(ledger, first)
     eta = ((2 * (1 - confidence) / (len(alive) - 1)) ** (-2 / (first - 1)) - 1) / 2
-    reach, count = eta * (first - 1) * variances / indifference, first
+    reach = eta * (first - 1) * variances / indifference
+    count = first
     while True:
         sums = np.array([ledger.values[i].sum() for i in alive])
         allowance = np.maximum(reach - indifference * count / 2, 0)
@@ -99,8 +103,10 @@ def two_stage(ledger: Ledger, first: int, indifference: float, confidence: float
     t = t_quantile(1 - (1 - confidence) / (len(designs) - 1), first - 1)
     needed = max(first, math.ceil(t * t * variances.max() / indifference**2))
     ledger.fill(designs, min(needed, ledger.budget // len(designs)))
-    best, complete = ledger.leader(), bool(ledger.counts[0] == needed)
-    return Choice(best, [best] if complete else against_the_best(ledger, confidence)[1], complete)
+    best = ledger.leader()
+    complete = bool(ledger.counts[0] == needed)
+    contenders = [best] if complete else against_the_best(ledger, confidence)[1]
+    return Choice(best, contenders, complete)
 
 
 def subset(ledger: Ledger, first: int, indifference: float, confidence: float) -> Choice:
@@ -120,16 +126,17 @@ def ocba(ledger: Ledger, first: int, indifference: float, confidence: float) -> 
         best = ledger.leader()
         gaps, variances = ledger.against(best)
         # A gap is not believed to be smaller than a part of its own standard error.
-        shares = variances / np.maximum(
-            np.maximum(gaps, indifference) ** 2, variances / ledger.counts / 4 + 1e-300
-        )
+        least_squared_gaps = variances / ledger.counts / 4 + 1e-300
+        squared_gaps = np.maximum(np.maximum(gaps, indifference) ** 2, least_squared_gaps)
+        shares = variances / squared_gaps
         if not shares.any():
             break
         shares[best] = shares.max()
         counts = ledger.counts.copy()
-        for _ in range(min(ledger.left, max(int(counts.sum()) // 10, 4))):
-            lag = shares / counts
-            counts[best if counts[best] < counts.max() else np.argmax(lag)] += 1
+        step = min(ledger.left, max(int(counts.sum()) // 10, 4))
+        for _ in range(step):
+            furthest_behind = best if counts[best] < counts.max() else np.argmax(shares / counts)
+            counts[furthest_behind] += 1
         ledger.fill(designs, counts)
     return Choice(ledger.leader(), against_the_best(ledger, confidence)[1], True)
 
@@ -139,31 +146,36 @@ def against_the_best(ledger: Ledger, confidence: float) -> tuple[list[Estimate],
 
     Each pair is compared over the replications that both have, with Bonferroni's one-sided t.
     """
+    gaps, margins = _pairwise_gaps(ledger, confidence)
+    np.fill_diagonal(gaps, -np.inf)
+    leader = ledger.leader()
+    surely_behind_by = (gaps - margins).max(axis=1)
+    possible = surely_behind_by <= 0
+    possible[leader] = True
+    lows = np.minimum(surely_behind_by, 0)
+    highs = (gaps + margins)[:, possible].max(axis=1, initial=0)
+    means = gaps[:, leader].copy()
+    means[leader] = gaps[leader].max()
+    means = np.clip(means, lows, highs)
+    rows = zip(means.tolist(), lows.tolist(), highs.tolist(), ledger.counts.tolist(), strict=True)
+    estimates = [Estimate(mean, low, high, confidence, n) for mean, low, high, n in rows]
+    return estimates, np.flatnonzero(possible).tolist()
+
+
+def _pairwise_gaps(ledger: Ledger, confidence: float) -> tuple[Array, Array]:
+    """The mean of design i less that of design j, and its one-sided margin."""
     counts, size = ledger.counts, len(ledger.counts)
     gaps, margins = np.zeros((size, size)), np.zeros((size, size))
     for count in np.unique(counts).tolist():
         rows, columns = np.flatnonzero(counts == count), np.flatnonzero(counts >= count)
         a, b = ledger.matrix(rows, count), ledger.matrix(columns, count)
         t = t_quantile(1 - (1 - confidence) / (size - 1), count - 1)
-        gap, margin = (
-            a.mean(axis=1)[:, None] - b.mean(axis=1),
-            t * np.sqrt(difference_variances(a, b) / count),
-        )
-        gaps[np.ix_(rows, columns)], margins[np.ix_(rows, columns)] = gap, margin
-        gaps[np.ix_(columns, rows)], margins[np.ix_(columns, rows)] = -gap.T, margin.T
-    np.fill_diagonal(gaps, -np.inf)
-    lows = np.minimum((gaps - margins).max(axis=1), 0)
-    possible = (gaps - margins).max(axis=1) <= 0
-    possible[leader := ledger.leader()] = True
-    highs = (gaps + margins)[:, possible].max(axis=1, initial=0)
-    means = gaps[:, leader].copy()
-    means[leader] = gaps[leader].max()
-    found = zip(
-        np.clip(means, lows, highs).tolist(), lows.tolist(), highs.tolist(), counts.tolist(), strict=True
-    )
-    return [Estimate(m, low, high, confidence, n) for m, low, high, n in found], np.flatnonzero(
-        possible
-    ).tolist()
+        gap = a.mean(axis=1)[:, None] - b.mean(axis=1)
+        margin = t * np.sqrt(difference_variances(a, b) / count)
+        block, mirror = np.ix_(rows, columns), np.ix_(columns, rows)
+        gaps[block], margins[block] = gap, margin
+        gaps[mirror], margins[mirror] = -gap.T, margin.T
+    return gaps, margins
 
 
 METHODS = {"kn": kim_nelson, "two-stage": two_stage, "ocba": ocba, "subset": subset}

@@ -31,15 +31,19 @@ def settle(
     nearly narrow enough, the run goes on by CONFIRMATION and must satisfy then; and the interval is
     widened by RESERVE, for the favour that remains; not for `cycles`, whose degrees of freedom allow for it.
     """
-    target, satisfied = min(FIRST, most), False
+    reserve = 1.0 if cycles else RESERVE
+    target = min(FIRST, most)
+    satisfied = False
     while True:
-        reached, estimate = extend_to(target), _widened(look(), 1.0 if cycles else RESERVE)
+        reached = extend_to(target)
+        estimate = _widened(look(), reserve)
         need = max(precision.shortfall(estimate), 1.5 if estimate.problem else 0.0)
         hopeless = reached >= PATIENCE.get(estimate.problem or "", most)
         if (need <= 1 and satisfied) or hopeless or reached < target or reached >= most:
             return estimate
         satisfied = need <= 1.2
-        target = min(int(reached * (CONFIRMATION if satisfied else np.clip(need**0.5, 1.15, 2))), most)
+        growth = CONFIRMATION if satisfied else np.clip(need**0.5, 1.15, 2)
+        target = min(int(reached * growth), most)
 
 
 def _widened(e: SteadyEstimate, factor: float) -> SteadyEstimate:
@@ -50,7 +54,10 @@ def _widened(e: SteadyEstimate, factor: float) -> SteadyEstimate:
 
 def check_method(method: str, quantile: float | None) -> None:
     one_of("method", method, METHODS)
-    if quantile is not None and fraction("quantile", quantile) and method == "regenerative":
+    if quantile is None:
+        return
+    fraction("quantile", quantile)
+    if method == "regenerative":
         raise InputError("A quantile needs the method 'batch-means' or 'area', not 'regenerative'.")
 
 
@@ -59,13 +66,15 @@ class _Record:
 
     def __init__(self, method: str, quantile: float | None, confidence: float) -> None:
         check_method(method, quantile)
-        self.method, self.quantile, self.confidence = method, quantile, fraction("confidence", confidence)
+        self.method, self.quantile = method, quantile
+        self.confidence = fraction("confidence", confidence)
         self.kept = Thinned(MOST_SLICES, 2) if quantile is None else Thinned(MOST_VALUES)
         self.total, self.count = 0.0, 0
 
     def add(self, x: ArrayLike, starts: ArrayLike | None) -> None:
         x = observations(x, 1)
-        if (self.method == "regenerative") != (starts is not None and np.shape(starts) == x.shape):
+        has_starts = starts is not None and np.shape(starts) == x.shape
+        if has_starts != (self.method == "regenerative"):
             raise InputError(
                 "`starts` goes with the method 'regenerative': one True or False for each observation, "
                 "True where a cycle begins."
@@ -129,13 +138,9 @@ def steady_to_precision(
     def extend_to(count: int) -> int:
         while record.count < count:
             more = draw(min(count - record.count, 2**15))
-            record.add(*(more if isinstance(more, tuple) else (more, None)))
+            x, starts = more if isinstance(more, tuple) else (more, None)
+            record.add(x, starts)
         return record.count
 
-    return settle(
-        extend_to,
-        record.look,
-        Precision.checked(precision, absolute),
-        whole("most", most, 1),
-        method == "regenerative",
-    )
+    target = Precision.checked(precision, absolute)
+    return settle(extend_to, record.look, target, whole("most", most, 1), cycles=method == "regenerative")

@@ -51,8 +51,10 @@ class Thinned:
     """Every `step`-th item of a sequence, from the first; the step doubles to keep `most` or fewer."""
 
     def __init__(self, most: int, *shape: int) -> None:
-        self._items, self._held = np.empty((most + 1, *shape)), 0
-        self._most, self._seen, self.step = most, 0, 1
+        self._items = np.empty((most + 1, *shape))
+        self._most = most
+        self._held = self._seen = 0
+        self.step = 1
 
     @property
     def items(self) -> Array:
@@ -71,7 +73,8 @@ class Thinned:
 
     def offer(self, count: int, pick: Callable[[slice], Array]) -> None:
         """`due` and `keep` for `count` items at once, of which `pick` makes only those that are kept."""
-        first, self._seen = self._seen, self._seen + count
+        first = self._seen
+        self._seen += count
         while self._seen > self._most * self.step:
             self._halve()
         kept = pick(slice(-first % self.step, None, self.step))
@@ -80,4 +83,6 @@ class Thinned:
 
     def _halve(self) -> None:
         kept = self.items[::2]
-        self._items[: len(kept)], self._held, self.step = kept, len(kept), 2 * self.step
+        self._items[: len(kept)] = kept
+        self._held = len(kept)
+        self.step *= 2

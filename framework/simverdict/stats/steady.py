@@ -48,7 +48,8 @@ def judge(series: Series, method: str, confidence: float, delete: bool = True) -
     transient = 0 if method == "regenerative" else _transient(series)
     cut = max(transient, series.size // 50) if delete and method != "regenerative" else 0
     kept = series.after(cut)
-    problem, lengthen = _problem(kept, method, unsettled=transient > cut or transient > 0.45 * series.size)
+    unsettled = transient > cut or transient > 0.45 * series.size
+    problem, lengthen = _problem(kept, method, unsettled)
     if problem and drifts(series):
         problem, lengthen = DRIFTING, max(lengthen, 10.0)
     estimate = METHODS[method](kept, confidence)
@@ -71,8 +72,12 @@ def judge_quantile(x: Array, p: float, method: str, confidence: float, delete: b
     margin = max(share.high - share.mean, share.mean - share.low)
     low, high = np.quantile(kept, np.clip([p - margin, p + margin], 0, 1)).tolist()
     found = replace(whole, mean=value, low=low, high=high)
-    problem, lengthen = (RARE, 4.0) if margin > min(p, 1 - p) / 2 else _problem(above, method, False)
-    return found if whole.problem else replace(found, problem=problem, lengthen=lengthen)
+    if whole.problem:
+        return found
+    if margin > min(p, 1 - p) / 2:
+        return replace(found, problem=RARE, lengthen=4.0)
+    problem, lengthen = _problem(above, method, unsettled=False)
+    return replace(found, problem=problem, lengthen=lengthen)
 
 
 def _transient(series: Series) -> int:
@@ -90,7 +95,8 @@ def _problem(series: Series, method: str, unsettled: bool) -> tuple[str | None, 
     deviations = series.merged(PROBE_BATCHES).deviations()
     if not deviations.any():
         return CONSTANT, 10.0
-    if (count := int(np.count_nonzero(series.weights))) < PROBE_BATCHES:
+    count = int(np.count_nonzero(series.weights))
+    if count < PROBE_BATCHES:
         return EMPTY, 2 * PROBE_BATCHES / count
     correlation, skew = lag_one(deviations), abs(skew_of_mean(deviations))
     if correlation > MOST_CORRELATION and method != "regenerative":

@@ -53,7 +53,9 @@ def wanted(x: Array, precision: Precision, confidence: float) -> int:
         shortfall = min(shortfall, (estimate.half_width / floor) ** 2)
     squares = (x - x.mean()) ** 2
     doubt = squares.std() / squares.mean() / math.sqrt(len(x)) if squares.any() else 0.0
-    need = max(shortfall * (1 + 1.3 * doubt), 0 if is_binary(x) else (skew_of_mean(x) / MOST_SKEW) ** 2)
+    for_precision = shortfall * (1 + 1.3 * doubt)
+    for_normality = 0 if is_binary(x) else (skew_of_mean(x) / MOST_SKEW) ** 2
+    need = max(for_precision, for_normality)
     return len(x) if need <= 1 else math.ceil(len(x) * np.clip(need, 1.2, 2))
 
 
@@ -69,7 +71,11 @@ def mean_to_precision(
 
     It also ends at `most` observations, and when the mean is shown to be near 0.
     """
-    target, x, most = Precision.checked(precision, absolute), np.empty(0), whole("most", most, 2)
-    while (count := min(wanted(x, target, confidence), most) - len(x)) > 0:
-        x = np.concatenate([x, observations(draw(count), count, "draw(n)")])
-    return skew_adjusted_interval(x, confidence)
+    target = Precision.checked(precision, absolute)
+    most = whole("most", most, 2)
+    x = np.empty(0)
+    while True:
+        more = min(wanted(x, target, confidence), most) - len(x)
+        if more <= 0:
+            return skew_adjusted_interval(x, confidence)
+        x = np.concatenate([x, observations(draw(more), more, "draw(n)")])

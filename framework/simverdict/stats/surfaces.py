@@ -41,12 +41,15 @@ def lack_of_fit(residuals: Array, spread: float) -> float:
     """
     from scipy.special import fdtrc
 
-    n, means = len(residuals), residuals.mean(axis=0)
+    n = len(residuals)
+    means = residuals.mean(axis=0)
     if np.abs(means).max() <= 1e-9 * spread:
         return 1.0
     variances = np.linalg.svd(residuals - means, compute_uv=False) ** 2 / (n - 1)
     if variances.sum() <= (1e-9 * spread) ** 2:
         return 0.0
-    df = variances.sum() ** 2 / (variances @ variances)
-    df = float(np.clip((n * df - 2) / max(n - 1 - df, 1), 1, len(means)))
-    return float(fdtrc(df, df * (n - 1), n * (means @ means) / variances.sum()))
+    box_df = variances.sum() ** 2 / (variances @ variances)
+    corrected_df = (n * box_df - 2) / max(n - 1 - box_df, 1)
+    df = float(np.clip(corrected_df, 1, len(means)))
+    statistic = n * (means @ means) / variances.sum()
+    return float(fdtrc(df, df * (n - 1), statistic))

@@ -18,7 +18,8 @@ def time_budget_means(
     them. "finish-first" lets one finish only if it is the processor's first, and is exactly unbiased.
     """
     x, ends = np.asarray(values, dtype=float), np.asarray(durations, dtype=float)
-    if x.ndim != 2 or x.shape != ends.shape or len(x) < 2 or not (np.isfinite(x + ends) & (ends >= 0)).all():
+    shaped = x.ndim == 2 and x.shape == ends.shape and len(x) >= 2
+    if not shaped or not (np.isfinite(x + ends) & (ends >= 0)).all():
         raise InputError(
             "values and durations must be finite and alike in shape, with a row for each of 2+ processors."
         )
@@ -28,7 +29,8 @@ def time_budget_means(
             f"A processor runs out of replications within the budget of {budget:g}; give more columns."
         )
     count = finished.sum(axis=1)
-    sums, in_hand = (x * finished).sum(axis=1), x[np.arange(len(x)), count]
+    sums = (x * finished).sum(axis=1)
+    in_hand = x[np.arange(len(x)), count]
     pooled = (sums + in_hand).sum() / (count + 1).sum()
     by_processor = {
         "naive": sums / np.maximum(count, 1),

@@ -30,7 +30,8 @@ def abate_whitt(
             "Add capacity, or study a fixed length with a warm-up given as a time."
         )
     gap = 1 - fraction("closeness", closeness)
-    mean_service, servers = positive("mean_service", mean_service), whole("servers", servers, 1)
+    mean_service = positive("mean_service", mean_service)
+    servers = whole("servers", servers, 1)
     c = (2 + rho + math.sqrt(rho**2 + 4 * rho)) / 4
     services = 2 * c * math.log(1 / (gap * (1 + 2 * c))) / (1 - rho) ** 2
     filling = -math.log(gap) if servers > 1 else 0.0
@@ -44,7 +45,8 @@ def mser(x: ArrayLike, batch: int = 5) -> int:
     """
     x = observations(x, 2 * whole("batch", batch, 1))
     means = x[: len(x) // batch * batch].reshape(-1, batch).mean(axis=1)
-    return batch * int(np.argmin(mser_statistic(Series(means, np.ones(len(means))))))
+    statistic = mser_statistic(Series(means, np.ones(len(means))))
+    return batch * int(np.argmin(statistic))
 
 
 def mser_statistic(series: Series) -> Array:
