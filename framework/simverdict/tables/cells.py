@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Callable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +39,8 @@ def kind(text: str) -> str:
         return "number"
     if CLOCK.fullmatch(text):
         return "clock"
-    if len(ends := PERIOD.split(text)) == 2 and all(CLOCK.fullmatch(end) for end in ends):
+    ends = PERIOD.split(text)
+    if len(ends) == 2 and all(CLOCK.fullmatch(end) for end in ends):
         return "period"
     return "stamp" if WORDED.fullmatch(text) and len(text.split()) < 7 and not text[:12].isalpha() else "text"
 
@@ -47,7 +49,8 @@ def _reading(text: str, decimal: str) -> float | None:
     """The number if `decimal` is its decimal mark, and the other mark can only be between thousands."""
     other = "." if decimal == "," else ","
     whole, _, fraction = text.lstrip("'").replace("−", "-").partition(decimal)
-    if re.search(grouping := f"[{other}'’ \xa0\u202f]", whole):
+    grouping = f"[{other}'’ \xa0\u202f]"
+    if re.search(grouping, whole):
         if not re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({grouping}\d\d\d?)*{grouping}\d{{3}}", whole):
             return None
         whole = re.sub(grouping, "", whole)
@@ -63,11 +66,13 @@ def _decimal_mark(grid: Grid, cells: Sequence[Cell]) -> str:
     open_cells = [cell for cell in cells if not isinstance(cell.text, Exact) and re.search("[.,]", cell.text)]
     if "decimal" in grid.format or not open_cells:
         return grid.format.get("decimal", ".")
-    elsewhere = (text for line in grid.lines[:1000] for text in line.cells if kind(text) == "number")
-    for texts in ((cell.text for cell in open_cells), (t for t in elsewhere if not isinstance(t, Exact))):
-        for text in texts:
-            if len(marks := [mark for mark in ".," if _reading(text, mark) is not None]) == 1:
-                return marks[0]
+    in_column = (cell.text for cell in open_cells)
+    in_file = (text for line in grid.lines[:1000] for text in line.cells if not isinstance(text, Exact))
+    numbers_in_file = (text for text in in_file if kind(text) == "number")
+    for text in chain(in_column, numbers_in_file):
+        marks = [mark for mark in ".," if _reading(text, mark) is not None]
+        if len(marks) == 1:
+            return marks[0]
     doubtful = open_cells[0]
     if kind(doubtful.text) != "number" or ("," not in doubtful.text and grid.separator != ";"):
         return "."
@@ -89,22 +94,20 @@ def numbers(grid: Grid, cells: Sequence[Cell]) -> Array:
     mark = _decimal_mark(grid, cells)
 
     def read(text: str) -> float | None:
-        return (
-            float(text)
-            if isinstance(text, Exact)
-            else _reading(text, mark)
-            if NUMBER.fullmatch(text)
-            else None
-        )
+        if isinstance(text, Exact):
+            return float(text)
+        return _reading(text, mark) if NUMBER.fullmatch(text) else None
 
     return _convert(grid, cells, read, f"a number with the decimal mark {mark!r}")
 
 
 def seconds(text: str) -> float | None:
     """Of 7:30, 07:30:15 or 7PM."""
-    if not (found := CLOCK.fullmatch(text)):
+    found = CLOCK.fullmatch(text)
+    if not found:
         return None
-    hours, minutes, rest, half = int(found[1]), int(found[2] or 0), found[3] or "0", found[4]
+    hours, minutes = int(found[1]), int(found[2] or 0)
+    rest, half = found[3] or "0", found[4]
     if half:
         if hours > 12:
             return None
@@ -143,12 +146,10 @@ def stamps(grid: Grid, cells: Sequence[Cell], local: bool = False) -> Array:
         raise grid.error(
             f"{text!r} may have the day or the month first. Give dates='dmy' or dates='mdy'.", row
         )
+    if sound:
+        return sound[0]
     order = min(orders, key=lambda name: readings[name].count(None))
-    return (
-        sound[0]
-        if sound
-        else _convert(grid, cells, lambda text: _stamp(text, order, local), f"a timestamp ({order})")
-    )
+    return _convert(grid, cells, lambda text: _stamp(text, order, local), f"a timestamp ({order})")
 
 
 def may_be_dates(cells: Sequence[Cell]) -> bool:
@@ -168,33 +169,57 @@ def _counted_stamps(grid: Grid, cells: Sequence[Cell]) -> Array:
             cells[0].row,
         )
     values = numbers(grid, cells)
-    return (
-        values * DAY if grid.format["dates"] == "serial" else values / (1000 if values.min() > 1e11 else 1)
-    ).round(2)
+    if grid.format["dates"] == "serial":
+        return (values * DAY).round(2)
+    in_milliseconds = values.min() > 1e11
+    return (values / 1000 if in_milliseconds else values).round(2)
+
+
+class _Moment(NamedTuple):
+    day: datetime.date
+    clock: float | None  # seconds since midnight
+    offset: int  # seconds ahead of UTC
 
 
 def _stamp(text: str, order: str, local: bool) -> float | None:
+    found = DATE.fullmatch(text)
     try:
-        if found := DATE.fullmatch(text):
-            parts = dict(
-                zip("ymd" if len(found[1]) == 4 else order, map(int, found.groups()[:3]), strict=True)
-            )
-            year = parts["y"] + (0 if parts["y"] > 99 else 1900 if parts["y"] > 68 else 2000)
-            day, clock = datetime.date(year, parts["m"], parts["d"]), seconds(found[4] or "0")
-            zone = (found[5] or "").replace(":", "")
-            offset = (
-                int(f"{zone[0]}1") * (3600 * int(zone[1:3]) + 60 * int(zone[3:])) if zone[1:].isdigit() else 0
-            )
-        else:
-            from dateutil.parser import parse
-
-            moment = parse(text if WORDED.fullmatch(text) else "", default=datetime.datetime(2000, 1, 1))
-            day, clock = moment.date(), seconds(moment.time().isoformat())
-            offset = int((moment.utcoffset() or datetime.timedelta()).total_seconds())
+        day, clock, offset = _moment_in_digits(found, order) if found else _moment_in_words(text)
     except (ValueError, OverflowError):
         return None
-    return (
-        None
-        if clock is None or clock > DAY
-        else (day.toordinal() - 730_000) * DAY + clock - (0 if local else offset)
-    )
+    if clock is None or clock > DAY:
+        return None
+    on_the_wall = (day.toordinal() - 730_000) * DAY + clock
+    return on_the_wall if local else on_the_wall - offset
+
+
+def _moment_in_digits(found: re.Match[str], order: str) -> _Moment:
+    first, second, third, clock, zone = found.groups()
+    if len(first) == 4:
+        order = "ymd"
+    parts = dict(zip(order, map(int, (first, second, third)), strict=True))
+    day = datetime.date(_full_year(parts["y"]), parts["m"], parts["d"])
+    return _Moment(day, seconds(clock or "0"), _zone_offset(zone or ""))
+
+
+def _moment_in_words(text: str) -> _Moment:
+    from dateutil.parser import parse
+
+    moment = parse(text if WORDED.fullmatch(text) else "", default=datetime.datetime(2000, 1, 1))
+    offset = moment.utcoffset() or datetime.timedelta()
+    return _Moment(moment.date(), seconds(moment.time().isoformat()), int(offset.total_seconds()))
+
+
+def _full_year(year: int) -> int:
+    if year > 99:
+        return year
+    return year + (1900 if year > 68 else 2000)
+
+
+def _zone_offset(zone: str) -> int:
+    """In seconds, of +01:00 or -0500; 0 for Z, UTC or no zone."""
+    digits = zone[1:].replace(":", "")
+    if not digits.isdigit():
+        return 0
+    offset = 3600 * int(digits[:2]) + 60 * int(digits[2:])
+    return -offset if zone[0] == "-" else offset

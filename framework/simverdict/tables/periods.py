@@ -13,6 +13,7 @@ from simverdict.tables.samples import seconds_in
 from simverdict.tables.table import Column, Table
 
 Points = list[tuple[float, float]]
+HOUR = 3600
 MEANINGS = ("as-is", "per-hour", "per-period", "gaps")
 TIME = re.compile(r"(?i)t|time.*|start.*|from|begin.*|period|hour|minute")
 SPELLINGS = {
@@ -45,35 +46,53 @@ def daily_profile(
     Each row is one arrival, or as many as a column of numbers says if `column` names one.
     """
     named = [table.column(which) for which in (time, column) if which is not None]
-    counts = next((c for c in named[time is not None :] if c.kind == "number"), None)
-    logs = [c for c in named if c is not counts] or (
-        [] if table.candidates("period") else table.candidates("stamp")
-    )
+    counts = named[-1] if column is not None and named[-1].kind == "number" else None
+    logs = [c for c in named if c is not counts]
+    if not logs and not table.candidates("period"):
+        logs = table.candidates("stamp")
     if not logs or logs[0].kind != "stamp":
         return None
     stamps = table.only(logs, "arrival times", "column")
     filled, *amounts = table.present(*filter(None, (stamps, counts)))
     if not any(":" in cell.text or cells.kind(cell.text) == "number" for cell in filled):
         raise table.grid.error(f"{stamps} has dates but no times of day, so it gives no hourly rates.")
-    moments, seconds = cells.stamps(table.grid, filled, local=True) - origin, seconds_in(unit)
-    steps = np.diff(np.unique(moments))
-    step = steps.min() if len(steps) > 1 and not (steps % steps.min()).any() and steps.min() >= 900 else 0
+    moments = cells.stamps(table.grid, filled, local=True) - origin
+    seconds = seconds_in(unit)
+    step = _regular_step(moments)
     if step and not named and (beside := table.candidates("number")):
         raise table.grid.error(
             f"its rows may be arrivals, or counts by period. Give column={stamps} or {beside[0]}."
         )
-    if meaning not in (None, "per-period", *["per-hour"] * bool(step == 3600)) or (counts and step > 3600):
+    are_counts = meaning in (None, "per-period") or (meaning == "per-hour" and step == HOUR)
+    if not are_counts or (counts and step > HOUR):
         raise table.grid.error(
             "with timestamps, values must be counts for periods of an hour or less. List the periods instead."
         )
-    hours = (moments // 3600).astype(int)
-    watched = (24 * np.unique(hours // 24)[:, None] + np.arange(24)).ravel()
-    watched = watched[
-        (hours.min() <= watched) & (watched <= hours.max())
-    ]  # the first and last day may be parts
-    came = np.bincount(hours % 24, cells.numbers(table.grid, amounts[0]) if counts else None, 24)
-    rates = came / np.maximum(np.bincount(watched % 24, minlength=24), 1) * seconds / 3600
-    return [(hour * 3600 / seconds, rate) for hour, rate in enumerate(rates.tolist())]
+    arrivals = cells.numbers(table.grid, amounts[0]) if counts else None
+    rates = _mean_by_hour(moments, arrivals) * seconds / HOUR
+    return [(hour * HOUR / seconds, rate) for hour, rate in enumerate(rates.tolist())]
+
+
+def _regular_step(moments: Array) -> float:
+    """The seconds between moments that lie on a grid of a quarter of an hour or more; otherwise 0."""
+    steps = np.diff(np.unique(moments))
+    if len(steps) < 2:
+        return 0
+    least = steps.min()
+    on_a_grid = not (steps % least).any()
+    return least if on_a_grid and least >= HOUR / 4 else 0
+
+
+def _mean_by_hour(moments: Array, arrivals: Array | None) -> Array:
+    """The arrivals in each hour of the day, over the number of days on which that hour was watched."""
+    hours = (moments // HOUR).astype(int)
+    days = np.unique(hours // 24)
+    watched = (24 * days[:, None] + np.arange(24)).ravel()
+    # The first and last day may be parts.
+    watched = watched[(hours.min() <= watched) & (watched <= hours.max())]
+    came = np.bincount(hours % 24, arrivals, minlength=24)
+    days_watched = np.bincount(watched % 24, minlength=24)
+    return came / np.maximum(days_watched, 1)
 
 
 def periods(
@@ -86,55 +105,101 @@ def periods(
 ) -> Points:
     seconds = seconds_in(unit)
     when, ending, what = _columns(table, column, time)
-    for column_ in filter(None, (when, ending, what)):
-        if blank := [cell.row for cell in column_.cells if cells.kind(cell.text) == "missing"]:
-            raise table.grid.error(
-                f"{column_} has no value, and a period cannot be skipped. Fill it in.", blank[0]
-            )
-    values, on_clock = cells.numbers(table.grid, what.cells), when.kind != "number"
+    _check_filled(table, when, ending, what)
+    values = cells.numbers(table.grid, what.cells)
     if values.min() < 0:
         raise table.grid.error(f"{what} is below 0. Correct it.", what.cells[np.argmin(values)].row)
-    starts, ends = _times(table, when, ending)
-    if not on_clock and (own := _unit_in(when.name)):
-        on_clock = when.name.lower() == "hour"  # of the day
-        factor = own if on_clock else own / seconds
-        starts, ends = factor * starts, None if ends is None else factor * ends
-    if on_clock:
-        origin = starts[0] if origin is None else origin
-        origin -= DAY * (origin > starts[0] + DAY / 2)
-        if origin > starts[0]:
-            raise table.grid.error("its first period begins before start=. Give an earlier start.")
-        starts, ends = (starts - origin) / seconds, None if ends is None else (ends - origin) / seconds
+    starts, ends, on_clock = _model_times(table, when, ending, seconds, origin)
+    ends_stated = ends is not None
+
     order = np.argsort(starts, kind="stable")
-    starts, values, rows = starts[order], values[order], [when.cells[i].row for i in order]
-    stated = ends is not None
-    ends = ends[order] if ends is not None else np.append(starts[1:], 2 * starts[-1] - starts[-2:][0])
-    for i, (_, following) in enumerate(pairwise(starts)):
-        if following < ends[i] or following == starts[i]:
+    starts, values = starts[order], values[order]
+    ends = _implied_ends(starts) if ends is None else ends[order]
+    rows = [when.cells[i].row for i in order]
+    _check_apart(table, starts, ends, rows)
+
+    if meaning:
+        one_of("meaning", meaning, MEANINGS)
+    else:
+        hourly = on_clock and np.allclose((ends - starts) * seconds, HOUR)
+        meaning = _meaning(table, what, values, on_clock, hourly)
+    if meaning == "gaps" and not values.all():
+        row = rows[np.argmin(values)]
+        raise table.grid.error("a mean gap of 0 would be endless arrivals. Correct it.", row)
+    if meaning == "per-period" and not (ends > starts).all():
+        raise table.grid.error("a count for a period needs the period's end. Add a column 'end'.")
+
+    rates = _rates(values, meaning, what.name, ends - starts, seconds)
+    points = dict(zip(starts.tolist(), rates.tolist(), strict=True))
+    if ends_stated or meaning != "as-is":
+        for end in ends[ends > starts].tolist():
+            points.setdefault(end, 0.0)
+    return sorted(points.items())
+
+
+def _check_filled(table: Table, *columns: Column | None) -> None:
+    for column in filter(None, columns):
+        blank = [cell.row for cell in column.cells if cells.kind(cell.text) == "missing"]
+        if blank:
+            raise table.grid.error(
+                f"{column} has no value, and a period cannot be skipped. Fill it in.", blank[0]
+            )
+
+
+def _model_times(
+    table: Table, when: Column, ending: Column | None, seconds: int, origin: float | None
+) -> tuple[Array, Array | None, bool]:
+    """The starts and ends in the model's unit, which has `seconds`; and whether they were times of day."""
+    starts, ends = _times(table, when, ending)
+    on_clock = when.kind != "number"
+    if not on_clock and (own_unit := _unit_in(when.name)):
+        on_clock = when.name.lower() == "hour"  # of the day
+        factor = own_unit if on_clock else own_unit / seconds
+        starts = factor * starts
+        ends = None if ends is None else factor * ends
+    if on_clock:
+        origin = _origin_before(table, starts[0], origin)
+        starts = (starts - origin) / seconds
+        ends = None if ends is None else (ends - origin) / seconds
+    return starts, ends, on_clock
+
+
+def _origin_before(table: Table, first: float, origin: float | None) -> float:
+    if origin is None:
+        return first
+    if origin > first + DAY / 2:  # on the evening before
+        origin -= DAY
+    if origin > first:
+        raise table.grid.error("its first period begins before start=. Give an earlier start.")
+    return origin
+
+
+def _implied_ends(starts: Array) -> Array:
+    """Each period ends where the next starts, and the last is as long as the one before it."""
+    last = starts[-1]
+    before_last = starts[-2] if len(starts) > 1 else last
+    return np.append(starts[1:], 2 * last - before_last)
+
+
+def _check_apart(table: Table, starts: Array, ends: Array, rows: list[int]) -> None:
+    for i, (start, following) in enumerate(pairwise(starts)):
+        if following < ends[i] or following == start:
             raise table.grid.error(
                 f"its period overlaps that of row {rows[i]}. Correct one of them.", rows[i + 1]
             )
-    hourly = on_clock and np.allclose((ends - starts) * seconds, 3600)
-    meaning = (
-        one_of("meaning", meaning, MEANINGS) if meaning else _meaning(table, what, values, on_clock, hourly)
-    )
-    if meaning == "gaps" and not values.all():
-        raise table.grid.error(
-            "a mean gap of 0 would be endless arrivals. Correct it.", rows[np.argmin(values)]
-        )
-    if meaning == "per-period" and not (ends > starts).all():
-        raise table.grid.error("a count for a period needs the period's end. Add a column 'end'.")
-    stated_unit = (_unit_in(what.name) or seconds) / seconds
-    per = bool(re.search(r"(?i)(per|/)[\W_]*(s|min|h|day)", what.name))
-    values = values * stated_unit if meaning == "gaps" else values
-    scale = {"as-is": 1 / stated_unit if per else 1.0, "per-hour": seconds / 3600}.get(meaning)
-    rates = values * scale if scale else 1 / values if meaning == "gaps" else values / (ends - starts)
-    closing = ends[(ends > starts) & (stated or meaning != "as-is")]
-    return sorted(
-        (
-            dict.fromkeys(map(float, closing), 0.0) | dict(zip(starts.tolist(), rates.tolist(), strict=True))
-        ).items()
-    )
+
+
+def _rates(values: Array, meaning: str, header: str, lengths: Array, seconds: int) -> Array:
+    """The schedule's values in the model's unit, which has `seconds`."""
+    stated_unit = (_unit_in(header) or seconds) / seconds
+    if meaning == "gaps":
+        return 1 / (values * stated_unit)
+    if meaning == "per-period":
+        return values / lengths
+    if meaning == "per-hour":
+        return values * (seconds / HOUR)
+    is_a_rate = re.search(r"(?i)(per|/)[\W_]*(s|min|h|day)", header)
+    return values * (1 / stated_unit) if is_a_rate else values
 
 
 def _columns(
@@ -151,42 +216,53 @@ def _columns(
     when = table.only(likely, "times", "time") if time is None else table.column(time)
     ending = ending or next((c for c in clocks if c is not when and c.kind == when.kind == "clock"), None)
     others = [c for c in usable if c is not when and c.kind == "number"]
-    return (
-        when,
-        ending,
-        named or table.only([c for c in others if not c.counts_rows] or others, "values", "column"),
-    )
+    likely_values = [c for c in others if not c.counts_rows] or others
+    what = named or table.only(likely_values, "values", "column")
+    return when, ending, what
 
 
 def _times(table: Table, when: Column, ending: Column | None) -> tuple[Array, Array | None]:
     """Clock times come in seconds, and run on past midnight."""
     grid = table.grid
+    first = when.cells
+    last = ending.cells if ending else None
     if when.kind == "number":
-        return cells.numbers(grid, when.cells), cells.numbers(grid, ending.cells) if ending else None
-    first, last = when.cells, ending.cells if ending else None
+        return cells.numbers(grid, first), None if last is None else cells.numbers(grid, last)
     if when.kind == "period":
-        pairs = [(cell.row, [*cells.PERIOD.split(cell.text), cell.text]) for cell in when.cells]
-        first, last = ([Cell(row, ends[k]) for row, ends in pairs] for k in (0, 1))
-        if halves := [
-            c for c, e in zip(first, last, strict=True) if e.text[-1].isalpha() and c.text[-1].isdigit()
-        ]:
-            raise grid.error("only its end says AM or PM. Write it as 6AM-7AM or 06:00-07:00.", halves[0].row)
-    starts = cells.times_of_day(grid, first)
-    if (falls := np.diff(starts, prepend=0) < 0).sum() == 1 and starts[-1] < starts[0]:
-        if (
-            starts.max() < DAY / 2 + 3600
-            and starts.min() >= 3600
-            and not any(c.text[-1].isalpha() for c in first)
-        ):
-            raise grid.error(
-                "its times go back, as on a 12-hour clock. Write 13:00 or 1PM.", first[np.argmax(falls)].row
-            )
-        starts = starts + DAY * np.cumsum(falls)  # a night shift; any other disorder is merely unsorted
-    elif falls.any():
-        grid.notes.append(f"{grid.name}: its periods were not in order, and were sorted.")
+        first, last = _split_periods(table, when)
+    starts = _clock_starts(table, first)
     if last is None:
         return starts, None
     return starts, starts + DAY - (starts - cells.times_of_day(grid, last)) % DAY
+
+
+def _split_periods(table: Table, when: Column) -> tuple[list[Cell], list[Cell]]:
+    """The starts and the ends of cells such as 06:00-07:00. A single time is both."""
+    starts, ends = [], []
+    for row, text in when.cells:
+        start, end, *_ = *cells.PERIOD.split(text), text
+        if end[-1].isalpha() and start[-1].isdigit():
+            raise table.grid.error("only its end says AM or PM. Write it as 6AM-7AM or 06:00-07:00.", row)
+        starts.append(Cell(row, start))
+        ends.append(Cell(row, end))
+    return starts, ends
+
+
+def _clock_starts(table: Table, times: list[Cell]) -> Array:
+    """One fall to before the first time is a night shift; any other disorder is merely unsorted."""
+    grid = table.grid
+    starts = cells.times_of_day(grid, times)
+    falls = np.diff(starts, prepend=0) < 0
+    if falls.sum() == 1 and starts[-1] < starts[0]:
+        from_one_to_twelve = starts.min() >= HOUR and starts.max() < 13 * HOUR
+        says_am_or_pm = any(cell.text[-1].isalpha() for cell in times)
+        if from_one_to_twelve and not says_am_or_pm:
+            row = times[np.argmax(falls)].row
+            raise grid.error("its times go back, as on a 12-hour clock. Write 13:00 or 1PM.", row)
+        return starts + DAY * np.cumsum(falls)
+    if falls.any():
+        grid.notes.append(f"{grid.name}: its periods were not in order, and were sorted.")
+    return starts
 
 
 def _unit_in(header: str) -> int | None:

@@ -15,14 +15,15 @@ def seconds_in(unit: str) -> int:
 
 
 def sample(table: Table, column: str | int | None, until: str | int | None, unit: str) -> Array:
-    grid, seconds = table.grid, seconds_in(unit)
+    grid = table.grid
+    seconds = seconds_in(unit)
     if column is None:
         columns = table.candidates(*VALUES[:3])
-        if not table.headed and (pooled := _one_sample(table, columns)) is not None:
+        pooled = None if table.headed else _one_sample(table, columns)
+        if pooled is not None:
             return pooled
-        chosen = table.only(
-            [c for c in columns if until is None or c is not table.column(until)], "values", "column"
-        )
+        others = [c for c in columns if until is None or c is not table.column(until)]
+        chosen = table.only(others, "values", "column")
     else:
         chosen = table.column(column)
     if until is not None:
@@ -46,12 +47,15 @@ def _one_sample(table: Table, columns: list[Column]) -> Array | None:
     """A block of numbers with no header, row by row, if its columns look alike."""
     if len(columns) < 2 or len(columns) < len(table.columns) or any(c.kind != "number" for c in columns):
         return None
-    block = sorted(((cell, c.position) for c in columns for cell in c.filled), key=lambda p: (p[0].row, p[1]))
-    values, owners = cells.numbers(table.grid, [cell for cell, _ in block]), np.array([p for _, p in block])
+    block = [(cell, column.position) for column in columns for cell in column.filled]
+    block.sort(key=lambda pair: (pair[0].row, pair[1]))
+    values = cells.numbers(table.grid, [cell for cell, _ in block])
+    owners = np.array([position for _, position in block])
     if len(columns[0].cells) > 1 and np.ptp(values):
         from scipy.stats import kruskal
 
-        if len(columns) == 2 or kruskal(*(values[owners == c.position] for c in columns)).pvalue < 0.001:
+        by_column = [values[owners == column.position] for column in columns]
+        if len(columns) == 2 or kruskal(*by_column).pvalue < 0.001:
             return None
     table.grid.notes.append(
         f"{table.grid.name}: its {len(columns)} columns have no header, and were read as one sample. "
@@ -67,12 +71,12 @@ def _stays(table: Table, entry: Column, leaving: Column) -> Array:
         raise table.grid.error(
             f"until= needs timestamps or times of day, and {listing([entry])} holds numbers."
         )
-    moments = (cells.times_of_day if entry.kind == "clock" else cells.stamps)(table.grid, entered + left)
+    read = cells.times_of_day if entry.kind == "clock" else cells.stamps
+    moments = read(table.grid, entered + left)
     stays = moments[len(entered) :] - moments[: len(entered)]
     if entry.kind == "clock":
         stays = np.where(stays < -cells.DAY / 2, stays + cells.DAY, stays)
     if stays.min() < 0:
-        raise table.grid.error(
-            f"{leaving} is before {entry}. Correct it, or empty it.", left[np.argmin(stays)].row
-        )
+        row = left[np.argmin(stays)].row
+        raise table.grid.error(f"{leaving} is before {entry}. Correct it, or empty it.", row)
     return stays
