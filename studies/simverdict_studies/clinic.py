@@ -21,28 +21,25 @@ def study(target: float = 0.02, n: int = 200, **options: Unpack[sv.Options]) -> 
     if not isinstance(target, float) or not 0 < target < 1:
         raise sv.InputError(f"target must be a share such as 0.02, not {target!r}.")
     with as_file(files("simverdict_studies") / "clinic_synthetic.csv") as log:
-        rates, consult = sv.read_schedule(log, "arrived", start="08:00"), sv.fit(log, "consultation")
+        rates = sv.read_schedule(log, "arrived", start="08:00")
+        consult = sv.fit(log, "consultation")
     rotas = clinic.grid(early_nurses=[2, 3, 4, 5], late_nurses=[2, 3], rates=rates, consult=consult.best)
     # Bonferroni, since the cheapest that passes is picked from all of them.
-    joint: sv.Options = {**options, "confidence": 1 - (1 - options.get("confidence", 0.95)) / len(rotas)}
-    rows: list[dict[str, Any]] = []
-    for label, design in rotas.items():
-        result, nurses = sv.replicate(design, n=n, **joint), design.parameters
-        left = result[OUTPUT]
-        row = {"rota": label, "nurse hours": SHIFT_HOURS * (nurses["early_nurses"] + nurses["late_nurses"])}
-        row |= {"mean": left.mean, "low": left.low, "high": left.high, "half_width": left.half_width}
-        rows.append(row | {"wait (min)": result["nurse.wait"].mean, "meets it": left.high <= target})
+    risk = (1 - options.get("confidence", 0.95)) / len(rotas)
+    joint: sv.Options = {**options, "confidence": 1 - risk}
+    rows = [
+        _row(label, design, sv.replicate(design, n=n, **joint), target) for label, design in rotas.items()
+    ]
     rows.sort(key=lambda row: (row["nurse hours"], row["mean"]))
     chosen = next((row for row in rows if row["meets it"]), rows[-1])
     design = rotas[chosen["rota"]]
     doubt = sv.input_uncertainty(
         design, OUTPUT, {"consult": consult}, n=2 * n, resamples=max(n // 2, 10), **options
     )
-    verdict = (
-        "is the cheapest rota that surely keeps"
-        if chosen["meets it"]
-        else "is the largest rota, and may not keep"
-    )
+    if chosen["meets it"]:
+        verdict = "is the cheapest rota that surely keeps"
+    else:
+        verdict = "is the largest rota, and may not keep"
     warnings = ["The data are synthetic. The doubt about the arrival rates, from ten days, is not included."]
     if chosen["meets it"] and doubt[OUTPUT].high > target:
         warnings.append("Allowing for the limited data on consultations, this rota may miss the target.")
@@ -59,3 +56,18 @@ def study(target: float = 0.02, n: int = 200, **options: Unpack[sv.Options]) -> 
         warnings=warnings,
         method=f"Hourly arrival rates and consultation times come from the log; {n:,} days for each rota.",
     )
+
+
+def _row(label: str, design: sv.Design, result: sv.Result, target: float) -> dict[str, Any]:
+    nurses = design.parameters["early_nurses"] + design.parameters["late_nurses"]
+    left = result[OUTPUT]
+    return {
+        "rota": label,
+        "nurse hours": SHIFT_HOURS * nurses,
+        "mean": left.mean,
+        "low": left.low,
+        "high": left.high,
+        "half_width": left.half_width,
+        "wait (min)": result["nurse.wait"].mean,
+        "meets it": left.high <= target,
+    }

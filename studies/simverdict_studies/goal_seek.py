@@ -1,7 +1,7 @@
 """Table 4 of Arsham and Kljajić's "Simulation System Design", for both of the systems that it may mean."""
 
 from itertools import zip_longest
-from typing import Unpack
+from typing import Any, Unpack
 
 from scipy.optimize import brentq
 
@@ -22,17 +22,7 @@ def study(n: int = 100, **options: Unpack[sv.Options]) -> sv.Study:
         )
         for name, shape in SHAPES.items()
     }
-    rows = []
-    for name, shape in SHAPES.items():
-        exact = brentq(lambda rate, shape=shape: pollaczek_khinchine(1, rate, shape) - TARGET, 1.2, 4)
-        e = results[name]["service_rate"]
-        row = {
-            "system": name,
-            "exact": exact,
-            "paper": PAPER_STEPS[-1] if shape == 1 else None,
-            "mean": e.mean,
-        }
-        rows.append(row | {"low": e.low, "high": e.high, "half_width": e.half_width})
+    rows = [_row(name, result["service_rate"]) for name, result in results.items()]
     steps = zip_longest(PAPER_STEPS, *(result.history["service_rate"] for result in results.values()))
     table_4 = [
         {"iteration": j, **dict(zip(("paper", *SHAPES), rates, strict=True))}
@@ -49,3 +39,17 @@ def study(n: int = 100, **options: Unpack[sv.Options]) -> sv.Study:
         method=f"{n:,} replications at each rate. What the paper calls waiting time is the time in system. "
         "The exact rates solve Pollaczek and Khinchine's formula.",
     )
+
+
+def _row(system: str, found: sv.Estimate) -> dict[str, Any]:
+    shape = SHAPES[system]
+    exact = brentq(lambda rate: pollaczek_khinchine(1, rate, shape) - TARGET, 1.2, 4)
+    return {
+        "system": system,
+        "exact": exact,
+        "paper": PAPER_STEPS[-1] if shape == 1 else None,
+        "mean": found.mean,
+        "low": found.low,
+        "high": found.high,
+        "half_width": found.half_width,
+    }

@@ -1,7 +1,7 @@
 """Cavdur's example, three ways, and then a decision."""
 
 import math
-from typing import Unpack
+from typing import Any, Unpack
 
 import simverdict as sv
 from simverdict_models import inspection
@@ -32,16 +32,13 @@ def study(precision: float = 0.1, **options: Unpack[sv.Options]) -> sv.Study:
     n = max(100, math.ceil(100 * (pilot.half_width / precision) ** 2))
     final = sv.compare(layouts, OUTPUT, n=n, **options)
 
-    rows = []
-    for (sampling, slides), result in zip(
-        [*SLIDES.items(), ("common, synchronised", ())], [*trials, final], strict=True
-    ):
-        gap = result.difference(PARALLEL, SERIES)
-        row = {"random numbers": sampling, "n": gap.n, "mean": gap.mean, "low": gap.low, "high": gap.high}
-        row |= {"half_width": gap.half_width, "clear": 0 not in gap}
-        rows.append(row | {"slides: mean (s.e.)": "{:.2f} ({:.2f})".format(*slides) if slides else ""})
-
     gap = final.difference(PARALLEL, SERIES)
+    rows = [
+        _row(sampling, trial.difference(PARALLEL, SERIES), slides)
+        for (sampling, slides), trial in zip(SLIDES.items(), trials, strict=True)
+    ]
+    rows.append(_row("common, synchronised", gap))
+
     level = f"{100 * gap.confidence:g}% confidence"
     if 0 in gap:
         verdict = f"At {level} the layouts cannot be told apart: parallel minus series is {gap} minutes."
@@ -62,3 +59,16 @@ def study(precision: float = 0.1, **options: Unpack[sv.Options]) -> sv.Study:
         method="Days of 960 minutes from empty, counting the vehicles that leave by then. Ten days under "
         "each kind of sampling, as in Cavdur's slides; then as many as 100 pilot days call for.",
     )
+
+
+def _row(sampling: str, gap: sv.Estimate, slides: tuple[float, float] | None = None) -> dict[str, Any]:
+    return {
+        "random numbers": sampling,
+        "n": gap.n,
+        "mean": gap.mean,
+        "low": gap.low,
+        "high": gap.high,
+        "half_width": gap.half_width,
+        "clear": 0 not in gap,
+        "slides: mean (s.e.)": "{:.2f} ({:.2f})".format(*slides) if slides else "",
+    }

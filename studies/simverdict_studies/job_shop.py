@@ -65,7 +65,8 @@ def _correct(
 
     @sv.black_box  # a whole race is one replication, so the races are shared among the cores
     def one_race(seed: int, method: str) -> dict[str, float]:
-        step, quiet = CURVE_EVENTS // CHECKPOINTS, sv.Options(seed=seed, progress=False)
+        step = CURVE_EVENTS // CHECKPOINTS
+        quiet = sv.Options(seed=seed, progress=False)
         race = sv.race(designs, minimize="time_in_system", events=step, method=method, crn=crn, **quiet)
         right = {str(step): race.best == RIGHT}
         while race.events < CURVE_EVENTS and not race.interrupted:
@@ -84,9 +85,11 @@ def _correct(
 
 def _plot(title: str, lines: Mapping[str, list[float]], studies: int) -> Callable[[Any], None]:
     def draw(axes: Any) -> None:
+        thousands = np.linspace(0, CURVE_EVENTS / 1000, CHECKPOINTS + 1)[1:]
         for method, line in lines.items():
-            share, thousands = np.array(line), np.linspace(0, CURVE_EVENTS / 1000, CHECKPOINTS + 1)[1:]
-            axes.errorbar(thousands, share, np.sqrt(share * (1 - share) / studies), label=method, capsize=2)
+            share = np.array(line)
+            error = np.sqrt(share * (1 - share) / studies)
+            axes.errorbar(thousands, share, error, label=method, capsize=2)
         axes.set(
             title=title, xlabel="thousands of events", ylabel=f"share choosing {RIGHT}, ± s.e.", ylim=(0, 1)
         )

@@ -21,20 +21,22 @@ def study(service_rate: float = 2.0, shape: float = 2.0, **options: Unpack[sv.Op
     shared: sv.Options = {"warmup": "abate-whitt", **options}
     long_run: sv.Options = {**shared, "length": length}
     short_runs: sv.Options = {**shared, "length": length / 20}
+    batches = sv.steady_state(design, OUTPUT, **long_run)
     results: dict[str, sv.Result] = {
-        "batch-means": (batches := sv.steady_state(design, OUTPUT, **long_run)),
+        "batch-means": batches,
         "area": sv.steady_state(design, OUTPUT, method="area", **long_run),
         "regenerative": sv.steady_state(design, OUTPUT, method="regenerative", **long_run),
         "replications": sv.replicate(design, n=20, output=OUTPUT, **short_runs),
     }
     pilots: sv.Options = {**options, "length": 10 * batches.warmup or 100}
     exact = pollaczek_khinchine(**design.parameters)
+    estimates = {name: result[OUTPUT] for name, result in results.items()}
     rows = [
         {"method": name, "mean": e.mean, "low": e.low, "high": e.high, "half_width": e.half_width}
         | {"exact": exact, "covers it": exact in e}
-        for name, e in ((name, result[OUTPUT]) for name, result in results.items())
+        for name, e in estimates.items()
     ]
-    covering = sum(exact in result[OUTPUT] for result in results.values())
+    covering = sum(exact in estimate for estimate in estimates.values())
     return sv.Study(
         "M/G/1: one long run, or many short ones?",
         f"The exact mean time in system is {exact:.4g}, and {covering} of these {len(rows)} intervals "

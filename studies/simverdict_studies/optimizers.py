@@ -38,26 +38,17 @@ def study(budget: int = 300, **options: Unpack[sv.Options]) -> sv.Study:
     }
     tables, parts, verdicts = {}, {}, []
     for title, (model, output, problem) in problems.items():
-        results, arguments = {}, problem | cast(dict[str, Any], options)
+        arguments = problem | cast(dict[str, Any], options)
+        results = {}
         for method in METHODS:
             results[method] = sv.optimize(model, minimize=output, budget=budget, method=method, **arguments)
             if results[method].interrupted:
                 raise KeyboardInterrupt
-        tables[f"{title}: {output} of each method's answer"] = [
-            {
-                "method": method,
-                **r.best,
-                "mean": r[output].mean,
-                "half_width": r[output].half_width,
-                "n": r[output].n,
-            }
-            for method, r in results.items()
-        ]
+        rows = [_row(method, result.best, result[output]) for method, result in results.items()]
+        tables[f"{title}: {output} of each method's answer"] = rows
         parts[title] = auto = results["auto"]
-        verdicts.append(
-            f"{title}: {', '.join(f'{k}={v}' for k, v in auto.best.items())}, "
-            f"for a {output} of {auto[output]}."
-        )
+        answer = ", ".join(f"{name}={value}" for name, value in auto.best.items())
+        verdicts.append(f"{title}: {answer}, for a {output} of {auto[output]}.")
     return sv.Study(
         "Search methods side by side",
         f"The default method's answers follow. {' '.join(verdicts)} One search cannot rank the methods.",
@@ -66,3 +57,13 @@ def study(budget: int = 300, **options: Unpack[sv.Options]) -> sv.Study:
         method=f"{budget:,} replications for each search. The job shop runs 200 hours from empty. "
         "The inventory policy that is truly best is near (26, 62), at 118.08 a month.",
     )
+
+
+def _row(method: str, best: dict[str, Any], estimate: sv.Estimate) -> dict[str, Any]:
+    return {
+        "method": method,
+        **best,
+        "mean": estimate.mean,
+        "half_width": estimate.half_width,
+        "n": estimate.n,
+    }

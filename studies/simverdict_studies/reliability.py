@@ -38,10 +38,12 @@ def study(n: int = 10_000, **options: Unpack[sv.Options]) -> sv.Study:
             RATES, PAPER_SIMULATION, PAPER_METAMODEL, curve.table.to_dict("records"), strict=True
         )
     ]
-    table_2, exact = [], 0.5
-    for j, (paper, ours) in enumerate(zip_longest(PAPER_STEPS, seek.history["failure_rate"]), start=1):
+    table_2 = []
+    exact = 0.5
+    steps = zip_longest(PAPER_STEPS, seek.history["failure_rate"])
+    for j, (paper, ours) in enumerate(steps, start=1):
         table_2.append({"iteration": j, "exact": exact, "paper": paper, "ours": ours})
-        exact += 9 / (9 + j) * (2 - 0.75 / exact) / (-0.75 / exact**2)
+        exact = _exact_step(exact, j)
     return sv.Study(
         "Reliability: response and goal seeking from one run",
         f"{seek.conclusion} The exact answer is 0.375.",
@@ -56,3 +58,11 @@ def study(n: int = 10_000, **options: Unpack[sv.Options]) -> sv.Study:
         "Its Table 2 prints the second step as −0.0208 for +0.0208. Its interval shows that the iteration "
         "settled; ours is of the sampling error.",
     )
+
+
+def _exact_step(rate: float, iteration: int) -> float:
+    """The paper's damped Newton step towards a lifetime of 2, with the exact lifetime and its slope."""
+    damping = 9 / (9 + iteration)
+    lifetime = 0.75 / rate
+    slope = -0.75 / rate**2
+    return rate + damping * (2 - lifetime) / slope

@@ -27,9 +27,9 @@ def study(processors: int = 1500, **options: Unpack[sv.Options]) -> sv.Study:
     def plot(axes: Any) -> None:
         for name in found[1.0]:
             estimates = [found[budget][name] for budget in BUDGETS]
-            axes.errorbar(
-                BUDGETS, [e.mean for e in estimates], [e.half_width for e in estimates], label=name, capsize=3
-            )
+            means = [e.mean for e in estimates]
+            half_widths = [e.half_width for e in estimates]
+            axes.errorbar(BUDGETS, means, half_widths, label=name, capsize=3)
         axes.axhline(EXACT, color="black", linewidth=0.8, label="exact")
         axes.set(xlabel="budget of time on each processor", ylabel="estimated mean lifetime")
         axes.legend()

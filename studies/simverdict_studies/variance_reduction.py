@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Unpack
 
 import simverdict as sv
@@ -14,13 +14,8 @@ SWAPPED = {"arrivals": sv.Exponential(rate=2), "service": sv.Exponential(rate=1)
 
 def study(n: int = 200, **options: Unpack[sv.Options]) -> sv.Study:
     """What does each way of reducing variance gain, for the computing time that it takes?"""
-    here: Any = {
-        "length": 500,
-        **options,
-        "workers": 1,
-        "executor": None,
-        "store": None,
-    }  # so that time is measured
+    # In this process and with no store, so that time is measured.
+    here: Any = {"length": 500, **options, "workers": 1, "executor": None, "store": None}
     long: Any = here | {"length": n * here["length"]}
     cycles: Any = {name: value for name, value in here.items() if name != "length"}
 
@@ -35,9 +30,8 @@ def study(n: int = 200, **options: Unpack[sv.Options]) -> sv.Study:
             return {k + 1: 1.0, k - 1: 2.0 * (k > 0)}
 
         shared: Any = {name: here[name] for name in ("seed", "confidence") if name in here}
-        return sv.stats.discrete_time_conversion(
-            rates, lambda k: max(k - 1, 0), round(2 * long["length"]), **shared
-        )
+        jumps = round(2 * long["length"])
+        return sv.stats.discrete_time_conversion(rates, lambda k: max(k - 1, 0), jumps, **shared)
 
     stay, line, wait = "time_in_system", "server.queue_length", "server.wait"
     questions = {
@@ -60,28 +54,14 @@ def study(n: int = 200, **options: Unpack[sv.Options]) -> sv.Study:
     sv.replicate(MM1, n=2, length=1)  # so that no technique pays for imports
     rows: list[dict[str, Any]] = []
     for (quantity, exact), techniques in questions.items():
-        costs = []
-        for technique, estimate in techniques.items():
-            began, e = time.process_time(), estimate()
-            seconds = max(time.process_time() - began, 1e-3)
-            costs.append(e.half_width**2 * seconds)
-            row = {
-                "quantity": quantity,
-                "technique": technique,
-                "exact": exact,
-                "mean": e.mean,
-                "half_width": e.half_width,
-            }
-            rows.append(
-                row | {"CPU s": seconds, "gain": costs[0] / costs[-1] if costs[0] * costs[-1] else math.nan}
-            )
+        rows += _timed_rows(quantity, exact, techniques)
     shown = [row for row in rows if row["technique"] != "plain" and row["gain"] > 0]
     best = max(shown, key=lambda row: row["gain"])
 
     def plot(axes: Any) -> None:
-        axes.plot(
-            [row["gain"] for row in shown], [f"{row['technique']}\n{row['quantity']}" for row in shown], "o"
-        )
+        gains = [row["gain"] for row in shown]
+        labels = [f"{row['technique']}\n{row['quantity']}" for row in shown]
+        axes.plot(gains, labels, "o")
         axes.axvline(1, color="black", linewidth=0.8)
         axes.set(xscale="log", xlabel="gain in variance × CPU time")
         axes.xaxis.set_major_formatter("{x:g}")
@@ -97,3 +77,26 @@ def study(n: int = 200, **options: Unpack[sv.Options]) -> sv.Study:
         method="A gain is the squared half-width times the CPU time of plain simulation, "
         "over the technique's. Discrete-time conversion runs no SimPy, and most of its gain is from that.",
     )
+
+
+def _timed_rows(
+    quantity: str, exact: float, techniques: Mapping[str, Callable[[], sv.Estimate]]
+) -> Iterator[dict[str, Any]]:
+    """A row for each technique, with its gain over the first."""
+    plain_cost = None
+    for technique, run in techniques.items():
+        began = time.process_time()
+        estimate = run()
+        seconds = max(time.process_time() - began, 1e-3)
+        cost = estimate.half_width**2 * seconds
+        if plain_cost is None:
+            plain_cost = cost
+        yield {
+            "quantity": quantity,
+            "technique": technique,
+            "exact": exact,
+            "mean": estimate.mean,
+            "half_width": estimate.half_width,
+            "CPU s": seconds,
+            "gain": plain_cost / cost if plain_cost * cost else math.nan,
+        }

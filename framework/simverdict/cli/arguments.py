@@ -38,10 +38,6 @@ def reduction_of(
     from simverdict.cli.loading import load_distribution
 
     sampled = assignments("--sampling", sampling, "'service=Exponential(mean=2)'")
-    return {
-        "controls": control or controls,
-        "sampling": {name: load_distribution(text) for name, text in sampled.items()},
-        "little": {
-            name: literal(text) for name, text in assignments("--little", little, "nurse=0.2").items()
-        },
-    }
+    distributions = {name: load_distribution(text) for name, text in sampled.items()}
+    rates = {name: literal(text) for name, text in assignments("--little", little, "nurse=0.2").items()}
+    return {"controls": control or controls, "sampling": distributions, "little": rates}

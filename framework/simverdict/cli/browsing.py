@@ -28,12 +28,11 @@ def list_packaged() -> None:
         print(heading)
         for name, point in packaged(group).items():
             found = point.load()
-            print(f"  {name:<20}{(inspect.getdoc(found) or ' ').splitlines()[0]}")
+            summary = (inspect.getdoc(found) or " ").splitlines()[0]
+            print(f"  {name:<20}{summary}")
             if group == "models":
-                print(
-                    "  "
-                    f"{'':<20}{label({k: shorten(str(p.default), 30) for k, p in found.parameters.items()})}"
-                )
+                defaults = {k: shorten(str(p.default), 30) for k, p in found.parameters.items()}
+                print(f"  {'':<20}{label(defaults)}")
 
 
 @app.command()
@@ -45,7 +44,8 @@ def new(file: Annotated[Path, Argument(help="The file to make, such as clinic.py
     if path.exists():
         raise InputError(f"{path} exists, and was left as it is. Choose another name.")
     name = re.sub(r"\W", "_", path.stem)
-    name = name if name.isidentifier() and not keyword.iskeyword(name) and name != "sv" else "system"
+    if not name.isidentifier() or keyword.iskeyword(name) or name == "sv":
+        name = "system"
     starter = (files("simverdict.cli") / "starter.txt").read_text("utf-8")
     write(path, starter.replace("NAME", name))
     print(f"Wrote {path}. Next:\n  simverdict compare {path} --vary nurses=2,3,4 --output nurse.wait")
@@ -67,5 +67,8 @@ def study(
     function = studies[one_of("study", name, studies)].load()
     own = [k for k, p in inspect.signature(function).parameters.items() if p.kind is not p.VAR_KEYWORD]
     chosen = {k: literal(v) for k, v in assignments("--set", settings, "n=100").items()}
-    chosen |= {"curves": True} if curves else {}
-    return function(**{one_of(f"setting of {name}", k, own): v for k, v in chosen.items()}, **options)
+    if curves:
+        chosen["curves"] = True
+    for setting in chosen:
+        one_of(f"setting of {name}", setting, own)
+    return function(**chosen, **options)

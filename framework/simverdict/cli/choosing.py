@@ -77,13 +77,8 @@ def race(
 ) -> "Result":
     """Run designs side by side for the best long-run mean."""
     arguments = given(events=events, seconds=seconds, method=method, indifference=indifference, crn=crn)
-    return sv.race(
-        designs_of(model, settings, vary, designs, format),
-        minimize=minimize,
-        maximize=maximize,
-        **arguments,
-        **options,
-    )
+    rivals = designs_of(model, settings, vary, designs, format)
+    return sv.race(rivals, minimize=minimize, maximize=maximize, **arguments, **options)
 
 
 @command
@@ -106,7 +101,9 @@ def optimize(
     """Search for the best parameter values."""
     from simverdict.cli.loading import load_limits, load_predicate, load_space
 
-    design, predicate = design_of(model, settings), load_predicate(where) if where else None
+    design = design_of(model, settings)
+    predicate = load_predicate(where) if where else None
     arguments = given(minimize=minimize, maximize=maximize, budget=budget, method=method, where=predicate)
-    space, limits = load_space(design.model, over), load_limits(subject_to) or None
+    space = load_space(design.model, over)
+    limits = load_limits(subject_to) or None
     return sv.optimize(design, space, subject_to=limits, **arguments, **options)

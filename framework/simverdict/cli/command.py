@@ -57,12 +57,21 @@ def _showing(
     """The flags for `show`."""
 
 
+def _flags(function: Callable[..., "Result"]) -> list[inspect.Parameter]:
+    """Its own; those for `Options` in place of its `**options`; and those for `show`."""
+
+    def parameters(source: Callable[..., object]) -> list[inspect.Parameter]:
+        return list(inspect.signature(source).parameters.values())
+
+    flags = parameters(function)
+    if flags[-1].kind is inspect.Parameter.VAR_KEYWORD:
+        flags = flags[:-1] + parameters(_running)
+    return flags + parameters(_showing)
+
+
 def command(function: Callable[..., "Result"]) -> Callable[..., "Result"]:
     """Make a command of a function that returns a result. Its `**options` become the common flags."""
-    own = list(inspect.signature(function).parameters.values())
-    shared: list[Any] = [_running, _showing] if own[-1].kind is own[-1].VAR_KEYWORD else [_showing]
-    flags = [p for p in own if p.kind is not p.VAR_KEYWORD]
-    flags += [p for source in shared for p in inspect.signature(source).parameters.values()]
+    flags = _flags(function)
 
     @wraps(function)
     def run(as_json: bool, csv: Path | None, report: Path | None, **given: Any) -> None:
@@ -81,7 +90,8 @@ def command(function: Callable[..., "Result"]) -> Callable[..., "Result"]:
         except KeyboardInterrupt as interrupt:
             if not hasattr(interrupt, "result"):
                 raise typer.Exit(130) from None
-            result, csv, report = interrupt.result, None, None  # a part must not replace a finished report
+            result = interrupt.result
+            csv = report = None  # a part must not replace a finished report
         show(result, as_json, csv, report)
 
     run.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flags])  # type: ignore[attr-defined]

@@ -95,7 +95,6 @@ def fit(
     seed: Annotated[int | None, Option(help="For the test of fit.")] = None,
 ) -> "Result":
     """Fit a distribution to data."""
-    reading: dict[str, Any] = given(until=until, unit=unit, kind=kind, seed=seed) | assignments(
-        "--format", format, "decimal=,"
-    )
+    reading = given(until=until, unit=unit, kind=kind, seed=seed)
+    reading |= assignments("--format", format, "decimal=,")
     return sv.fit(file, column, **reading)

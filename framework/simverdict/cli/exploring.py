@@ -58,14 +58,11 @@ def seek(
     **options: Any,
 ) -> "Result":
     """Find the parameter value that meets a target."""
-    bounds: Any = {
-        name: [literal(end) for end in text.split(":")]
-        for name, text in assignments("--vary", vary, "rate=1:4").items()
-    }
+    ranges = assignments("--vary", vary, "rate=1:4")
+    bounds: Any = {name: [literal(end) for end in text.split(":")] for name, text in ranges.items()}
+    design = design_of(model, settings)
     arguments = given(n=n, method=method)
-    return sv.goal_seek(
-        design_of(model, settings), output, target, list(bounds), bounds, **arguments, **options
-    )
+    return sv.goal_seek(design, output, target, list(bounds), bounds, **arguments, **options)
 
 
 @command
@@ -82,5 +79,6 @@ def metamodel(
     """Fit a polynomial, and rank the parameters."""
     from simverdict.cli.loading import load_space
 
-    design, arguments = design_of(model, settings), given(degree=degree, budget=budget, plan=plan)
+    design = design_of(model, settings)
+    arguments = given(degree=degree, budget=budget, plan=plan)
     return sv.metamodel(design, output, load_space(design.model, over), **arguments, **options)

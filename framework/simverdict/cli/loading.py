@@ -31,7 +31,8 @@ def load_model(name: str) -> Model:
         file, function = name, ""
     if not file.endswith(".py"):
         models = packaged("models")
-        return models[one_of("model", name, [*models, *(p.name for p in Path().glob("*.py"))])].load()
+        files = [path.name for path in Path().glob("*.py")]  # so that a mistake can suggest them
+        return models[one_of("model", name, [*models, *files])].load()
     module = _load_file(Path(file))
     found = {k: v for k, v in vars(module).items() if isinstance(v, Model)}
     own = {k: v for k, v in found.items() if v.function.__module__ == module.__name__} or found
@@ -62,8 +63,11 @@ def _load_file(path: Path) -> ModuleType:
 
 def parameter_value(model: Model, name: str, text: str) -> Any:
     parameter = model.parameters[one_of("parameter", name, model.parameters)]
+    text = text.strip()
+    if parameter.kind is str:
+        return text
     choices = {str(choice): choice for choice in parameter.choices}
-    return text.strip() if parameter.kind is str else choices.get(text.strip(), literal(text.strip()))
+    return choices.get(text, literal(text))
 
 
 def parameter_values(model: Model, name: str, text: str) -> Any:
@@ -87,7 +91,8 @@ def load_designs(
     name: str, settings: list[str] | None, vary: list[str] | None, file: Path | None, format: list[str] | None
 ) -> dict[str, Design]:
     model = load_model(name)
-    fixed, lists = _fixed(model, settings), assignments("--vary", vary, "nurses=2,3,4")
+    fixed = _fixed(model, settings)
+    lists = assignments("--vary", vary, "nurses=2,3,4")
     if bool(lists) == bool(file):
         raise InputError(
             "Say which designs, by either --designs FILE or --vary NAME=1,2,3, "
@@ -108,9 +113,8 @@ def load_space(model: Model, over: list[str]) -> dict[str, Any]:
         kind = model.parameters[one_of("parameter", name, model.parameters)].kind
         ends = [literal(end) for end in text.split(":")]
         if len(ends) == 2 and kind is not str:
-            space[name] = (Int if kind is not float and all(type(end) is int for end in ends) else Real)(
-                *ends
-            )
+            whole = kind is not float and all(type(end) is int for end in ends)
+            space[name] = Int(*ends) if whole else Real(*ends)
         else:
             space[name] = [parameter_value(model, name, item) for item in text.split(",")]
     return space
@@ -136,16 +140,12 @@ def load_distribution(text: str) -> Any:
     """From a call with literal keywords, such as Exponential(mean=2)."""
     try:
         call: Any = ast.parse(text.strip().removeprefix("sv."), mode="eval").body
-        family, arguments = call.func.id, [ast.literal_eval(argument) for argument in call.args]
+        family = call.func.id
+        arguments = [ast.literal_eval(argument) for argument in call.args]
         keywords = {keyword.arg: ast.literal_eval(keyword.value) for keyword in call.keywords}
     except (SyntaxError, ValueError, AttributeError):
         raise InputError(f"{text!r} is not a distribution such as 'Exponential(mean=2)'.") from None
-    families: dict[str, Any] = {
-        k: v
-        for module in (continuous, discrete)
-        for k, v in vars(module).items()
-        if type(v) is type(Distribution)
-    }
-    return families[one_of("distribution", family, families.keys() - {"Distribution"})](
-        *arguments, **keywords
-    )
+    defined = vars(continuous) | vars(discrete)
+    families: dict[str, Any] = {k: v for k, v in defined.items() if type(v) is type(Distribution)}
+    one_of("distribution", family, families.keys() - {"Distribution"})
+    return families[family](*arguments, **keywords)

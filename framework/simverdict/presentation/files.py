@@ -41,13 +41,19 @@ def page_dict(page: Page) -> dict[str, Any]:
         "description": page.method,
         "command": page.command,
     }
-    return plain(found | page.record | ({"parts": [page_dict(p) for p in page.parts]} if page.parts else {}))
+    found |= page.record
+    if page.parts:
+        found["parts"] = [page_dict(part) for part in page.parts]
+    return plain(found)
 
 
 def table_csv(table: Table) -> str:
-    out, columns = io.StringIO(), table.columns
-    lines: list[list[Any]] = [columns, *([row.get(name) for name in columns] for row in table.rows)]
-    csv.writer(out).writerows([_inert(plain(cell)) for cell in line] for line in lines)
+    columns = table.columns
+    rows: list[list[Any]] = [[row.get(name) for name in columns] for row in table.rows]
+    out = io.StringIO()
+    writer = csv.writer(out)
+    for line in [columns, *rows]:
+        writer.writerow([_inert(plain(cell)) for cell in line])
     return out.getvalue()
 
 

@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from simverdict.presentation.page import Chart, Curve, Curves, Histogram, Intervals, Surface, printable
+from simverdict.stats.estimate import Array
 
 # Okabe and Ito's colours, which stay apart under colour blindness; dashes tell lines apart as well.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
@@ -62,7 +63,9 @@ def draw(charts: Sequence[Chart], figure: Figure, width: float = WIDTH) -> Figur
 
 
 def _height(chart: Chart) -> float:
-    return 1.3 + 0.26 * min(len(chart.estimates), MOST_INTERVALS) if isinstance(chart, Intervals) else 3.8
+    if isinstance(chart, Intervals):
+        return 1.3 + 0.26 * min(len(chart.estimates), MOST_INTERVALS)
+    return 3.8
 
 
 def _wrapped(text: str, width: int = 48) -> str:
@@ -111,8 +114,10 @@ def _legend(axes: Axes, entries: list[tuple[Any, str]]) -> None:
     named = [(handle, _short(label)) for handle, label in entries if label][:MOST_IN_LEGEND]
     if named:
         wide = axes.figure.bbox.width / axes.figure.dpi > 5
-        columns = (2 if max(len(label) for _, label in named) > 18 else 3) - (not wide)
         handles, labels = zip(*named, strict=True)
+        columns = 2 if max(map(len, labels)) > 18 else 3
+        if not wide:
+            columns -= 1
         axes.figure.legend(handles, labels, loc="outside lower center", ncols=columns, fontsize=9.5)
 
 
@@ -127,14 +132,19 @@ def _curves(axes: Axes, chart: Curves) -> None:
     _legend(axes, entries if len(entries) > 1 else [])
 
 
+def _bins(values: Array) -> Any:
+    """One bin about a constant, one for each of a few whole numbers, or else how many to make."""
+    spread, size = np.ptp(values), abs(values[0])
+    if spread <= 1e-9 * size:
+        return values[0] + np.array([-0.5, 0.5]) * max(1.0, 1e-3 * size)
+    if spread <= 50 and (values % 1 == 0).all():
+        return np.arange(values.min() - 0.5, values.max() + 1)
+    return int(np.clip(np.sqrt(len(values)), 8, 50))
+
+
 def _histogram(axes: Axes, chart: Histogram) -> None:
     values = np.asarray(chart.values, dtype=float)
-    bins: Any = int(np.clip(np.sqrt(len(values)), 8, 50))
-    if np.ptp(values) <= 1e-9 * abs(values[0]):
-        bins = values[0] + np.array([-0.5, 0.5]) * max(1.0, 1e-3 * abs(values[0]))
-    elif np.ptp(values) <= 50 and (values % 1 == 0).all():
-        bins = np.arange(values.min() - 0.5, values.max() + 1)
-    axes.hist(values, bins, density=bool(chart.curves), color="#c6dbef", edgecolor="white")
+    axes.hist(values, _bins(values), density=bool(chart.curves), color="#c6dbef", edgecolor="white")
     entries = [(_curve(axes, curve), curve.label) for curve in chart.curves]
     if estimate := chart.estimate:
         band = axes.axvspan(estimate.low, estimate.high, color=COLOURS[1], alpha=0.25, linewidth=0)
