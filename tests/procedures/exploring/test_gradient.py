@@ -10,14 +10,6 @@ from simverdict_models import mg1, reliability
 SHORT = {"length": 600, "warmup": 20}
 
 
-@sv.model
-def job(sim, mean: float = 2.0, price: float = 3.0, top: float = 4.0, count: int = 2, p: float = 0.3):
-    work = sim.stream("work", sv.Exponential(mean=mean))()
-    sim.tally("cost").record(price * work + sim.stream("extra", sv.Uniform(low=0, high=top))() + count**2)
-    sim.tally("late").record(work > 2)
-    sim.tally("luck").record(sim.stream("luck", sv.Bernoulli(p=p))() * work)
-
-
 @pytest.mark.parametrize("method", ["score", "ipa", "difference", "auto"])
 def test_the_slope_of_reliability(method, near):
     result = sv.gradient(reliability, "lifetime", ["failure_rate"], method=method, n=1500)
@@ -51,29 +43,29 @@ def test_the_slope_of_a_count_is_over_the_whole_window(method, near):
     ("name", "cause"),
     [("price", "price also acts outside"), ("top", "moves the support"), ("count", "an integer")],
 )
-def test_the_score_refuses_by_name_where_it_would_be_wrong(name, cause):
+def test_the_score_refuses_by_name_where_it_would_be_wrong(job, name, cause):
     with pytest.raises(sv.InputError, match=cause):
         sv.gradient(job, "cost", ["mean", name], method="score")
 
 
 @pytest.mark.parametrize("method", ["auto", "ipa"])
-def test_other_methods_include_what_the_score_would_miss(method, near):
+def test_other_methods_include_what_the_score_would_miss(job, method, near):
     result = sv.gradient(job, "cost", ["mean", "price", "top"], method=method, n=400)
     assert near(result["mean"], 3) and near(result["price"], 2) and near(result["top"], 0.5)
 
 
-def test_an_integer_gets_a_difference_that_says_so():
+def test_an_integer_gets_a_difference_that_says_so(job):
     result = sv.gradient(job, "cost", "count", n=10)
     assert result["count"].mean == pytest.approx(4) and "from 1 to 3" in result.warnings[0]
 
 
-def test_ipa_is_corrected_and_named_where_the_path_jumps(near):
+def test_ipa_is_corrected_and_named_where_the_path_jumps(job, near):
     result = sv.gradient(job, "late", "mean", method="ipa", n=4000, step=0.1)
     assert near(result["mean"], math.exp(-1) / 2) and "IPA alone is wrong for mean" in result.warnings[0]
 
 
 @pytest.mark.parametrize(("output", "name", "exact"), [("late", "mean", math.exp(-1) / 2), ("luck", "p", 2)])
-def test_the_default_takes_the_score_for_rare_jumps(output, name, exact, near):
+def test_the_default_takes_the_score_for_rare_jumps(job, output, name, exact, near):
     result = sv.gradient(job, output, name, n=1000)
     assert result.method == "score" and near(result[name], exact)
 
@@ -96,16 +88,3 @@ def test_a_dual_carries_the_derivative_through_arithmetic(x, c):
         return abs(-(c - v * v) / (v + c) - 9) + c / v**1.5 + v**v - 2 * v / c
 
     assert f(dual(x, 1.0)).slope == pytest.approx((f(x + 1e-6) - f(x - 1e-6)) / 2e-6, rel=1e-4, abs=1e-6)
-
-
-def test_what_if_follows_the_exact_curve_and_says_where_it_stops(near):
-    result = sv.what_if(reliability, "lifetime", "failure_rate", [0.1, 0.44, 0.5, 0.6], n=3000)
-    assert all(near(result[rate], 0.75 / rate) for rate in (0.44, 0.5, 0.6))
-    assert result.table["trusted"].tolist() == [False, True, True, True] and "0.1" in result.warnings[0]
-    assert abs(result.table["taylor"][1] - 0.75 / 0.44) < 2 * result.table["taylor_half_width"][1]
-
-
-def test_what_if_in_steady_state_and_outside_the_streams(near):
-    assert near(sv.what_if(mg1, "time_in_system", "service_rate", [2.10128], n=50, **SHORT)[2.10128], 0.8)
-    result = sv.what_if(job, "cost", "price", [3.3], n=400)
-    assert near(result[3.3], 12.6) and "Taylor's alone" in result.warnings[0]

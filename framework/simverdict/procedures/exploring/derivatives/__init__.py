@@ -1,0 +1,1 @@
+"""Four ways to get derivatives. Each gives one value a replication, whose mean is the estimate."""

@@ -1,0 +1,75 @@
+"""The page of a gradient."""
+
+from simverdict.errors import listing
+from simverdict.experiments import caveats
+from simverdict.experiments.experiment import Experiment
+from simverdict.presentation.page import Chart, Intervals, Page, Table, interval_cells
+from simverdict.procedures.exploring.derivatives.description import derivative_caveat
+from simverdict.procedures.exploring.gradient.analysis import Findings
+from simverdict.procedures.exploring.gradient.question import Question
+from simverdict.stats.estimate import figure
+
+ORDERS = {1: "slope", 2: "second derivative"}
+METHODS = {
+    "score": "The centred score function, from the streams' own distributions",
+    "ipa": "Infinitesimal perturbation analysis, corrected by differences on a part of the runs",
+    "difference": "Central differences under common random numbers",
+    "frequency": "Harmonic analysis, each parameter oscillating at its own frequency",
+}
+MOST_SKEW = 0.7  # more than for a plain mean, because these intervals are adjusted for skew
+
+
+def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
+    return lab.page(
+        f"Gradient of {question.output} at {question.design}",
+        _conclusion(lab, question, findings),
+        _tables(lab, question, findings),
+        _charts(lab, question, findings),
+        _caveats(findings),
+        _method(question, findings),
+    )
+
+
+def _conclusion(lab: Experiment, question: Question, findings: Findings) -> str:
+    first, *others = findings.effects
+    unclear = [name for name in findings.effects if 0 in findings.estimates[name]]
+    derivative = f"the {ORDERS[question.order]} of the mean {question.output} in {first}"
+    sentence = f"With {lab.level} confidence, {derivative} is {findings.estimates[first]}."
+    if unclear:
+        sentence += f" It cannot be told from 0 for {listing(unclear, 5)}."
+    if others and first not in unclear:
+        sentence += f" For the same relative change, {first} appears to matter most."
+    return sentence
+
+
+def _tables(lab: Experiment, question: Question, findings: Findings) -> list[Table]:
+    mean = figure(findings.samples[question.output].mean())
+    title = f"{ORDERS[question.order].capitalize()} of {lab.axis(question.output)}, whose mean is {mean}"
+    rows = [
+        {
+            "parameter": name,
+            "at": question.design.parameters[name],
+            **interval_cells(findings.estimates[name]),
+            "effect of +10%": effect.mean,
+        }
+        for name, effect in findings.effects.items()
+    ]
+    return [Table(title, rows)]
+
+
+def _charts(lab: Experiment, question: Question, findings: Findings) -> list[Chart]:
+    title = f"What 10% more of a parameter does, by its {ORDERS[question.order]}"
+    return [Intervals(title, f"change in {lab.axis(question.output)}", findings.effects, reference=0)]
+
+
+def _caveats(findings: Findings) -> list[str]:
+    return [
+        *map(derivative_caveat, findings.diagnostics),
+        *caveats.backlog({"": findings.samples}),
+        *caveats.too_skewed(findings.derivatives, MOST_SKEW),
+    ]
+
+
+def _method(question: Question, findings: Findings) -> str:
+    method = METHODS[findings.method]
+    return f"{method}; {question.n:,} replications; skew-adjusted intervals that hold singly."

@@ -1,0 +1,107 @@
+"""The page of a metamodel."""
+
+import math
+
+import numpy as np
+
+from simverdict.errors import listing
+from simverdict.experiments import caveats
+from simverdict.experiments.experiment import Experiment
+from simverdict.presentation.page import Chart, Curve, Curves, Intervals, Page, Surface, Table, interval_cells
+from simverdict.procedures.exploring.metamodel.analysis import Findings, Fit
+from simverdict.procedures.exploring.metamodel.polynomial import INTERCEPT
+from simverdict.procedures.exploring.metamodel.question import Question
+from simverdict.stats.estimate import Array, figure
+
+GRID_POINTS = 21
+
+
+def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
+    return lab.page(
+        f"Metamodel of {question.output} in {question.design}",
+        _conclusion(question, findings),
+        _tables(lab, question, findings),
+        _charts(lab, question, findings),
+        _caveats(lab, question, findings),
+        _method(findings),
+    )
+
+
+def _conclusion(question: Question, findings: Findings) -> str:
+    clear = [term for term, estimate in findings.estimates.items() if term != INTERCEPT and 0 not in estimate]
+    if not clear:
+        return f"No term clearly affects {question.output}."
+    name, swing = next(iter(findings.swings.items()))
+    return (
+        f"Over this region {name} matters most: it moves {question.output} by about {figure(swing, swing)}. "
+        f"Clear terms: {listing(clear, 8)}."
+    )
+
+
+def _tables(lab: Experiment, question: Question, findings: Findings) -> list[Table]:
+    middle = ", ".join(f"{name} = {value:g}" for name, value in question.polynomial.middle.items())
+    about = f" about {middle}" if middle else ""
+    coefficients = [
+        {"term": term, **interval_cells(estimate), "clear": 0 not in estimate}
+        for term, estimate in findings.estimates.items()
+    ]
+    swings = [{"parameter": name, "swing": swing} for name, swing in findings.swings.items()]
+    return [
+        Table(f"Coefficients{about}, with {lab.level} intervals", coefficients),
+        Table("Which parameters matter", swings),
+    ]
+
+
+def _charts(lab: Experiment, question: Question, findings: Findings) -> list[Chart]:
+    """The fitted response is drawn over the two numbers that matter most, or along the only one."""
+    axis = lab.axis(question.output)
+    title = "Each term, from the middle to the edge"
+    effects = Intervals(title, f"change in {axis}", findings.effects, reference=0)
+    numbers = [name for name in findings.swings if name in question.polynomial.ranges]
+    if len(numbers) > 1:
+        return [_surface(findings.fit, numbers[0], numbers[1], axis), effects]
+    if numbers:
+        return [_curve(findings.fit, numbers[0], axis), effects]
+    return [effects]
+
+
+def _grid(fit: Fit, name: str) -> Array:
+    return np.linspace(*fit.polynomial.ranges[name], GRID_POINTS)
+
+
+def _surface(fit: Fit, across: str, up: str, axis: str) -> Surface:
+    xs, ys = _grid(fit, across), _grid(fit, up)
+    means = fit.coefficients.mean(axis=0)
+    heights = [[fit.polynomial.row({across: x, up: y}) @ means for x in xs] for y in ys]
+    return Surface("The fitted response", across, up, axis, xs, ys, heights)
+
+
+def _curve(fit: Fit, name: str, axis: str) -> Curves:
+    xs = _grid(fit, name)
+    estimates = [fit.at({name: x}) for x in xs]
+    mean, low, high = np.array([(e.mean, e.low, e.high) for e in estimates]).T
+    return Curves("The fitted response", name, axis, [Curve("", xs, mean, low, high)])
+
+
+def _caveats(lab: Experiment, question: Question, findings: Findings) -> list[str]:
+    labels = map(repr, findings.plan.designs)
+    found = caveats.backlog(dict(zip(labels, findings.samples, strict=True)))
+    if math.isnan(findings.lack_of_fit):
+        found.append(
+            "The plan has no point to spare, so the fit cannot be tested; use plan='latin-hypercube'."
+        )
+    elif findings.lack_of_fit < 1 - lab.confidence:
+        mend = "Narrow the ranges or use degree 2" if question.degree == 1 else "Narrow the ranges"
+        found.append(
+            f"The polynomial does not fit (p = {findings.lack_of_fit:.2g}): "
+            f"it misses by up to {findings.largest_miss:.3g}, which no interval includes. {mend}."
+        )
+    return found
+
+
+def _method(findings: Findings) -> str:
+    plan = findings.plan
+    return (
+        f"A {plan.name} plan of {len(plan.designs):,} points, with {plan.n:,} common replications; "
+        f"lack of fit p = {findings.lack_of_fit:.2g}."
+    )

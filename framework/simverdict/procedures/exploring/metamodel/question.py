@@ -1,0 +1,45 @@
+"""What `metamodel` is asked."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from simverdict.errors import whole
+from simverdict.experiments.options import MOST_REPLICATIONS
+from simverdict.experiments.space import Over, Space
+from simverdict.modeling.model import Design, Model, as_design
+from simverdict.procedures.exploring.metamodel.polynomial import Polynomial
+
+MOST_TERMS = 500
+
+
+@dataclass(frozen=True)
+class Question:
+    design: Design
+    output: str
+    over: Over
+    polynomial: Polynomial
+    degree: int
+    budget: int
+    plan: str | None  # as given: `run` checks it, after the options
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {
+            "output": self.output,
+            "over": self.over,
+            "degree": self.degree,
+            "budget": self.budget,
+            "plan": self.plan,
+        }
+
+
+def check(
+    design: Design | Model, output: str, over: Over, degree: int, budget: int, plan: str | None
+) -> Question:
+    design = as_design(design)
+    degree = whole("degree", degree, 1, 2)
+    space = Space(design, over)
+    budget = whole("budget", budget, 1, MOST_REPLICATIONS)
+    polynomial = Polynomial(space, degree)
+    whole("The number of terms", len(polynomial.terms), 2, MOST_TERMS)
+    return Question(design, output, dict(over), polynomial, degree, budget, plan)

@@ -1,0 +1,62 @@
+"""The response near a design, from one experiment."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+from simverdict.experiments.experiment import Experiment
+from simverdict.experiments.options import Options
+from simverdict.experiments.result import Result
+from simverdict.modeling.model import Design, Model
+from simverdict.procedures.exploring.applicability import NotApplicableError
+from simverdict.procedures.exploring.derivatives.differences import by_difference
+from simverdict.procedures.exploring.derivatives.score import reweigh, score_nudges
+from simverdict.procedures.exploring.derivatives.task import Task
+from simverdict.procedures.exploring.what_if.analysis import Runs, analyse
+from simverdict.procedures.exploring.what_if.description import describe
+from simverdict.procedures.exploring.what_if.question import Question, check, label
+from simverdict.stats.estimate import Estimate
+
+
+@dataclass(repr=False, eq=False)
+class WhatIf(Result):
+    """`r[value]` is the mean output at that value: reweighted where that can be trusted, else by Taylor."""
+
+    _KEYS = "value"
+
+    def __getitem__(self, name: Any) -> Estimate:
+        return super().__getitem__(name if isinstance(name, str) else label(name))
+
+
+def what_if(
+    design: Design | Model,
+    output: str,
+    vary: str,
+    values: Sequence[float],
+    *,
+    n: int = 1000,
+    **options: Unpack[Options],
+) -> WhatIf:
+    """Estimate the mean `output` at other `values` of `vary` without simulating them.
+
+    The table has a second-order Taylor expansion and a likelihood-ratio reweighting, and says where they
+    can be trusted. Where the score does not apply, there is only the expansion, from differences.
+    """
+    question = check(design, output, vary, values, n)
+    with Experiment("what_if", question.design, options, **question.arguments) as lab:
+        runs = run(lab, question)
+    findings = analyse(question, runs, lab.confidence)
+    return WhatIf(describe(lab, question, findings), findings.estimates)
+
+
+def run(lab: Experiment, question: Question) -> Runs:
+    task = Task(lab, question.design, question.output, [question.vary], question.n)
+    try:
+        nudges = score_nudges(task)
+        distant = [task.influence.changed(question.vary, value) for value in question.values]
+        for changed in distant:
+            task.influence.require_same_support(question.vary, changed)
+    except NotApplicableError as refusal:
+        return Runs(by_difference(task), {}, refusal)
+    slopes, reweightings = reweigh(task, nudges, distant)
+    return Runs(slopes, dict(zip(question.values, reweightings, strict=True)))

@@ -1,0 +1,22 @@
+import simverdict as sv
+from simverdict_models import mg1, reliability
+
+SHORT = {"length": 600, "warmup": 20}
+
+
+def test_what_if_follows_the_exact_curve_and_says_where_it_stops(near):
+    result = sv.what_if(reliability, "lifetime", "failure_rate", [0.1, 0.44, 0.5, 0.6], n=3000)
+    assert all(near(result[rate], 0.75 / rate) for rate in (0.44, 0.5, 0.6))
+    assert result.table["trusted"].tolist() == [False, True, True, True] and "0.1" in result.warnings[0]
+    assert abs(result.table["taylor"][1] - 0.75 / 0.44) < 2 * result.table["taylor_half_width"][1]
+
+
+def test_what_if_in_steady_state_and_outside_the_streams(job, near):
+    assert near(sv.what_if(mg1, "time_in_system", "service_rate", [2.10128], n=50, **SHORT)[2.10128], 0.8)
+    result = sv.what_if(job, "cost", "price", [3.3], n=400)
+    assert near(result[3.3], 12.6) and "Taylor's alone" in result.warnings[0]
+
+
+def test_a_parameter_may_have_the_name_of_a_column(job, near):
+    result = sv.what_if(job, "cost", "mean", [2.1], n=400)
+    assert near(result[2.1], 12.3) and "at mean = 2.1" in result.conclusion
