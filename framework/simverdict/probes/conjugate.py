@@ -11,9 +11,11 @@ from simverdict.randomness.distribution import Distribution
 from simverdict.randomness.importance_sampling import Switch, switching
 from simverdict.randomness.perturbation import Distributions
 from simverdict.randomness.streams import Key, Stream
+from simverdict.stats.estimate import Array
 
 CYCLES = f"{HIDDEN}cycles"
 MOST_EVENTS_A_CYCLE = 1_000_000
+EVENTS_A_LOOK = 100
 
 
 @dataclass(frozen=True)
@@ -33,45 +35,65 @@ class Conjugate:
 
     def __call__(self, design: Design, window: Window, key: Key) -> Outcome:
         switch = Switch(self.depth)
-        rows: list[tuple[int, int, float]] = []  # by cycle: observations, those above, and the log ratio
-        seen = hits = 0
 
         def source(key: Key, name: str, own: Distribution) -> Stream:
-            return (
-                switching(key, name, own, self.sampling[name], switch)
-                if name in self.sampling
-                else Stream(key, name, own)
-            )
-
-        def observe(x: float) -> None:
-            nonlocal seen, hits
-            seen += 1
-            if x > self.above:
-                hits, switch.on = hits + 1, False
-
-        def regenerate() -> None:
-            nonlocal seen, hits
-            rows.append((seen, hits, switch.log_ratio))
-            seen, hits, switch.log_ratio, switch.on = 0, 0, 0.0, len(rows) % 2 == 0
+            if name in self.sampling:
+                return switching(key, name, own, self.sampling[name], switch)
+            return Stream(key, name, own)
 
         run = Run(design, key, source)
-        run.observer(self.output)(observe)
-        run.sim._on_regeneration, last = regenerate, (0, 0)
-        while len(rows) <= 2 * self.cycles:  # the first row is what came before the first cycle
-            run.advance(events=100)
-            last = last if len(rows) == last[0] else (len(rows), run.events)
-            if run.finished or run.events - last[1] > MOST_EVENTS_A_CYCLE:
-                raise InputError(
-                    f"{design} ended no cycle in {run.events - last[1]:,} events. Call sim.regenerate() "
-                    "where the future is independent of the past, such as at an arrival to an empty system."
-                )
-        plain, tilted = (np.array(rows[first : 2 * self.cycles + 1 : 2]) for first in (1, 2))
-        above, ratios, deep = tilted[:, 1], np.exp(tilted[:, 2]), tilted[:, 2] <= -self.depth
-        sums = [
-            above @ ratios,
-            plain[:, 0].sum(),
-            above**2 @ ratios,
-            (deep | (above > 0)).sum(),
-            (above > 0).sum(),
-        ]
-        return Outcome({}, {}).plus(CYCLES, np.array(sums, float))
+        cycles = _Cycles(switch, self.above)
+        run.observer(self.output)(cycles.observe)
+        run.sim._on_regeneration = cycles.regenerate
+        wanted = 2 * self.cycles + 1  # the first row is what came before the first cycle
+        _advance_until(run, cycles, wanted)
+        plain = np.array(cycles.rows[1:wanted:2])
+        tilted = np.array(cycles.rows[2:wanted:2])
+        return Outcome({}, {}).plus(CYCLES, self._sums(plain, tilted))
+
+    def _sums(self, plain: Array, tilted: Array) -> Array:
+        observations = plain[:, 0]
+        hits = tilted[:, 1]
+        log_ratios = tilted[:, 2]
+        ratios = np.exp(log_ratios)
+        hit = hits > 0
+        switched_off = hit | (log_ratios <= -self.depth)
+        sums = [hits @ ratios, observations.sum(), hits**2 @ ratios, switched_off.sum(), hit.sum()]
+        return np.array(sums, float)
+
+
+class _Cycles:
+    """Keeps a row for each cycle: its observations, those above the threshold, and its log ratio."""
+
+    def __init__(self, switch: Switch, threshold: float) -> None:
+        self.rows: list[tuple[int, int, float]] = []
+        self._switch = switch
+        self._threshold = threshold
+        self._observations = self._hits = 0
+
+    def observe(self, value: float) -> None:
+        self._observations += 1
+        if value > self._threshold:
+            self._hits += 1
+            self._switch.on = False
+
+    def regenerate(self) -> None:
+        self.rows.append((self._observations, self._hits, self._switch.log_ratio))
+        self._observations = self._hits = 0
+        self._switch.log_ratio = 0.0
+        self._switch.on = len(self.rows) % 2 == 0
+
+
+def _advance_until(run: Run, cycles: _Cycles, rows: int) -> None:
+    cycle_began = 0  # in events
+    while len(cycles.rows) < rows:
+        before = len(cycles.rows)
+        run.advance(events=EVENTS_A_LOOK)
+        if len(cycles.rows) > before:
+            cycle_began = run.events
+        events = run.events - cycle_began
+        if run.finished or events > MOST_EVENTS_A_CYCLE:
+            raise InputError(
+                f"{run.design} ended no cycle in {events:,} events. Call sim.regenerate() "
+                "where the future is independent of the past, such as at an arrival to an empty system."
+            )

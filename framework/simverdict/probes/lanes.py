@@ -10,11 +10,14 @@ class RunLane:
     """Gives `sign` times the output since the warm-up. Events spent on the warm-up count as effort."""
 
     def __init__(self, run: Run, output: str, sign: int, warmup: float) -> None:
-        self.run, self._sign, self._warmup = run, sign, warmup
+        self.run = run
+        self._sign = sign
+        self._warmup = warmup
         self._read = run.reader(output)
         self._start: tuple[float, float] | None = None
 
     def advance(self, events: int) -> tuple[float, float, float]:
+        """Run for so many more events. Gives the time, the total and the weight since the warm-up."""
         run = self.run
         target = run.events + events
         if self._start is None:
@@ -30,4 +33,5 @@ class RunLane:
                 "for a model that ends, use select."
             )
         total, weight = self._read()
-        return run.now - self._warmup, self._sign * (total - self._start[0]), weight - self._start[1]
+        start_total, start_weight = self._start
+        return run.now - self._warmup, self._sign * (total - start_total), weight - start_weight

@@ -26,7 +26,9 @@ from simverdict.randomness.streams import Key, Stream
 from simverdict.stats.estimate import Array
 
 SENSED = f"{HIDDEN}sensed"
-MEMORY, MOST_SLICES = 4, 2000  # the score reaches back four slices of half a warm-up each
+MEMORY = 4  # the score reaches back four slices of half a warm-up each
+MOST_SLICES = 2000
+SLICES_A_CYCLE = 16  # of the fastest oscillation
 
 
 @dataclass(frozen=True)
@@ -57,31 +59,30 @@ class Reweighted:
         gauge = run.gauges().get(self.output)
         if window.warmup and window.length and gauge and gauge.kind is not Kind.FINAL:
             logs, slices = self._in_slices(run, window.warmup, window.length)
-            outcome, count = run.outcome(), len(slices)
-            slices[:, 0] *= window.length if gauge.kind is Kind.COUNT else 1
-            back = (
-                np.maximum(np.arange(len(logs) - count, len(logs)) - reach - 1, 0)
-                for reach in (MEMORY, 2 * MEMORY)
-            )
-            ratios = np.exp([logs[-count:] - logs[starts] for starts in back])
-        else:
+            outcome = run.outcome()
+            if gauge.kind is Kind.COUNT:
+                slices[:, 0] *= window.length
+            ratios = np.exp([_remembered(logs, len(slices), memory) for memory in (MEMORY, 2 * MEMORY)])
+        else:  # one slice, with one memory: the whole run
             outcome = run.observe(window)
             slices = np.array([[outcome.outputs.get(self.output, math.nan), 1.0]])
-            ratios = np.exp(self._logs(run, [{name: s.drawn for name, s in run.streams.items()}]))[None]
-        sums = [slices[:, 0] @ ratios, slices[:, 1] @ ratios, ratios.sum(axis=1), (ratios**2).sum(axis=1)]
+            ratios = np.exp([self._logs(run, [_drawn(run)])])
+        totals, weights = slices.T
+        sums = [totals @ ratios, weights @ ratios, ratios.sum(axis=1), (ratios**2).sum(axis=1)]
         return outcome.plus(SENSED, np.array(sums))
 
     def _in_slices(self, run: Run, warmup: float, length: float) -> tuple[Array, Array]:
         """The log ratios at the start and after every slice; and the observed (total, weight)."""
-        read, positions, readings = run.reader(self.output), [{}], []  # type: ignore[var-annotated]
+        read = run.reader(self.output)
         count = min(math.ceil(2 * length / warmup), MOST_SLICES)
-        for end in np.linspace(warmup, warmup + length, count + 1).tolist():
-            if readings:
-                run.advance(end)
-            else:
-                run.warm_up(warmup)
+        ends = np.linspace(warmup, warmup + length, count + 1)[1:]
+        run.warm_up(warmup)
+        readings = [read()]
+        positions = [{}, _drawn(run)]  # at time 0, and after the warm-up
+        for end in ends.tolist():
+            run.advance(end)
             readings.append(read())
-            positions.append({name: stream.drawn for name, stream in run.streams.items()})
+            positions.append(_drawn(run))
         return self._logs(run, positions), np.diff(np.array(readings, dtype=float), axis=0)
 
     def _logs(self, run: Run, positions: list[dict[str, int]]) -> Array:
@@ -90,8 +91,21 @@ class Reweighted:
             others = [alternative.get(name) for alternative in self.alternatives]
             if any(other is not None for other in others):
                 _check_nominal(stream, self.nominal)
-                logs += log_ratios(stream, others, np.array([drawn.get(name, 0) for drawn in positions]))
+                draws = np.array([drawn.get(name, 0) for drawn in positions])
+                logs += log_ratios(stream, others, draws)
         return logs
+
+
+def _drawn(run: Run) -> dict[str, int]:
+    """How many values each stream has given so far."""
+    return {name: stream.drawn for name, stream in run.streams.items()}
+
+
+def _remembered(logs: Array, slices: int, memory: int) -> Array:
+    """For each of the last `slices`, the log ratio of its own draws and those of `memory` slices before."""
+    ends = np.arange(len(logs) - slices, len(logs))
+    starts = np.maximum(ends - memory - 1, 0)
+    return logs[ends] - logs[starts]
 
 
 def _check_nominal(stream: Stream, nominal: Distributions) -> None:
@@ -111,14 +125,20 @@ class Pathwise:
     nudges: Sequence[Nudge]
 
     def __call__(self, design: Design, window: Window, key: Key) -> Outcome:
+        source = partial(SlopedStream, nudges=self.nudges)
+        outcome = Run(self._with_duals(design), key, source).observe(window)
+        value = outcome.outputs.get(self.output)
+        slope = getattr(value, "slope", 0.0)  # a plain number depends on no parameter
+        return outcome.plus(SENSED, np.zeros(len(self.parameters)) + slope)
+
+    def _with_duals(self, design: Design) -> Design:
+        """Each parameter has the slope 1 in itself, and 0 in the others."""
         count = len(self.parameters)
         units = np.eye(count) if count > 1 else [1.0]
-        sloped = {
-            name: dual(design.parameters[name], u) for name, u in zip(self.parameters, units, strict=True)
-        }
-        design = Design(design.model, {**design.parameters, **sloped})
-        outcome = Run(design, key, partial(SlopedStream, nudges=self.nudges)).observe(window)
-        return outcome.plus(SENSED, np.zeros(count) + getattr(outcome.outputs.get(self.output), "slope", 0.0))
+        parameters = dict(design.parameters)
+        for name, unit in zip(self.parameters, units, strict=True):
+            parameters[name] = dual(parameters[name], unit)
+        return Design(design.model, parameters)
 
 
 @dataclass(frozen=True)
@@ -133,18 +153,15 @@ class Oscillating:
 
     def __call__(self, design: Design, window: Window, key: Key) -> Outcome:
         assert window.length
-        cycles, count = np.arange(1, len(self.nudges) + 1), 16 * len(self.nudges)
+        count = SLICES_A_CYCLE * len(self.nudges)
         amplitudes = np.array([distance / 2 for _, _, distance in self.nudges])
-        (run, up), (_, down) = (
-            self._slices(design, window, key, sign * amplitudes, count) for sign in (1, -1)
-        )
-        totals, weights = (up + down).sum(axis=0)
-        swing = (up - down) @ [1, -totals / (weights or math.nan)] / (weights / count or math.nan)
+        run, up = self._slices(design, window, key, amplitudes, count)
+        _, down = self._slices(design, window, key, -amplitudes, count)
+        swing = _swing(up, down)
         gauge = run.gauges().get(self.output)
-        swing *= window.length if gauge and gauge.kind is Kind.COUNT else 1
-        phases = 2 * math.pi * np.outer(cycles, np.arange(count) + 0.5) / count
-        gains = np.array([np.sin(phases), np.cos(phases)]) @ swing * 2 / count
-        return run.outcome().plus(SENSED, gains / amplitudes / np.sinc(cycles / count))
+        if gauge and gauge.kind is Kind.COUNT:
+            swing *= window.length
+        return run.outcome().plus(SENSED, _gains(swing, amplitudes))
 
     def _slices(
         self, design: Design, window: Window, key: Key, amplitudes: Array, count: int
@@ -164,3 +181,22 @@ class Oscillating:
 
         run = Run(design, key, source, make_sim)
         return run, run.slices([self.output], window, count)[:, 0]
+
+
+def _swing(up: Array, down: Array) -> Array:
+    """By slice, half the difference between two runs' outputs, linearised from their (total, weight)."""
+    total, weight = (up + down).sum(axis=0)
+    mean = total / (weight or math.nan)
+    weight_a_slice = weight / len(up) or math.nan
+    return (up - down) @ [1, -mean] / weight_a_slice
+
+
+def _gains(swing: Array, amplitudes: Array) -> Array:
+    """The Fourier coefficients, sine and cosine, at each parameter's frequency, over its amplitude."""
+    count = len(swing)
+    cycles = np.arange(1, len(amplitudes) + 1)
+    middles = np.arange(count) + 0.5
+    phases = 2 * math.pi * np.outer(cycles, middles) / count
+    coefficients = np.array([np.sin(phases), np.cos(phases)]) @ swing * 2 / count
+    attenuation = np.sinc(cycles / count)  # of a wave that is averaged over each slice
+    return coefficients / amplitudes / attenuation

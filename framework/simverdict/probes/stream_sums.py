@@ -23,8 +23,10 @@ class Summed:
         pair, mirrored = divmod(key.replication, 2) if self.antithetic else (key.replication, 0)
 
         def source(_: Key, name: str, own: Distribution) -> Stream:
-            used, wanted = (self.sampling[name], own) if name in self.sampling else (own, None)
-            return SummingStream(key._replace(replication=pair), name, used, wanted, bool(mirrored))
+            shared = key._replace(replication=pair)
+            if name in self.sampling:
+                return SummingStream(shared, name, self.sampling[name], own, bool(mirrored))
+            return SummingStream(shared, name, own, None, bool(mirrored))
 
         run = Run(design, key, source)
         outcome = run.observe(window)
