@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from reporting import in_parallel, run_parts, share, table, trials
-from simverdict.procedures.choosing.select import FIRST_STAGE
+from simverdict.procedures.choosing.select.question import FIRST_STAGE
 from simverdict.stats import selection
 
 ZONE, CORRELATION = 0.4, 0.5

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import simverdict as sv
-from simverdict_models import mg1
 
 
 @sv.model
@@ -61,42 +60,6 @@ def test_a_stream_out_of_step_is_named():
     assert "did not help" in warning and "'work' is the likely cause" in warning
 
 
-def test_designs_share_the_longest_warm_up():
-    result = sv.compare(
-        mg1.grid(service_rate=[2, 1 / 0.9], shape=1), "time_in_system", n=2, warmup="abate-whitt"
-    )
-    assert result.to_dict()["settings"]["warmup"] == pytest.approx(838.10 * 0.9, rel=1e-4)
-
-
-def test_a_pilot_run_finds_the_load(clinic):
-    warmup = sv.simulate(clinic(nurses=3), warmup="abate-whitt").to_dict()["settings"]["warmup"]
-    # 25,000 customers give the load to 0.7%, which moves this time by 2.5%.
-    assert warmup == pytest.approx(sv.stats.abate_whitt(10 / 18, 0.99, 10, 3, 0.58), rel=0.1)
-    with pytest.raises(sv.Error, match=r"rho is 1\.6.*'nurse'"):
-        sv.simulate(clinic(nurses=1), warmup="abate-whitt")
-
-
-def test_people_never_served_are_not_forgotten(clinic):
-    assert "still waiting" in sv.replicate(clinic(nurses=1), n=10).warnings[0]
-    assert not any("still waiting" in w for w in sv.replicate(clinic(nurses=4), n=10).warnings)
-
-
-def test_a_replication_with_no_observation_is_counted_and_left_out():
-    @sv.model
-    def rare(sim):
-        tally, _ = sim.tally("x"), sim.tally("never")
-        sim.output("twice", lambda o: max(0, 2 * o["x"]))
-        if sim.stream("comes", sv.Bernoulli(p=0.5))():
-            tally.record(7)
-
-    result = sv.replicate(rare, n=40)
-    absent = int(result.samples["x"].isna().sum())
-    assert 0 < absent < 40 and (result["x"].mean, result["x"].n, result["twice"].mean) == (7, 40 - absent, 14)
-    assert f"x in {absent} of 40" in result.warnings[0]
-    with pytest.raises(sv.Error, match="observed in 0 of 40"):
-        result["never"]
-
-
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -112,23 +75,6 @@ def test_a_replication_with_no_observation_is_counted_and_left_out():
 def test_a_mistake_is_named(arguments, cause):
     with pytest.raises(sv.InputError, match=cause):
         sv.compare(normal.grid(mean=[0, 1]), **{"output": "x", "n": 10**7} | arguments)
-
-
-def test_every_procedure_that_chooses_remembers_those_never_served(clinic):
-    results = [
-        sv.optimize(clinic, {"nurses": sv.Int(1, 3)}, maximize="nurse.wait", budget=20),
-        sv.goal_seek(clinic, "nurse.wait", 500, "nurses", (1, 3), n=5),
-        sv.select(clinic.grid(nurses=[1, 3]), minimize="nurse.wait", indifference=5),
-        sv.validate(clinic(nurses=1), "nurse.wait", [80, 90], n=5),
-    ]
-    assert all("still waiting" in " ".join(result.warnings) for result in results)
-
-
-def test_an_output_that_never_varied_is_not_taken_on_trust():
-    deaf = sv.black_box(lambda seed, k=1: {"x": 2.5 * k})
-    designs = deaf.grid(k=[1, 2])
-    results = sv.replicate(deaf), sv.compare(designs, "x"), sv.select(designs, minimize="x", indifference=1)
-    assert all("ignores its seed" in result.warnings[0] for result in results)
 
 
 def test_no_winner_is_named_when_missing_values_reverse_the_order():

@@ -1,0 +1,155 @@
+"""The page of a comparison."""
+
+import math
+
+import numpy as np
+
+from simverdict.errors import listing
+from simverdict.experiments import caveats, wording
+from simverdict.experiments.experiment import Experiment
+from simverdict.presentation.page import Intervals, Page, Table, interval_cells
+from simverdict.procedures.choosing.compare.analysis import Findings, Ranking, name_of
+from simverdict.procedures.choosing.compare.common_numbers import POOR_GAIN, Cause, CommonNumbers, Diagnosis
+from simverdict.procedures.choosing.compare.question import Question
+from simverdict.stats.estimate import figure
+
+
+def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
+    return lab.page(
+        f"Comparison of {findings.output} in {len(question.designs)} designs",
+        _conclusion(lab, question, findings),
+        _tables(lab, findings),
+        _charts(lab, findings),
+        _caveats(question, findings),
+        _method(question),
+    )
+
+
+def _conclusion(lab: Experiment, question: Question, findings: Findings) -> str:
+    if findings.ranking:
+        sentence = _lowest(lab, findings.output, findings.ranking)
+    else:
+        sentence = _against_baseline(lab, question, findings)
+    gain = findings.common_numbers.gain
+    if POOR_GAIN <= gain < math.inf:
+        sentence += f" Common random numbers cut the variance {figure(gain, gain)} times."
+    return sentence + question.reduction.sentence(findings.further_gain)
+
+
+def _against_baseline(lab: Experiment, question: Question, findings: Findings) -> str:
+    gaps = {label: gap for (label, _), gap in findings.differences.items()}
+    groups = {
+        "lower in": [label for label, gap in gaps.items() if gap.high < 0],
+        "higher in": [label for label, gap in gaps.items() if gap.low > 0],
+        "not clearly different in": [label for label, gap in gaps.items() if 0 in gap],
+    }
+    found = "; ".join(f"{verdict} {listing(labels, 5)}" for verdict, labels in groups.items() if labels)
+    return f"With {lab.level} confidence, against {question.baseline} the mean {findings.output} is {found}."
+
+
+def _lowest(lab: Experiment, output: str, ranking: Ranking) -> str:
+    lowest, gaps = ranking.lowest, ranking.gaps
+    lower = [label for label, gap in gaps.items() if gap.high < 0]
+    close = [label for label, gap in gaps.items() if 0 in gap]
+    if lower:
+        return (
+            f"No design can be called lowest: {lowest} has the lowest mean {output}, but {lower[0]} is "
+            "lower in the replications in which both have a value."
+        )
+    if not close:
+        return _clearly_lowest(lab, output, ranking)
+    if not any(gaps[label].half_width for label in close):
+        return f"{lowest} and {listing(close, 4)} gave the same {output} in every replication."
+    return _too_close(lab, output, ranking, close)
+
+
+def _clearly_lowest(lab: Experiment, output: str, ranking: Ranking) -> str:
+    runner_up, *rest = ranking.gaps
+    margin = f"{wording.amount(ranking.gaps[runner_up], lab.unit(output))} below {runner_up}"
+    opening = f"With {lab.level} confidence, {ranking.lowest} has"
+    if rest:
+        return f"{opening} the lowest mean {output}: {margin}, the next lowest."
+    return f"{opening} a lower mean {output}: {margin}."
+
+
+def _too_close(lab: Experiment, output: str, ranking: Ranking, close: list[str]) -> str:
+    far = [label for label in ranking.gaps if label not in close]
+    clearly = f" It is clearly lower than in {listing(far, 4)}." if far else ""
+    margin = wording.amount(ranking.gaps[close[0]], lab.unit(output))
+    return (
+        f"At {lab.level} confidence, the lowest mean {output}, that of {ranking.lowest}, cannot be told "
+        f"apart from that of {listing(close, 4)}: {close[0]} is higher by {margin}.{clearly} "
+        "If a difference in that range matters, raise n; four times as many halves the interval."
+    )
+
+
+def _tables(lab: Experiment, findings: Findings) -> list[Table]:
+    means = [
+        {"design": label, **interval_cells(estimate), "n": estimate.n}
+        for label, estimate in findings.estimates.items()
+    ]
+    differences = [
+        {"difference": name_of(pair), **interval_cells(gap), "clear": 0 not in gap}
+        for pair, gap in findings.differences.items()
+    ]
+    return [
+        Table(f"Mean {lab.axis(findings.output)}, with {lab.level} intervals", means),
+        Table("Differences", differences),
+    ]
+
+
+def _charts(lab: Experiment, findings: Findings) -> list[Intervals]:
+    axis = lab.axis(findings.output)
+    differences = {name_of(pair): gap for pair, gap in findings.differences.items()}
+    intervals = "interval" if len(differences) == 1 else "intervals that hold together"
+    return [
+        Intervals(f"Differences: {lab.level} {intervals}", f"difference in {axis}", differences, reference=0),
+        Intervals(f"Each design: {lab.level} intervals", axis, findings.estimates),
+    ]
+
+
+def _caveats(question: Question, findings: Findings) -> list[str]:
+    output, samples = findings.output, findings.samples
+    averaged = {name: reduced.values for name, reduced in findings.averaged.items()}
+    measured = {f"{output} for {label}": sample.column(output) for label, sample in samples.items()}
+    warnings = caveats.missing(samples, [output])
+    warnings += caveats.backlog(samples)
+    warnings += caveats.too_skewed(averaged)
+    for label, reduction in question.reductions.items():
+        warnings += reduction.doubts(samples[label], output)
+    warnings += caveats.never_varied({name: values[~np.isnan(values)] for name, values in measured.items()})
+    warnings += _poor_gain(findings.common_numbers)
+    return warnings
+
+
+def _poor_gain(common_numbers: CommonNumbers) -> list[str]:
+    if common_numbers.diagnosis is None:
+        return []
+    return [
+        f"Common random numbers did not help (a gain of {common_numbers.gain:.2f}); the intervals are valid, "
+        f"but wider than they might be. {_advice(common_numbers.diagnosis)}"
+    ]
+
+
+def _advice(diagnosis: Diagnosis) -> str:
+    a, b = diagnosis.pair
+    match diagnosis.cause:
+        case Cause.BLACK_BOX:
+            return "Give each source of randomness its own generator, made from the seed."
+        case Cause.OUT_OF_STEP:
+            return (
+                f"The stream {diagnosis.stream!r} is the likely cause: {a} and {b} use its numbers for "
+                "different things. Give each purpose its own stream, and draw all that a customer needs on "
+                "arrival."
+            )
+        case Cause.DIFFERENT_RESPONSES:
+            return "The streams are in step, so the designs respond differently to the same inputs."
+
+
+def _method(question: Question) -> str:
+    numbers = "common" if question.crn else "independent"
+    return (
+        f"{question.n:,} replications of each design, with {numbers} random numbers. "
+        f"{question.method.capitalize()} t intervals, with Bonferroni's correction over "
+        f"{len(question.pairs)} difference(s)."
+    )

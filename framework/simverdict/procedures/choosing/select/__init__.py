@@ -1,0 +1,55 @@
+"""Choosing the best of many designs from replications."""
+
+from dataclasses import dataclass
+from typing import Unpack
+
+from simverdict.experiments.experiment import Experiment
+from simverdict.experiments.options import Options
+from simverdict.experiments.result import Result
+from simverdict.modeling.model import Designs
+from simverdict.procedures.choosing.select.analysis import analyse
+from simverdict.procedures.choosing.select.description import describe
+from simverdict.procedures.choosing.select.question import check
+from simverdict.procedures.choosing.select.runs import run
+
+
+@dataclass(repr=False, eq=False)
+class Selection(Result):
+    """`best` is a label, `subset` the designs not ruled out, and `replications` the total used.
+
+    `guaranteed` says whether `best` is, with the stated confidence, the best or within the indifference
+    zone of it. The intervals `r[label]` hold together, so the winner's is not too good to be true.
+    """
+
+    best: str
+    subset: list[str]
+    replications: int
+    guaranteed: bool
+    _KEYS = "design"
+    _IN_DICT = ("best", "subset", "replications", "guaranteed")
+
+
+def select(
+    designs: Designs,
+    *,
+    minimize: str | None = None,
+    maximize: str | None = None,
+    indifference: float | None = None,
+    method: str = "kn",
+    budget: int | None = None,
+    **options: Unpack[Options],
+) -> Selection:
+    """Find the design with the best mean, under common random numbers.
+
+    "kn" and "two-stage" guarantee a design within `indifference` of the best, unless `budget` (a million
+    replications if left out) ends first. "ocba" spends `budget` where it helps most. "subset" shares
+    `budget` (20 a design if left out) equally, and keeps the designs that may be the best.
+    """
+    question = check(designs, minimize, maximize, indifference, method, budget)
+    with Experiment("select", question.designs, options, **question.arguments) as lab:
+        runs = run(lab, question)
+    findings = analyse(question, runs, lab.confidence)
+    page = describe(lab, question, findings)
+    return Selection(
+        page, findings.estimates, findings.best, findings.subset, findings.replications, findings.guaranteed
+    )

@@ -1,0 +1,19 @@
+import pytest
+
+import simverdict as sv
+from simverdict_models import mg1
+
+
+def test_designs_share_the_longest_warm_up():
+    result = sv.compare(
+        mg1.grid(service_rate=[2, 1 / 0.9], shape=1), "time_in_system", n=2, warmup="abate-whitt"
+    )
+    assert result.to_dict()["settings"]["warmup"] == pytest.approx(838.10 * 0.9, rel=1e-4)
+
+
+def test_a_pilot_run_finds_the_load(clinic):
+    warmup = sv.simulate(clinic(nurses=3), warmup="abate-whitt").to_dict()["settings"]["warmup"]
+    # 25,000 customers give the load to 0.7%, which moves this time by 2.5%.
+    assert warmup == pytest.approx(sv.stats.abate_whitt(10 / 18, 0.99, 10, 3, 0.58), rel=0.1)
+    with pytest.raises(sv.Error, match=r"rho is 1\.6.*'nurse'"):
+        sv.simulate(clinic(nurses=1), warmup="abate-whitt")
