@@ -134,32 +134,3 @@ def test_ctrl_c_gives_the_best_so_far():
 def test_a_mistake_is_named(arguments, cause):
     with pytest.raises(sv.InputError, match=cause):
         sv.optimize(bowl(), **{"over": NUMBERS, "minimize": "cost"} | arguments)
-
-
-@pytest.mark.parametrize("plan", ["factorial", "central-composite", "latin-hypercube"])
-def test_a_metamodel_recovers_a_quadratic(plan, near):
-    result = sv.metamodel(bowl(), "cost", NUMBERS | {"rule": ["x", "y"]}, plan=plan, budget=1200)
-    exact = {
-        "intercept": 8.25,
-        "a": -4,
-        "k": -1.5,
-        "a^2": 1,
-        "k^2": 0.25,
-        "a*k": 0,
-        "rule=y": -2,
-        "a*rule=y": 0,
-    }
-    assert all(near(result[term], value, 1e-9) for term, value in exact.items())
-    assert result.ranking[2] == "rule" and result.lack_of_fit > 0.001
-    assert near(result.predict(a=7, k=13, rule="y"), 0) and result.plot().axes
-    with pytest.raises(sv.InputError, match="outside"):
-        result.predict(a=11)
-
-
-def test_a_metamodel_has_honest_intervals_and_an_honest_test_of_fit():
-    trials = 100
-    fits = [sv.metamodel(bowl(), "cost", NUMBERS, budget=54, seed=seed) for seed in range(trials)]
-    slack = 3 * (0.95 * 0.05 / trials) ** 0.5
-    assert np.mean([8.25 in fit["intercept"] for fit in fits]) >= 0.95 - slack
-    assert np.mean([fit.lack_of_fit < 0.05 for fit in fits]) <= 0.05 + slack
-    assert "does not fit" in sv.metamodel(bowl(), "cost", NUMBERS, degree=1).warnings[0]

@@ -1,0 +1,79 @@
+"""The methods by name, and which spaces each can search."""
+
+from collections.abc import Callable
+from itertools import compress
+
+from threadpoolctl import threadpool_limits
+
+from simverdict.errors import InputError, listing, one_of
+from simverdict.experiments.space import Space
+from simverdict.procedures.optimizing.methods import (
+    annealing,
+    conjugate_directions,
+    enumeration,
+    genetic,
+    gradient_surface,
+    pattern_search,
+    random_search,
+    response_surface,
+    simplex,
+    stochastic_approximation,
+    tabu,
+    trust_region,
+)
+from simverdict.procedures.optimizing.search import Search
+
+Method = Callable[[Search], None]
+ENOUGH_TO_ENUMERATE = 5  # replications for each point
+LEAST_BUDGET_TO_MODEL, MOST_DIMENSIONS_TO_MODEL = 30, 30
+
+
+def auto(search: Search) -> None:
+    """Try every point if the budget has a few replications for each; otherwise model the response."""
+    if ENOUGH_TO_ENUMERATE * search._space.size <= search.left:
+        enumeration.every_point(search)
+    elif search.left < LEAST_BUDGET_TO_MODEL or search.dimension > MOST_DIMENSIONS_TO_MODEL:
+        genetic.genetic(search)
+    else:
+        from scipy import linalg  # noqa: F401  (loaded first, so that its own BLAS is limited too)
+
+        with threadpool_limits(1):  # on matrices this small, threads only get in each other's way
+            trust_region.trust_region(search)
+
+
+ANY_SPACE: dict[str, Method] = {
+    "auto": auto,
+    "random": random_search.random,
+    "random-visits": random_search.random_visits,
+    "tabu": tabu.tabu,
+    "genetic": genetic.genetic,
+    "annealing": annealing.annealing,
+}
+ORDERED: dict[str, Method] = {
+    "simplex": simplex.simplex,
+    "pattern": pattern_search.pattern,
+    "conjugate": conjugate_directions.conjugate,
+    "steepest": stochastic_approximation.steepest,
+    "spsa": stochastic_approximation.spsa,
+    "response-surface": response_surface.response_surface,
+    "gradient-surface": gradient_surface.gradient_surface,
+}
+METHODS = {**ANY_SPACE, "enumerate": enumeration.every_point, **ORDERED}
+
+
+def method_for(method: str | Method, space: Space) -> Method:
+    if callable(method):
+        return method
+    one_of("method", method, METHODS)
+    if method in ORDERED:
+        _refuse(method, "a list of values", list(compress(space.names, space.categorical)))
+    if method == "enumerate":
+        _refuse(method, "a real range", list(compress(space.names, space.levels == 0)))
+    return METHODS[method]
+
+
+def _refuse(method: str, kind: str, names: list[str]) -> None:
+    if names:
+        raise InputError(
+            f"The method {method!r} cannot search {kind} ({listing(names)}). These can: {listing(ANY_SPACE)}."
+        )

@@ -1,0 +1,17 @@
+"""A random neighbour of a point, in any kind of space."""
+
+import numpy as np
+
+from simverdict.procedures.optimizing.search import Search
+from simverdict.stats.estimate import Array
+
+
+def mutated(search: Search, points: Array, step: float, chance: float) -> Array:
+    """Each coordinate, with that chance, takes a normal step of at least a cell, or a random category."""
+    space, rng = search._space, search.rng
+    steps = rng.normal(0, step, points.shape)
+    changing = rng.random(points.shape) < chance
+    categories = rng.random(points.shape)
+    stepped = space.snap(points) + np.sign(steps) * np.maximum(np.abs(steps), space.cell)
+    changed = np.where(space.categorical, categories, stepped)
+    return space.snap(np.where(changing, changed, points))

@@ -1,0 +1,83 @@
+"""The winner's estimates, whether it meets the bounds, and how the search went."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from simverdict.execution.samples import Samples
+from simverdict.procedures.optimizing.merit import Merit
+from simverdict.procedures.optimizing.observations import Failure
+from simverdict.procedures.optimizing.optimize.question import Question
+from simverdict.procedures.optimizing.optimize.runs import Runs
+from simverdict.stats.estimate import Array, Estimate
+from simverdict.stats.intervals import skew_adjusted_interval
+
+
+@dataclass(frozen=True)
+class Progress:
+    """For each evaluation: the replications spent by then, its objective, and the best feasible so far."""
+
+    spent: Array
+    means: Array
+    luckiest: Array
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`objective` has the winner's values, and `samples` all outputs of the latest replications.
+
+    `doubtful` is the output least sure to meet its bounds, if `feasibility` is short of the confidence.
+    """
+
+    best: dict[str, Any]
+    estimates: dict[str, Estimate]
+    objective: Array
+    samples: Samples
+    feasibility: float
+    doubtful: str | None
+    replications: int
+    failures: list[Failure]
+    progress: Progress
+    interrupted: bool
+
+
+def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
+    merit, seen = question.merit, runs.seen
+    columns = zip(merit.outputs, runs.values.T, strict=True)
+    estimates = {output: _interval(values, confidence) for output, values in columns}
+    sure = _confidence_within(merit, runs.values)
+    feasibility = max(1 - float((1 - sure).sum()), 0.0)  # by Bonferroni's inequality
+    return Findings(
+        best=question.space.parameters(runs.winner),
+        estimates=estimates,
+        objective=runs.values[:, 0],
+        samples=seen.latest,
+        feasibility=feasibility,
+        doubtful=merit.bounded[np.argmin(sure)] if feasibility < confidence else None,
+        replications=seen.replications,
+        failures=list(seen.failures.values()),
+        progress=_progress(merit, seen.history),
+        interrupted=runs.interrupted,
+    )
+
+
+def _interval(values: Array, confidence: float) -> Estimate:
+    if len(values) == 1:  # Ctrl-C can leave so few
+        return Estimate(values[0], -math.inf, math.inf, confidence, 1)
+    return skew_adjusted_interval(values, confidence)
+
+
+def _confidence_within(merit: Merit, values: Array) -> Array:
+    return merit.confidence_within(values) if len(values) > 1 else 0 * merit.low
+
+
+def _progress(merit: Merit, history: Sequence[dict[str, Any]]) -> Progress:
+    rows = [row for row in history if row["stage"] == "search"]
+    spent = np.array([row["replications"] for row in rows])
+    means = np.reshape([[row[output] for output in merit.outputs] for row in rows], (-1, len(merit.outputs)))
+    infeasible = merit.violations(means).any(axis=1)
+    signed = np.where(infeasible, np.nan, merit.sign * means[:, 0])
+    return Progress(spent, means[:, 0], luckiest=merit.sign * np.fmin.accumulate(signed))

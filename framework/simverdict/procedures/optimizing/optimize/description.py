@@ -1,0 +1,120 @@
+"""The page of an optimization."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from simverdict.experiments import caveats, wording
+from simverdict.experiments.experiment import Experiment
+from simverdict.experiments.objective import Goal
+from simverdict.presentation.page import Curve, Curves, Page, Table, interval_cells
+from simverdict.procedures.optimizing.observations import Failure
+from simverdict.procedures.optimizing.optimize.analysis import Findings, Progress
+from simverdict.procedures.optimizing.optimize.question import Question
+from simverdict.stats.estimate import Estimate, figure
+
+LIKELY, HOPELESS = 0.5, 0.01  # confidences that the bounds are met
+SHARE_SHOWN, MOST_SHOWN = 0.8, 1000  # of the points tried
+
+
+def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
+    page = lab.page(
+        f"Search for the {question.goal} of {question.design}",
+        _conclusion(lab, question, findings),
+        _tables(findings),
+        _charts(lab, question.goal, findings),
+        _caveats(findings),
+        _method(question, findings),
+    )
+    page.interrupted = findings.interrupted
+    return page
+
+
+def _conclusion(lab: Experiment, question: Question, findings: Findings) -> str:
+    output, point = question.goal.output, _point(findings.best)
+    value = wording.amount(findings.estimates[output], lab.unit(output))
+    feasibility = _feasibility(findings.feasibility) if question.merit.bounded else ""
+    if findings.interrupted:
+        rough = figure(findings.objective.mean())
+        found = f"The best so far is {point}, with a mean {output} of about {rough}.{feasibility}"
+    elif findings.feasibility < LIKELY:
+        closest = f"The closest is {point}, with a mean {output} of {value}."
+        found = f"No point was found that meets the bounds. {closest}"
+    else:
+        estimate = f"with {lab.level} confidence its mean {output} is {value}"
+        found = f"The best found is {point}: {estimate}.{feasibility}"
+    return f"{found} A search cannot prove that nothing is better."
+
+
+def _point(parameters: Mapping[str, Any]) -> str:
+    shown = {name: figure(value) if isinstance(value, float) else value for name, value in parameters.items()}
+    return ", ".join(f"{name}={value}" for name, value in shown.items())
+
+
+def _feasibility(confidence: float) -> str:
+    return f" The confidence that it meets the bounds is {math.floor(100 * confidence)}%."
+
+
+def _tables(findings: Findings) -> list[Table]:
+    rows = [
+        {"output": output, **interval_cells(estimate), "n": estimate.n}
+        for output, estimate in findings.estimates.items()
+    ]
+    return [Table("At the best point", rows), Table("The best point", [findings.best])]
+
+
+def _charts(lab: Experiment, goal: Goal, findings: Findings) -> list[Curves]:
+    progress, final = findings.progress, findings.estimates[goal.output]
+    curves = [
+        _tried(progress, goal.sign),
+        Curve("luckiest so far", progress.spent, progress.luckiest, style="steps"),
+    ]
+    if math.isfinite(final.half_width):
+        at = [findings.replications]
+        curves.append(Curve("winner, afresh", at, [final.mean], [final.low], [final.high], "points"))
+    return [Curves("Progress of the search", "replications spent", lab.axis(goal.output), curves)]
+
+
+def _tried(progress: Progress, sign: int) -> Curve:
+    """The worst points are left out, because they would flatten the rest."""
+    signed = sign * progress.means
+    worst_shown = np.quantile(signed, SHARE_SHOWN) if len(signed) else math.inf
+    every = len(signed) // MOST_SHOWN + 1
+    shown = np.flatnonzero(signed <= worst_shown)[::every]
+    label = f"tried (the best {SHARE_SHOWN:.0%})"
+    return Curve(label, progress.spent[shown], progress.means[shown], style="points")
+
+
+def _caveats(findings: Findings) -> list[str]:
+    if findings.interrupted:
+        warnings = ["Ctrl-C came before the winner was estimated afresh, so its figures are too good."]
+    else:
+        warnings = caveats.backlog({"": findings.samples})  # the latest replications are the winner's
+    if findings.doubtful is not None:
+        warnings.append(
+            _doubt(findings.doubtful, findings.estimates[findings.doubtful], findings.feasibility)
+        )
+    if findings.failures:
+        warnings.append(_failed(findings.failures))
+    return warnings
+
+
+def _doubt(output: str, estimate: Estimate, feasibility: float) -> str:
+    within_reach = feasibility > HOPELESS
+    mend = "Tighten it a little, or raise the budget." if within_reach else "Loosen it, or widen over=."
+    return f"It may not meet the bound on {output}, whose mean is {estimate}. {mend}"
+
+
+def _failed(failures: list[Failure]) -> str:
+    first = " ".join(str(failures[0]).split())
+    return f"The model failed at {len(failures):,} point(s), which were left out. The first was {first}"
+
+
+def _method(question: Question, findings: Findings) -> str:
+    return (
+        f"The method {question.method_name!r} under common random numbers, then successive halving among "
+        f"its best points, then {len(findings.objective):,} fresh replications of the winner: "
+        f"{findings.replications:,} replications in all."
+    )
