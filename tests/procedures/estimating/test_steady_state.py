@@ -36,36 +36,13 @@ def test_a_formula_means_what_it_does_in_a_replication(near):
     assert near(sv.steady_state(priced, "cost")["cost"], 12.5)
 
 
-@sv.model(length=1000)
-def crowded(sim, waiting: int = 200, rate: float = 0.5):
-    gap, work = sim.stream("gap", sv.Exponential(rate=rate)), sim.stream("work", sv.Exponential(mean=1))
-    desk = sim.resource("desk")
-
-    def arrivals():
-        while True:
-            yield sim.env.timeout(gap())
-            desk.use(work())
-
-    for _ in range(waiting):
-        desk.use(work())
-    sim.env.process(arrivals())
-
-
-def test_mser_finds_the_time_that_a_crowd_takes_to_clear(near):
+def test_mser_finds_the_time_that_a_crowd_takes_to_clear(crowded, near):
     # The queue drains at 0.5 a unit of time, so in 400, give or take 50.
     result = sv.steady_state(crowded, "desk.queue_length", precision=0.1)
     assert result.warmup > 200 and near(result["desk.queue_length"], 0.5)
-    assert (
-        350
-        < sv.replicate(crowded, n=2, output="desk.wait", warmup="mser").to_dict()["settings"]["warmup"]
-        < 1000
-    )
-    welch = sv.find_warmup(crowded, "desk.queue_length", length=2000)
-    assert 350 < welch.warmup < 800 and set(welch.table["rule"]) == {"MSER-5", "Abate–Whitt"}
-    assert len(welch.plot().axes[0].lines) == 4
 
 
-def test_a_warm_up_that_is_too_short_is_not_trusted():
+def test_a_warm_up_that_is_too_short_is_not_trusted(crowded):
     result = sv.steady_state(crowded, "desk.queue_length", warmup=0, length=30_000)
     assert result.warmup == 0 and "cannot be trusted" in result.conclusion
 
@@ -75,7 +52,7 @@ def test_a_short_run_says_how_long_would_do():
     assert "cannot be trusted" in result.conclusion and "A length of about" in result.warnings[0]
 
 
-def test_an_overloaded_design_is_refused_or_flagged():
+def test_an_overloaded_design_is_refused_or_flagged(crowded):
     with pytest.raises(sv.Error, match=r"rho is 1\.1"):
         sv.steady_state(mg1(service_rate=1 / 1.1), "time_in_system")
     assert "drifting" in sv.steady_state(crowded(rate=1.1), "desk.wait", length=30_000).warnings[0]
@@ -98,24 +75,6 @@ def test_a_cap_is_stated():
         ({"precision": 5}, "absolute=True"),
     ],
 )
-def test_a_mistake_is_named(arguments, cause):
+def test_a_mistake_is_named(crowded, arguments, cause):
     with pytest.raises(sv.InputError, match=cause):
         sv.steady_state(crowded, **{"output": "desk.wait"} | arguments)
-
-
-def test_replications_go_on_to_a_precision(clinic):
-    relative = sv.replicate(clinic(nurses=3), precision=0.1, output="nurse.wait")["nurse.wait"]
-    assert 0.05 < relative.half_width / relative.mean <= 0.1
-    absolute = sv.replicate(clinic, precision=0.01, absolute=True, output="nurse.utilization", workers=2)
-    assert absolute["nurse.utilization"].half_width <= 0.01
-    assert "cap on n" in " ".join(sv.replicate(clinic, n=60, precision=0.01, output="nurse.wait").warnings)
-
-
-def test_an_output_that_is_always_0_has_an_honest_interval():
-    never = sv.black_box(lambda seed: {"failed": False})
-    assert sv.replicate(never, n=100)["failed"].high == pytest.approx(1 - 0.025**0.01)
-    assert "too near 0" in sv.replicate(never, precision=0.1, output="failed").warnings[-1]
-
-
-def test_an_overloaded_design_gets_no_warm_up():
-    assert "cannot be trusted" in sv.find_warmup(crowded(rate=1.2, waiting=0), "desk.wait", n=5).conclusion

@@ -14,7 +14,7 @@ from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
 from simverdict.experiments.result import Result, frame
 from simverdict.modeling.model import Design, Model, as_design
-from simverdict.presentation.page import Intervals, Table
+from simverdict.presentation.page import Chart, Intervals, Page, Table
 from simverdict.probes.trace import Entry, traced_run
 from simverdict.randomness.streams import Key
 from simverdict.stats.estimate import Estimate
@@ -46,26 +46,88 @@ def simulate(
     design: Design | Model, replication: int = 0, trace: bool = False, **options: Unpack[Options]
 ) -> Simulation:
     """Run the very replication that `replicate` and `compare` run under that number and seed."""
-    design, replication = as_design(design), whole("replication", replication, 0)
-    with Experiment("simulate", design, options, replication=replication, trace=trace) as lab:
-        entries, warnings = None, []
-        if trace:
-            watch = GlobalGenerators()
-            lab.in_one_run()
-            run, entries = traced_run(design, Key(lab.seed, replication=replication))
-            sample = Samples.of([replication], [run.observe(lab.window)])
-            warnings = watch.warnings(design)
-        else:
-            (sample,) = lab.run([(lab.job(design), range(replication, replication + 1))])
-    outputs = {name: float(sample[name][0]) for name in sample.outputs}
-    rows = [{"output": name, "value": x, "unit": sample.units.get(name, "")} for name, x in outputs.items()]
-    points = {name: Estimate(x, x, x, 0.0, 1) for name, x in outputs.items() if not math.isnan(x)}
-    page = lab.page(
-        f"Replication {replication} of {design}",
+    question = _check(design, replication, trace)
+    with Experiment("simulate", question.design, options, **question.arguments) as lab:
+        runs = _run(lab, question)
+    findings = _analyse(runs)
+    return Simulation(_describe(lab, question, findings), {}, findings.outputs, runs.entries)
+
+
+@dataclass(frozen=True)
+class Question:
+    design: Design
+    replication: int
+    trace: bool
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {"replication": self.replication, "trace": self.trace}
+
+
+def _check(design: Design | Model, replication: int, trace: bool) -> Question:
+    return Question(as_design(design), whole("replication", replication, 0), trace)
+
+
+@dataclass(frozen=True)
+class Runs:
+    """A traced run bypasses the runner, and so has its own watch on the global `generators`."""
+
+    sample: Samples
+    entries: list[Entry] | None = None
+    generators: GlobalGenerators | None = None
+
+
+def _run(lab: Experiment, question: Question) -> Runs:
+    if question.trace:
+        return _traced(lab, question.design, question.replication)
+    only = range(question.replication, question.replication + 1)
+    (sample,) = lab.run([(lab.job(question.design), only)])
+    return Runs(sample)
+
+
+def _traced(lab: Experiment, design: Design, replication: int) -> Runs:
+    generators = GlobalGenerators()
+    lab.in_one_run()
+    run, entries = traced_run(design, Key(lab.seed, replication=replication))
+    outcome = run.observe(lab.window)
+    return Runs(Samples.of([replication], [outcome]), entries, generators)
+
+
+@dataclass(frozen=True)
+class Findings:
+    outputs: dict[str, float]
+    sample: Samples
+    generators: GlobalGenerators | None
+
+
+def _analyse(runs: Runs) -> Findings:
+    outputs = {name: float(runs.sample[name][0]) for name in runs.sample.outputs}
+    return Findings(outputs, runs.sample, runs.generators)
+
+
+def _describe(lab: Experiment, question: Question, findings: Findings) -> Page:
+    return lab.page(
+        f"Replication {question.replication} of {question.design}",
         "This is one random run: it shows what the model does, and supports no decision. Replicate it.",
-        [Table("", rows)],
-        [Intervals("The outputs of this run", "value, each in its own unit", points)] if points else [],
-        warnings + caveats.missing({"": sample}, sample.outputs) + caveats.backlog({"": sample}),
+        _tables(findings),
+        _charts(findings),
+        _caveats(question, findings),
         "One replication.",
     )
-    return Simulation(page, {}, outputs, entries)
+
+
+def _tables(findings: Findings) -> list[Table]:
+    units = findings.sample.units
+    rows = [{"output": name, "value": x, "unit": units.get(name, "")} for name, x in findings.outputs.items()]
+    return [Table("", rows)]
+
+
+def _charts(findings: Findings) -> list[Chart]:
+    points = {name: Estimate(x, x, x, 0.0, 1) for name, x in findings.outputs.items() if not math.isnan(x)}
+    return [Intervals("The outputs of this run", "value, each in its own unit", points)] if points else []
+
+
+def _caveats(question: Question, findings: Findings) -> list[str]:
+    sample, generators = findings.sample, findings.generators
+    unseeded = generators.warnings(question.design) if generators else []
+    return [*unseeded, *caveats.missing({"": sample}, sample.outputs), *caveats.backlog({"": sample})]

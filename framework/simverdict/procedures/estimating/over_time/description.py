@@ -1,0 +1,70 @@
+"""The page of `over_time`."""
+
+import numpy as np
+
+from simverdict.experiments import wording
+from simverdict.experiments.experiment import Experiment
+from simverdict.presentation.page import Chart, Curve, Curves, Page, Row, Table, interval_cells
+from simverdict.procedures.estimating.over_time.analysis import Findings
+from simverdict.procedures.estimating.over_time.question import Question
+from simverdict.stats.estimate import Array
+
+
+def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
+    output = question.output
+    return lab.page(
+        f"{output} over time in {question.design}",
+        _conclusion(lab, output, findings),
+        _tables(lab, output, findings),
+        _charts(lab, output, findings),
+        [],
+        _method(question),
+    )
+
+
+def _conclusion(lab: Experiment, output: str, findings: Findings) -> str:
+    start = findings.peak
+    end = float(start) + findings.width
+    period = f"{start} to {end:g} {lab.time_unit}".rstrip()
+    value = wording.amount(findings.estimates[start], lab.unit(output))
+    return f"The mean {output} is highest from time {period}, at {value}."
+
+
+def _tables(lab: Experiment, output: str, findings: Findings) -> list[Table]:
+    title = f"Mean {lab.axis(output)}, with {lab.level} intervals; p10 and p90 are across replications"
+    return [Table(title, _rows(findings))]
+
+
+def _rows(findings: Findings) -> list[Row]:
+    return [
+        {
+            "from": step.start,
+            "to": step.start + findings.width,
+            **interval_cells(step.estimate),
+            "p10": step.p10,
+            "p90": step.p90,
+        }
+        for step in findings.steps
+    ]
+
+
+def _charts(lab: Experiment, output: str, findings: Findings) -> list[Chart]:
+    rows = _rows(findings)
+    edges = np.array([row[edge] for row in rows for edge in ("from", "to")])
+
+    def stairs(column: str) -> Array:
+        return np.repeat([row[column] for row in rows], 2)
+
+    curves = [
+        Curve(f"mean, {lab.level} interval", edges, stairs("mean"), stairs("low"), stairs("high")),
+        Curve("10% of runs above", edges, stairs("p90")),
+        Curve("10% of runs below", edges, stairs("p10")),
+    ]
+    return [Curves(f"{output} over time", wording.with_unit("time", lab.time_unit), lab.axis(output), curves)]
+
+
+def _method(question: Question) -> str:
+    return (
+        f"{question.n:,} replications. Each step's mean pools them, as a ratio estimator; "
+        "the intervals hold singly."
+    )

@@ -1,0 +1,84 @@
+"""Independent replications of one design."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Unpack
+
+from simverdict.execution.samples import Samples
+from simverdict.experiments.estimation import observed
+from simverdict.experiments.experiment import Experiment
+from simverdict.experiments.options import Options
+from simverdict.experiments.result import Result, frame
+from simverdict.experiments.variance_reduction import Controls, Reduction
+from simverdict.modeling.model import Design, Model
+from simverdict.procedures.estimating.replicate.analysis import analyse
+from simverdict.procedures.estimating.replicate.description import describe
+from simverdict.procedures.estimating.replicate.question import check
+from simverdict.procedures.estimating.replicate.runs import run
+from simverdict.stats.estimate import Estimate
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(repr=False, eq=False)
+class Replications(Result):
+    """`r[output]` is the mean of an output over the replications.
+
+    `variance_reduction` is the gain that was measured for the output of the sentence.
+    """
+
+    variance_reduction: float
+    _samples: Samples
+    _reduction: Reduction
+    _IN_DICT = ("variance_reduction",)
+
+    def __getitem__(self, name: str) -> Estimate:
+        observed(self._samples[name], name)
+        return super().__getitem__(name)
+
+    @property
+    def samples(self) -> DataFrame:
+        """One row a replication and one column an output; NaN where it had no observation.
+
+        They are unadjusted. Under importance sampling, a column "weight" has the likelihood ratios.
+        """
+        found = frame({name: self._samples[name] for name in self._samples.outputs})
+        if self._reduction.sampling:
+            weights = self._reduction.weights(self._samples)
+            found.insert(len(found.columns), "weight", weights, allow_duplicates=True)
+        return found.set_axis(self._samples.replications.astype(int)).rename_axis("replication")
+
+
+def replicate(
+    design: Design | Model,
+    n: int | None = None,
+    *,
+    output: str | None = None,
+    precision: float | None = None,
+    absolute: bool = False,
+    seconds: float | None = None,
+    antithetic: bool = False,
+    controls: Controls = False,
+    sampling: Mapping[str, Any] | None = None,
+    little: Mapping[str, float | str] | None = None,
+    **options: Unpack[Options],
+) -> Replications:
+    """Estimate the mean of every output from `n` replications (100 if left out). The sentence is on `output`.
+
+    With `precision`, replicate until `output` is known to that share of its mean, or to that amount if
+    `absolute`; `n` is then the most to run (100,000 if left out). With `seconds`, replications are started
+    for that long and all are finished, so that short ones are not favoured.
+
+    To reduce variance: `antithetic` runs mirrored pairs; `controls` is True, or the streams whose known means
+    are to correct the estimate; `sampling` maps streams to distributions to draw from instead; `little` maps
+    a resource to its known rate of arrivals, or to the stream of their gaps.
+    """
+    question = check(design, n, output, precision, absolute, seconds, antithetic, controls, sampling, little)
+    with Experiment("replicate", question.design, options, **question.arguments) as lab:
+        samples = run(lab, question)
+    findings = analyse(question, samples, lab.confidence)
+    page = describe(lab, question, findings)
+    return Replications(page, findings.estimates, findings.gain, samples, question.reduction)

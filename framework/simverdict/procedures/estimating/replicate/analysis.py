@@ -1,0 +1,72 @@
+"""The mean of every output, from its replications."""
+
+from dataclasses import dataclass
+
+from simverdict.errors import InputError
+from simverdict.execution.samples import Samples
+from simverdict.experiments.estimation import output_interval
+from simverdict.experiments.variance_reduction import Reduced, effective_size
+from simverdict.procedures.estimating.replicate.question import Question
+from simverdict.stats.estimate import Estimate
+from simverdict.stats.intervals import skew_adjusted_interval
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`output` is the one that the conclusion is on. An output seen fewer than twice has no estimate."""
+
+    output: str
+    samples: Samples
+    reduced: dict[str, Reduced]
+    estimates: dict[str, Estimate]
+    skew_adjusted: bool
+    effective_sizes: dict[str, float]  # under importance sampling only
+    shortfall: float  # how many times as many replications the precision would take
+
+    @property
+    def estimate(self) -> Estimate | None:
+        return self.estimates.get(self.output)
+
+    @property
+    def gain(self) -> float:
+        return self.reduced[self.output].gain
+
+
+def analyse(question: Question, samples: Samples, confidence: float) -> Findings:
+    if not samples.outputs:
+        raise InputError(f"{question.design} has no outputs. Add a sim.tally, resource, level or counter.")
+    reduced = {name: independent_values(question, samples, name) for name in samples.outputs}
+    skew_adjusted = bool(question.target or question.reduction)
+    estimates = _intervals(reduced, skew_adjusted, confidence)
+    output = _main_output(question, list(estimates or reduced))
+    effective_sizes = _effective_sizes(reduced) if question.reduction.sampling else {}
+    shortfall = _shortfall(question, estimates.get(output))
+    return Findings(output, samples, reduced, estimates, skew_adjusted, effective_sizes, shortfall)
+
+
+def independent_values(question: Question, samples: Samples, output: str) -> Reduced:
+    """Little's law gives a queue's length; a wait only if asked about, since that way round seldom gains."""
+    reduction = question.reduction
+    may_be_indirect = output == question.output or output.endswith(".queue_length")
+    column = reduction.column(samples, output) if may_be_indirect else samples[output]
+    return reduction.reduce(samples, column, samples[output])
+
+
+def _intervals(reduced: dict[str, Reduced], skew_adjusted: bool, confidence: float) -> dict[str, Estimate]:
+    interval = skew_adjusted_interval if skew_adjusted else output_interval
+    return {name: interval(values, confidence) for name, (values, _) in reduced.items() if len(values) > 1}
+
+
+def _main_output(question: Question, candidates: list[str]) -> str:
+    if question.output:
+        return question.output
+    queues = [f"{resource}.queue_length" for resource in question.reduction.little]
+    return (queues or candidates)[0]
+
+
+def _effective_sizes(reduced: dict[str, Reduced]) -> dict[str, float]:
+    return {name: effective_size(values) for name, (values, _) in reduced.items()}
+
+
+def _shortfall(question: Question, estimate: Estimate | None) -> float:
+    return question.target.shortfall(estimate) if question.target and estimate else 0.0

@@ -1,0 +1,96 @@
+"""The page of `replicate`."""
+
+import numpy as np
+
+from simverdict.experiments import caveats, wording
+from simverdict.experiments.experiment import Experiment
+from simverdict.presentation.page import Chart, Histogram, Page, Row, Table, interval_cells
+from simverdict.procedures.estimating.replicate.analysis import Findings
+from simverdict.procedures.estimating.replicate.question import Question
+from simverdict.stats.estimate import Estimate
+from simverdict.stats.stopping import Precision
+
+MOST_SKEW = 0.45
+MOST_SKEW_IF_REDUCED = 0.7
+
+
+def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
+    return lab.page(
+        f"{len(findings.samples):,} replications of {question.design}",
+        _conclusion(lab, question, findings),
+        _tables(lab, question, findings),
+        _charts(lab, question, findings),
+        _caveats(question, findings),
+        _method(question, findings),
+    )
+
+
+def _conclusion(lab: Experiment, question: Question, findings: Findings) -> str:
+    output = findings.output
+    if findings.estimate is None:
+        return f"Nothing can be said of {output}: too few replications observed it."
+    value = wording.amount(findings.estimate, lab.unit(output))
+    gain = question.reduction.sentence(findings.gain)
+    return f"With {lab.level} confidence, the mean {output} is {value}.{gain}"
+
+
+def _tables(lab: Experiment, question: Question, findings: Findings) -> list[Table]:
+    rows = [_row(lab, question, findings, output) for output in findings.reduced]
+    return [Table(f"Means, with {lab.level} intervals", rows)]
+
+
+def _row(lab: Experiment, question: Question, findings: Findings, output: str) -> Row:
+    values, gain = findings.reduced[output]
+    interval = interval_cells(findings.estimates.get(output))
+    row = {"output": output, **interval, "n": len(values), "unit": lab.unit(output)}
+    if question.reduction:
+        row["gain"] = gain
+    if question.reduction.sampling:
+        row["effective n"] = findings.effective_sizes[output]
+    return row
+
+
+def _charts(lab: Experiment, question: Question, findings: Findings) -> list[Chart]:
+    if findings.estimate is None:
+        return []
+    output = findings.output
+    title = f"{output} in each replication{', adjusted' if question.reduction else ''}"
+    return [Histogram(title, lab.axis(output), findings.reduced[output].values, findings.estimate)]
+
+
+def _caveats(question: Question, findings: Findings) -> list[str]:
+    samples, output = findings.samples, findings.output
+    reduction = question.reduction
+    unadjusted = samples[output]
+    most_skew = MOST_SKEW_IF_REDUCED if reduction else MOST_SKEW
+    found = [
+        *caveats.missing({"": samples}, samples.outputs),
+        *reduction.doubts(samples, output),
+        *caveats.too_skewed({output: findings.reduced[output].values}, most_skew),
+        *caveats.never_varied({output: unadjusted[~np.isnan(unadjusted)]}),
+    ]
+    if not reduction.sampling:
+        found += caveats.backlog({"": samples})
+    if question.target and findings.estimate:
+        found += _imprecise(findings.estimate, question.target, findings.shortfall)
+    return found
+
+
+def _imprecise(estimate: Estimate, target: Precision, shortfall: float) -> list[str]:
+    if shortfall <= 1:
+        return []
+    if 0 in estimate and not target.absolute:
+        return [f"The mean is too near 0 to be known to {target}. Ask for an amount, with absolute=True."]
+    needed = wording.roughly(estimate.n * shortfall)
+    return [
+        f"The cap on n came before the precision of {target}, which takes about {needed:,.0f} replications."
+    ]
+
+
+def _method(question: Question, findings: Findings) -> str:
+    trials = "antithetic pairs" if question.reduction.antithetic else "replications"
+    intervals = "skew-adjusted t intervals" if findings.skew_adjusted else "t intervals"
+    return (
+        f"Independent {trials}; {intervals} that hold singly, and "
+        "Clopper–Pearson intervals for outputs that were always 0 or 1."
+    )

@@ -1,0 +1,140 @@
+"""The page of `steady_state`."""
+
+import math
+
+from simverdict.experiments import wording
+from simverdict.experiments.experiment import Experiment
+from simverdict.experiments.variance_reduction import LEAST_EFFECTIVE, little_fails
+from simverdict.presentation.page import Chart, Curve, Curves, Histogram, Page, Table, interval_cells
+from simverdict.procedures.estimating.steady_state.analysis import Findings, Tail
+from simverdict.procedures.estimating.steady_state.observations import LongRun
+from simverdict.procedures.estimating.steady_state.question import Question
+from simverdict.procedures.estimating.steady_state.rare_tails import GROUP
+from simverdict.stats import steady
+from simverdict.stats.estimate import figure
+
+STRETCHES = 150  # in the chart of a run
+METHODS = {
+    "batch-means": "Batch means, grown to pass von Neumann's test; adjusted for skew and correlation.",
+    "area": "Schruben's area estimator on standardized time series; adjusted for skew.",
+    "regenerative": "The ratio estimator over the model's regenerative cycles; adjusted for skew.",
+}
+
+
+def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
+    page = lab.page(
+        f"Steady state of {question.design}",
+        _conclusion(lab, question, findings),
+        _tables(lab, question, findings),
+        _charts(lab, question, findings),
+        _caveats(question, findings),
+        _method(question, findings),
+    )
+    page.interrupted = findings.interrupted
+    return page
+
+
+def _quantity(question: Question) -> str:
+    if question.above is not None:
+        return f"share of {question.output} above {question.above:g}"
+    if question.quantile:
+        return f"{wording.percent(question.quantile)} quantile of {question.output}"
+    return f"mean {question.output}"
+
+
+def _conclusion(lab: Experiment, question: Question, findings: Findings) -> str:
+    quantity = _quantity(question)
+    value = wording.amount(findings.estimate, findings.unit)
+    if findings.problem:
+        return f"This interval cannot be trusted: the {quantity} came out at {value}."
+    gain = question.reduction.sentence(findings.gain)
+    return f"With {lab.level} confidence, the long-run {quantity} is {value}.{gain}"
+
+
+def _tables(lab: Experiment, question: Question, findings: Findings) -> list[Table]:
+    row = {"output": question.output, **interval_cells(findings.estimate), "n": findings.estimate.n}
+    if isinstance(findings.evidence, Tail):
+        row["effective n"] = findings.evidence.effective
+    else:
+        row |= {"warmup": findings.warmup, "length": findings.length}
+    quantity = wording.with_unit(_quantity(question), findings.unit)
+    return [Table(f"Long-run {quantity}, with a {lab.level} interval", [row])]
+
+
+def _charts(lab: Experiment, question: Question, findings: Findings) -> list[Chart]:
+    if isinstance(findings.evidence, Tail):
+        title = "The estimate from each group of cycles"
+        return [Histogram(title, _quantity(question), findings.evidence.groups, findings.estimate)]
+    return [_run_chart(lab, findings, findings.evidence)]
+
+
+def _run_chart(lab: Experiment, findings: Findings, run: LongRun) -> Curves:
+    estimate = findings.estimate
+    curves = [Curve("mean of a stretch", *run.readings.stretch_means(STRETCHES), style="faint")]
+    if math.isfinite(estimate.half_width):
+        mean, low, high = ([level, level] for level in (estimate.mean, estimate.low, estimate.high))
+        curves.append(Curve("estimate and interval", [findings.warmup, run.end], mean, low, high))
+    time_axis = wording.with_unit("time", lab.time_unit)
+    output_axis = wording.with_unit(run.readings.output, findings.unit)
+    return Curves("The run", time_axis, output_axis, curves, {"warm-up": findings.warmup})
+
+
+def _caveats(question: Question, findings: Findings) -> list[str]:
+    evidence = findings.evidence
+    if isinstance(evidence, Tail):
+        degenerate = evidence.effective < LEAST_EFFECTIVE or findings.shortfall > 1
+        return [_degenerate(question, findings, evidence)] if degenerate else []
+    found = []
+    if findings.problem:
+        found.append(f"The interval cannot be trusted, because {findings.problem}. {_advice(findings)}")
+    elif findings.shortfall > 1:
+        found.append(_imprecise(question, findings, evidence))
+    if evidence.effect.little_fails:
+        found.append(little_fails(evidence.readings.output))
+    return found + evidence.generators.warnings(question.design)
+
+
+def _degenerate(question: Question, findings: Findings, tail: Tail) -> str:
+    return (
+        f"The weights have degenerated: {findings.estimate.n:,} groups of cycles are worth "
+        f"{tail.effective:.0f}, too few for a precision of {question.target}. "
+        "Choose other sampling distributions."
+    )
+
+
+def _advice(findings: Findings) -> str:
+    if findings.lengthen == math.inf:
+        return "A model that ends has no steady state; use replicate."
+    if findings.problem == steady.DRIFTING:
+        return f"The system may be overloaded; if not, try a length of {_longer(findings, 10)} or more."
+    if findings.problem == steady.CONSTANT:
+        return "If it is constant, this is its value; a rare event needs a longer run."
+    if findings.problem == steady.UNSETTLED:
+        return f"Leave the warm-up to MSER, and try a length of about {_longer(findings, 4)}."
+    return f"A length of about {_longer(findings, findings.lengthen)} or more should do."
+
+
+def _imprecise(question: Question, findings: Findings, run: LongRun) -> str:
+    if 0 in findings.estimate and not question.absolute:
+        advice = "The estimate is near 0, so ask for an absolute precision."
+    else:
+        advice = f"That takes a length of about {_longer(findings, findings.shortfall)}; give it as length=."
+    return (
+        f"The run reached its cap or was stopped, at {run.events:,} events, "
+        f"before a precision of {question.target}. {advice}"
+    )
+
+
+def _longer(findings: Findings, factor: float) -> str:
+    return figure(wording.roughly(findings.length * factor))
+
+
+def _method(question: Question, findings: Findings) -> str:
+    evidence = findings.evidence
+    if isinstance(evidence, LongRun):
+        return f"One run of {evidence.events:,} events. {METHODS[question.method]}"
+    return (
+        f"The conjugate process: {findings.estimate.n:,} groups of {GROUP} plain and {GROUP} tilted "
+        f"regenerative cycles, tilted until the likelihood ratio is exp(−{evidence.depth:g}). "
+        "The gain is for equal numbers of cycles."
+    )
