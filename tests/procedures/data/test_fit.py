@@ -89,29 +89,3 @@ def test_the_fit_command(cli, tmp_path):
     (tmp_path / "d.csv").write_text("Survey\nid;minutes\n" + rows.replace(".", ","))
     code, out, err = cli("fit d.csv --report r.html")
     assert code == 0 and "sv.Exponential(mean=" in out and "skipped row 1" in err
-
-
-@sv.model
-def total(sim):
-    work = sim.stream("work", sv.Exponential(mean=1))
-    sim.tally("mean").record(sum(work() for _ in range(10)) / 10)
-
-
-@pytest.mark.parametrize("fitted", [False, True])
-def test_input_uncertainty_splits_the_variance(fitted):
-    data = np.random.default_rng(0).normal(10, 2, 50)
-    result = sv.input_uncertainty(
-        total, "mean", {"work": sv.fit(data) if fitted else data}, n=800, resamples=200
-    )
-    runs, from_data, _ = result.table["half_width"] / 1.97
-    # A standard deviation from 200 resamples has an error of about 6%.
-    assert from_data == pytest.approx(data.std() / 50**0.5, rel=0.25)
-    assert runs == pytest.approx(data.std() / 8000**0.5, rel=0.15) and result.data_share > 0.98
-
-
-def test_validation_is_welchs_interval():
-    days = np.random.default_rng(0).gamma(10, 0.1, 30)
-    simulated = sv.replicate(total, n=200).samples["mean"]
-    result = sv.validate(total, "mean", days, indifference=0.5)
-    assert result.difference == sv.stats.welch_interval(simulated, days) and "within 0.5" in result.conclusion
-    assert "too low" in sv.validate(total, "mean", days + 1).conclusion

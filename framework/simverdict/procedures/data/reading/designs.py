@@ -1,0 +1,131 @@
+"""Designs from a file, one a row."""
+
+import re
+from difflib import get_close_matches
+from typing import Any, Unpack
+
+from simverdict.errors import InputError, listing, unknown
+from simverdict.modeling.model import MOST_DESIGNS, Design, Model, label
+from simverdict.modeling.parameters import Parameter
+from simverdict.procedures.data.reading.files import File, opened
+from simverdict.tables import cells
+from simverdict.tables.grid import Format
+from simverdict.tables.table import Column, Table, plain_name
+
+TRUTHS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
+LABEL_HEADER = re.compile(r"(?i)name|label|scenario|experiment|design|case|option")
+MISSPELT = 0.75  # the likeness to a parameter's name from which a header is taken as a slip
+
+
+def read_designs(model: Model | Design, path: File, **format: Unpack[Format]) -> dict[str, Design]:
+    """A design for each row. The header names parameters, and a column of names gives the labels.
+
+    An empty cell keeps the default, or the value that a design given as `model` has.
+    """
+    if not isinstance(model, (Model, Design)):
+        raise InputError(f"read_designs takes the model first and then the file, not {model!r}.")
+    parameters = (model if isinstance(model, Model) else model.model).parameters
+    with opened(path, format, list(parameters), named_rows=True) as table:
+        given, others = _parameter_columns(table, parameters)
+        _refuse_misspelt(table, others, parameters)
+        labels = _label_column(others)
+        _note_ignored(table, others, labels)
+        if len(table.columns[0].cells) > MOST_DESIGNS:
+            raise table.grid.error(f"it has more than the limit of {MOST_DESIGNS:,} designs. Use optimize.")
+        values = {name: _values(table, column, parameters[name]) for name, column in given.items()}
+        return _designs(table, model, values, labels)
+
+
+def _parameter_columns(
+    table: Table, parameters: dict[str, Parameter]
+) -> tuple[dict[str, Column], list[Column]]:
+    """The column of each parameter that has one, and the other columns that are not empty."""
+    by_plain_name = {plain_name(name): name for name in parameters}
+    given: dict[str, Column] = {}
+    others = []
+    for column in table.columns:
+        name = column.name if column.name in parameters else by_plain_name.get(plain_name(column.name))
+        if name in given:
+            raise table.grid.error(f"two columns set {name}. Remove one.")
+        if name:
+            given[name] = column
+        elif column.filled:
+            others.append(column)
+    if not given:
+        raise table.grid.error(
+            f"no header names a parameter. Add a first row with some of {listing(parameters)}."
+        )
+    return given, others
+
+
+def _refuse_misspelt(table: Table, others: list[Column], parameters: dict[str, Parameter]) -> None:
+    """A column of numbers, or one named nearly as a parameter is, was probably meant to set one."""
+    plain_names = [plain_name(name) for name in parameters]
+    for column in others:
+        if _headed_as_labels(column) or column.counts_rows:
+            continue
+        if column.kind == "number" or get_close_matches(
+            plain_name(column.name), plain_names, cutoff=MISSPELT
+        ):
+            mistake = unknown("parameter", column.name, parameters)
+            raise table.grid.error(f"{mistake} Rename or remove the column.")
+
+
+def _label_column(others: list[Column]) -> Column | None:
+    headed = [column for column in others if _headed_as_labels(column)]
+    distinct = [column for column in others if _is_distinct_text(column)]
+    both = [column for column in headed if column in distinct]
+    candidates = both or headed or distinct
+    return candidates[0] if candidates else None
+
+
+def _headed_as_labels(column: Column) -> bool:
+    return bool(LABEL_HEADER.search(column.name))
+
+
+def _is_distinct_text(column: Column) -> bool:
+    return column.kind == "text" and len({cell.text for cell in column.filled}) == len(column.cells)
+
+
+def _note_ignored(table: Table, others: list[Column], labels: Column | None) -> None:
+    ignored = [column for column in others if column is not labels and not column.counts_rows]
+    if ignored:
+        table.grid.notes.append(f"{table.grid.name}: {listing(ignored)} is no parameter, and was ignored.")
+
+
+def _values(table: Table, column: Column, parameter: Parameter) -> dict[int, Any]:
+    """By row, in the parameter's own type."""
+    filled = [cell for cell in column.cells if cell.text]
+    choices = {str(choice).casefold(): choice for choice in parameter.choices}
+    if choices or parameter.kind in (str, bool):
+        words = TRUTHS if parameter.kind is bool else choices
+        return {row: words.get(text.casefold(), str(text)) for row, text in filled}
+    found: dict[int, Any] = {row: None if text.casefold() == "none" else str(text) for row, text in filled}
+    numeric = [cell for cell in filled if cells.kind(cell.text) == "number"]
+    numbers = cells.numbers(table.grid, numeric).tolist()
+    for cell, number in zip(numeric, numbers, strict=True):
+        is_whole = number.is_integer() and parameter.kind is not float
+        found[cell.row] = int(number) if is_whole else number
+    return found
+
+
+def _designs(
+    table: Table, model: Model | Design, values: dict[str, dict[int, Any]], labels: Column | None
+) -> dict[str, Design]:
+    designs: dict[str, Design] = {}
+    for place, (row, _) in enumerate(table.columns[0].cells):
+        design = _design(table, model, values, row)
+        written = str(labels.cells[place].text) if labels else ""
+        name = written or label({parameter: design.parameters[parameter] for parameter in values})
+        if name in designs:
+            raise table.grid.error(f"an earlier row is also {name!r}. Give each its own name.", row)
+        designs[name] = design
+    return designs
+
+
+def _design(table: Table, model: Model | Design, values: dict[str, dict[int, Any]], row: int) -> Design:
+    chosen = {name: by_row[row] for name, by_row in values.items() if row in by_row}
+    try:
+        return model(**chosen)
+    except InputError as error:
+        raise table.grid.error(str(error), row) from None

@@ -1,0 +1,16 @@
+import numpy as np
+import pytest
+
+import simverdict as sv
+
+
+@pytest.mark.parametrize("fitted", [False, True])
+def test_input_uncertainty_splits_the_variance(total, fitted):
+    data = np.random.default_rng(0).normal(10, 2, 50)
+    result = sv.input_uncertainty(
+        total, "mean", {"work": sv.fit(data) if fitted else data}, n=800, resamples=200
+    )
+    runs, from_data, _ = result.table["half_width"] / 1.97
+    # A standard deviation from 200 resamples has an error of about 6%.
+    assert from_data == pytest.approx(data.std() / 50**0.5, rel=0.25)
+    assert runs == pytest.approx(data.std() / 8000**0.5, rel=0.15) and result.data_share > 0.98
