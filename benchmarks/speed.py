@@ -11,8 +11,10 @@ from importlib.util import find_spec
 import numpy as np
 
 import job_shops
+import kernel_models
 import simverdict as sv
 from reporting import run_parts, table
+from simverdict import kernel
 from simverdict_models import job_shop
 
 
@@ -33,18 +35,34 @@ def typical(rivals: dict[str, Callable[[], object]], rounds: int) -> dict[str, f
 
 
 def engines() -> None:
-    shops = {
-        "plain SimPy": job_shops.plain_simpy,
-        "`request`": job_shops.with_request,
-        "`use`": job_shops.with_use,
+    """Run it with SIMVERDICT_PURE=1 too."""
+    shop = partial(job_shops.plain_simpy, 2920, 1)
+    pairs = {
+        "Job shop, `request`": (shop, partial(job_shops.with_request, 2920, 1)),
+        "Job shop, `use`": (shop, partial(job_shops.with_use, 2920, 1)),
+        "Priorities, shifts and reneging": (
+            partial(kernel_models.desk_in_simpy, 15_000),
+            partial(sv.simulate, kernel_models.desk, length=15_000),
+        ),
+        "A line of stores": (
+            partial(kernel_models.line_in_simpy, 10_000),
+            partial(sv.simulate, kernel_models.line, length=10_000),
+        ),
     }
-    peers = {"ciw": job_shops.in_ciw, "salabim": job_shops.in_salabim}
-    shops |= {name: shop for name, shop in peers.items() if find_spec(name)}
-    plain, rows = partial(shops.pop("plain SimPy"), 2920, 1), []
-    for name, shop in shops.items():
-        seconds = typical({"plain": plain, name: partial(shop, 2920, 1)}, 3 if name in peers else 25)
-        rows.append([name, f"{seconds['plain'] / seconds[name]:.2f}×"])
-    table(["Job shop, 2,920 hours", "Speed over plain SimPy"], rows)
+    rows = ([name, _ratio(*pair, rounds=25)] for name, pair in pairs.items())
+    table(["Model", f"Speed of the {kernel.NAME} kernel over plain SimPy"], rows)
+
+
+def peers() -> None:
+    shops = {"ciw": job_shops.in_ciw, "salabim": job_shops.in_salabim}
+    plain = partial(job_shops.plain_simpy, 2920, 1)
+    rows = ([k, _ratio(plain, partial(shop, 2920, 1), rounds=3)] for k, shop in shops.items() if find_spec(k))
+    table(["Job shop", "Speed over plain SimPy"], rows)
+
+
+def _ratio(plain: Callable[[], object], rival: Callable[[], object], rounds: int) -> str:
+    seconds = typical({"plain": plain, "rival": rival}, rounds)
+    return f"{seconds['plain'] / seconds['rival']:.2f}×"
 
 
 def workers() -> None:
@@ -141,4 +159,4 @@ def priorities() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(engines, workers, length, start, score, fitting, priorities)
+    run_parts(engines, peers, workers, length, start, score, fitting, priorities)

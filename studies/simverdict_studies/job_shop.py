@@ -16,7 +16,7 @@ CHECKPOINTS = 10
 
 
 def study(
-    events: int = 3_000_000, curves: bool = False, studies: int = 50, **options: Unpack[sv.Options]
+    events: int = 15_000_000, curves: bool = False, studies: int = 50, **options: Unpack[sv.Options]
 ) -> sv.Study:
     """Where does the job shop's extra machine go?
 

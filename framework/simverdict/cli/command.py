@@ -29,7 +29,9 @@ app = typer.Typer(
 def about(version: Annotated[bool, Option("--version", help="Show the version.")] = False) -> None:
     """From a SimPy model to a decision that you can defend. Try: simverdict study inspection"""
     if version:
-        print(f"simverdict {__version__}")
+        from simverdict import kernel
+
+        print(f"simverdict {__version__} ({kernel.NAME} kernel)")
         raise typer.Exit
 
 

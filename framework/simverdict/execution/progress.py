@@ -3,9 +3,29 @@
 import sys
 import time
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
-QUIET_SECONDS = 0.7
+from simverdict import kernel
+
+QUIET_SECONDS, LONG_SECONDS = 0.7, 5.0
+
+
+@cache
+def _mention_the_compiled_kernel() -> None:
+    """Once in a process."""
+    mend = (
+        "Unset SIMVERDICT_PURE" if kernel.FORCED_PURE else "Install a C compiler, and then simverdict again,"
+    )
+    print(
+        f"Note: the kernel is running in pure Python. {mend} to run models several times as fast.",
+        file=sys.stderr,
+    )
+
+
+def _note_slow_work(began: float) -> None:
+    if not kernel.COMPILED and time.perf_counter() - began > LONG_SECONDS:
+        _mention_the_compiled_kernel()
 
 
 def wanted(progress: bool | None) -> bool:
@@ -26,10 +46,12 @@ class Progress:
         self.done = self.total = 0
         self._what = what
         self._bar = self._task = None
-        self._due = time.perf_counter() + QUIET_SECONDS if wanted(progress) else float("inf")
+        self._began = time.perf_counter()
+        self._due = self._began + QUIET_SECONDS if wanted(progress) else float("inf")
 
     def advance(self, count: int) -> None:
         self.done += count
+        _note_slow_work(self._began)
         if (now := time.perf_counter()) < self._due:
             return
         self._due = now + 0.1
@@ -60,9 +82,11 @@ class Board:
 
     def __init__(self, progress: bool | None) -> None:
         self._live: Any = None
-        self._due = time.perf_counter() + QUIET_SECONDS if wanted(progress) else float("inf")
+        self._began = time.perf_counter()
+        self._due = self._began + QUIET_SECONDS if wanted(progress) else float("inf")
 
     def show(self, text: Callable[[], str]) -> None:
+        _note_slow_work(self._began)
         if time.perf_counter() < self._due:
             return
         from rich.live import Live

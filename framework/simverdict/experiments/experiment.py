@@ -8,6 +8,7 @@ from functools import cache, cached_property
 from importlib.metadata import version
 from typing import Any, Self
 
+from simverdict import kernel
 from simverdict.errors import listing, one_of
 from simverdict.execution.jobs import Job, Piece, Probe
 from simverdict.execution.runner import Runner
@@ -30,7 +31,12 @@ PATIENT_REPLICATIONS, PATIENT_SECONDS = 50, 5
 @cache
 def versions() -> dict[str, str]:
     libraries = {name: version(name) for name in ("simpy", "numpy", "scipy")}
-    return {"simverdict": __version__, "python": platform.python_version(), **libraries}
+    return {
+        "simverdict": __version__,
+        "python": platform.python_version(),
+        "kernel": kernel.NAME,
+        **libraries,
+    }
 
 
 class _NeededOutputs:

@@ -4,13 +4,11 @@ import traceback
 from collections.abc import Mapping
 from pathlib import Path
 
-import simpy
-
 from simverdict.errors import Error, InputError, ModelError, listing
 from simverdict.modeling.model import Design
 from simverdict.randomness.streams import Key, Stream
 
-_NOT_THE_USERS = tuple(f"{p.as_posix()}/" for p in (Path(__file__).parents[1], Path(simpy.__file__).parent))
+_NOT_THE_USERS = ("simverdict", "simpy")
 
 
 def explain(
@@ -30,20 +28,27 @@ def explain(
         text = text.removeprefix("ValueError: ").rstrip(".") + ". A duration must be 0 or more."
         if signed:
             text += f" The stream {listing(signed)} can go below 0: pass low=0 to Normal, or use Lognormal."
-    if "'method-wrapper'" in text:
+    if "'method-wrapper'" in text or "'builtin_function_or_method'" in text:
         text += ". A stream is a function: call it, as in env.timeout(gap())."
     purpose = "" if key.purpose == "estimation" else f" ({key.purpose})"
     time = "" if clock is None else f", at time {clock:g}"
     place = f"In {design}, seed {key.seed}, replication {key.replication}{purpose}{time}"
-    lines = [
-        frame
-        for frame in traceback.extract_tb(error.__traceback__)
-        if not Path(frame.filename).as_posix().startswith(_NOT_THE_USERS)
-    ]
+    lines = _users_lines(error)
     if isinstance(error, InputError) and clock is None:
         line = f" ({Path(lines[-1].filename).name}, line {lines[-1].lineno})" if lines else ""
         return InputError(f"{text}\nIn {design}{line}.")
     return ModelError(f"{text}\n{place}:\n{''.join(traceback.format_list(lines[-8:]))}".rstrip(":\n"))
+
+
+def _users_lines(error: BaseException) -> list[traceback.FrameSummary]:
+    """SimPy hands each waiting process a copy of a failure, so the lines go on in the copy's cause."""
+    frames = traceback.walk_tb(error.__traceback__)
+    own = [
+        (f, line) for f, line in frames if f.f_globals.get("__name__", "").split(".")[0] not in _NOT_THE_USERS
+    ]
+    cause = error.__cause__
+    is_copy = type(cause) is type(error) and str(cause) == str(error)
+    return [*traceback.StackSummary.extract(own), *(_users_lines(cause) if cause and is_copy else ())]
 
 
 def _can_be_negative(stream: Stream) -> bool:

@@ -8,9 +8,8 @@ from collections.abc import Callable, Sequence
 from enum import Enum
 from typing import NamedTuple
 
-from simpy import Environment
-
 from simverdict.errors import fraction, real
+from simverdict.kernel import core, totals
 from simverdict.stats.digest import Digest
 
 Reading = tuple[float, float]
@@ -52,30 +51,21 @@ def _listed(values: Sequence[float] | float) -> Sequence[float]:
     return (values,) if isinstance(values, (int, float)) else values
 
 
-class Tally(Monitor):
+@core.with_own_methods
+class Tally(totals.Tally, Monitor):
     """The mean of recorded values, and if asked their quantiles and the share above thresholds."""
 
     HELD = 4096
 
     def __init__(self, name: str, quantiles: Sequence[float], above: Sequence[float], unit: str) -> None:
+        super().__init__()
         self.name, self._unit = name, unit
         self._quantiles = [fraction(f"A quantile of {name}", q) for q in _listed(quantiles)]
         self._above = {real(f"A threshold of {name}", x): 0 for x in _listed(above)}
-        self._total, self._count = 0.0, 0
         self._digest = Digest()
         self._held: list[float] = []
-        # Called with each value; a plain tally has none, and pays for none.
-        self._listeners: list[Callable[[float], None]] = []
         if self._quantiles or self._above:
             self._listeners.append(self._hold)
-
-    def record(self, x: float) -> None:
-        """Add one observation."""
-        self._total += x
-        self._count += 1
-        if self._listeners:
-            for listener in self._listeners:
-                listener(x)
 
     def _hold(self, x: float) -> None:
         for threshold in self._above:
@@ -106,47 +96,32 @@ class Tally(Monitor):
         return lambda: (self._above[threshold], self._count)
 
 
-class Level(Monitor):
+@core.with_own_methods
+class Level(totals.Level, Monitor):
     """A value that holds until it is changed. Its output is its average over time."""
 
-    def __init__(self, env: Environment, name: str, initial: float, unit: str) -> None:
+    value: float = core.HELD_VALUE
+
+    def __init__(self, env: core.Clock, name: str, initial: float, unit: str) -> None:
         real(f"The initial value of {name}", initial)
-        self.name, self._env, self._unit = name, env, unit
-        self._value, self._since, self._area = initial, env.now, 0.0
+        super().__init__(env, initial)
+        self.name, self._unit, self._born = name, unit, env.now
 
-    @property
-    def value(self) -> float:
-        """The level now."""
-        return self._value
-
-    def set(self, x: float) -> None:
-        """Change the level to `x`."""
-        now = self._env._now
-        self._area += self._value * (now - self._since)
-        self._value, self._since = x, now
-
-    def add(self, dx: float) -> None:
-        """Change the level by `dx`."""
-        self.set(self._value + dx)
+    def _read(self) -> Reading:
+        now = self._env.now
+        return self._total + self._value * (now - self._since), now - self._born
 
     def _gauges(self) -> dict[str, Gauge]:
-        def read() -> Reading:
-            now = self._env.now
-            return self._area + self._value * (now - self._since), now
-
-        return {self.name: Gauge(Kind.AVERAGE, read, self._unit, value=lambda: self._value)}
+        return {self.name: Gauge(Kind.AVERAGE, self._read, self._unit, value=lambda: self._value)}
 
 
-class Counter(Monitor):
+@core.with_own_methods
+class Counter(totals.Counter, Monitor):
     """A sum. Its output is what was added during the observed window."""
 
-    def __init__(self, env: Environment, name: str, unit: str) -> None:
+    def __init__(self, env: core.Clock, name: str, unit: str) -> None:
+        super().__init__()
         self.name, self._env, self._unit = name, env, unit
-        self._total: float = 0
-
-    def add(self, k: float = 1) -> None:
-        """Add `k`."""
-        self._total += k
 
     def _gauges(self) -> dict[str, Gauge]:
         return {self.name: Gauge(Kind.COUNT, lambda: (self._total, self._env.now), self._unit)}

@@ -52,7 +52,7 @@ class Run:
         self.sim = kind(key, design.model.time_unit, source)
         self.streams = self.sim._streams
         self._start: dict[str, Reading] = {}
-        self._began = 0.0
+        self._began, self._stopped = 0.0, False
         try:
             design.model.function(self.sim, **_own_copy(design))
             if self.now:
@@ -66,15 +66,19 @@ class Run:
 
     @property
     def finished(self) -> bool:
-        """Whether no event is left."""
-        return self.sim.env.peek() == math.inf
+        """Whether no event is left, or the model has stopped the run."""
+        return self._stopped or self.sim.env.peek() == math.inf
 
     def advance(self, until: float = math.inf, events: float = math.inf) -> None:
         """Run up to the time `until`, or for `events` more events, whichever comes first."""
+        if self._stopped:
+            return
         try:
-            self.events += advance(self.sim.env, until, events)
+            count, stop = advance(self.sim.env, until, events)
         except Exception as error:
             raise self.failure(error) from error
+        self.events += count
+        self._stopped = stop is not None
 
     def failure(self, error: Exception) -> Exception:
         return explain(error, self.design, self.key, self.now, self.streams)

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-import simpy
-
 from simverdict.errors import InputError, positive, real, whole
+from simverdict.kernel import core
 from simverdict.modeling.monitors import Counter, Level, Monitor, Tally
 from simverdict.modeling.resources.preemption import PreemptiveResource
 from simverdict.modeling.resources.resource import Resource
@@ -32,11 +31,11 @@ class Load(NamedTuple):
 class Sim:
     """One run's clock, random numbers and measurements. A model gets it as its first argument.
 
-    `sim.env` is a stock `simpy.Environment`.
+    `sim.env` is a `simpy.Environment`.
     """
 
     def __init__(self, key: Key, time_unit: str = "", source: Source = Stream) -> None:
-        self.env = simpy.Environment()
+        self.env = core.Environment()
         self._key, self._time_unit, self._source = key, time_unit, source
         self._streams: dict[str, Stream] = {}
         self._monitors: dict[str, Monitor] = {}
@@ -53,7 +52,7 @@ class Sim:
         """
         _check_name("stream", name, name in self._streams)
         self._streams[name] = stream = self._source(self._key, name, as_distribution(distribution))
-        return stream.draw
+        return core.quickened(stream.draw)
 
     def arrivals(self, name: str, rates: Schedule) -> Callable[[], float]:
         """A function that gives the time from now to the next arrival of a Poisson process with these rates.

@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from functools import wraps
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from simverdict.kernel.queueing import Claim
 from simverdict.modeling.model import Design
 from simverdict.modeling.monitors import Counter, Level, Tally
-from simverdict.modeling.resources.requests import Request
 from simverdict.modeling.resources.resource import Resource
 from simverdict.modeling.run import Run, Window
 from simverdict.modeling.sim import Load, M, Sim
@@ -48,23 +48,17 @@ class TracedSim(Sim):
 
     def _add(self, monitor: M) -> M:
         if isinstance(monitor, Resource):
-            monitor._listen(self._hear)
-        for kind, method in ((Tally, "record"), (Level, "set"), (Counter, "add")):
+            monitor._listeners.append(self._hear)
+        for kind, event in ((Tally, "record"), (Level, "set"), (Counter, "add")):
             if isinstance(monitor, kind):
-                setattr(monitor, method, self._traced(getattr(monitor, method), monitor.name))
+                monitor._listeners.append(partial(self._measured, event, monitor.name))
         return super()._add(monitor)
 
-    def _traced(self, method: Callable[..., None], name: str) -> Callable[..., None]:
-        @wraps(method)
-        def traced(*args: Any, **keywords: Any) -> None:
-            value = next(iter((*args, *keywords.values())), 1)
-            self._write(method.__name__, name, value, self.env.active_process)
-            method(*args, **keywords)
+    def _measured(self, event: str, name: str, value: Any) -> None:
+        self._write(event, name, value, self.env.active_process)
 
-        return traced
-
-    def _hear(self, what: str, request: Request) -> None:
-        since = request.usage_since if what in ("release", "preempt") else request.arrived
+    def _hear(self, what: str, request: Claim) -> None:
+        since = request.usage_since if what in ("release", "preempt") else request.time
         value = None if what == "request" or since is None else self.env.now - since
         self._write(what, request.resource.name, value, request.proc)
 

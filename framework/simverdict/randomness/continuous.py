@@ -134,7 +134,7 @@ class Gamma(Distribution):
             return gammaincinv(self.shape, u) * self.scale
         place = (np.log(u / (1 - u)) + _REACH) / _STEP
         knot = place.astype(int)
-        a, b, c, d = _gamma_spline(self.shape)[:, knot]
+        a, b, c, d = _gamma_spline(self.shape).take(knot, axis=1)
         t = place - knot
         return np.exp(a + t * (b + t * (c + t * d))) * self.scale
 

@@ -12,6 +12,8 @@ from simverdict.errors import InputError, real
 from simverdict.randomness.distribution import Distribution
 from simverdict.stats.estimate import Array, observations
 
+FEW_EDGES, LONG_BLOCK = 8, 256
+
 
 class Poisson(Distribution):
     """A count of independent happenings."""
@@ -52,21 +54,26 @@ class Choice(Distribution):
                 f"it got {count} values and the weights {shares.tolist()}."
             )
         self.weights = shares / shares.sum()
-        self._numeric = all(isinstance(value, Real) for value in self.values)
+        self._numeric = all(isinstance(value, (int, float, Real)) for value in self.values)
         self._codes = np.array(self.values if self._numeric else range(count), dtype=float)
-        self._value_of = dict(zip(self._codes.tolist(), self.values, strict=True))
+        self._listed = np.fromiter(self.values, object, count)
         self._edges = np.cumsum(self.weights)[:-1]
         self.mean = float(self._codes @ self.weights)
         self.support = tuple(v for v, share in zip(self.values, shares, strict=True) if share)
 
     def ppf(self, u: Array) -> Array:
-        return self._codes[np.searchsorted(self._edges, u)]
+        return self._codes.take(self._places(u))
+
+    def _places(self, u: Array) -> Any:
+        if not 0 < len(self._edges) <= FEW_EDGES or np.size(u) < LONG_BLOCK:
+            return self._edges.searchsorted(u)
+        return sum((u > edge).view(np.uint8) for edge in self._edges)  # no branches, so several times as fast
 
     def logpdf(self, x: Array) -> Array:
         return np.log((x[:, None] == self._codes) @ self.weights)
 
-    def _draws(self, x: Array, start: int) -> list[Any]:
-        return [self._value_of[code] for code in x.tolist()]
+    def _draws(self, u: Array, start: int) -> list[Any]:
+        return self._listed.take(self._places(u)).tolist()
 
 
 class Bernoulli(Choice):
@@ -119,10 +126,10 @@ class Trace(Distribution):
     def logpdf(self, x: Array) -> Array:
         return np.zeros(len(x))
 
-    def _draws(self, x: Array, start: int) -> list[Any]:
+    def _draws(self, u: Array, start: int) -> list[Any]:
         if start >= len(self.data):
             raise InputError(
                 f"A Trace ran out after its {len(self.data)} values. Shorten the run, stop drawing "
                 "at the last value, or resample with Empirical(data=)."
             )
-        return self.data[start : start + len(x)]
+        return self.data[start : start + len(u)]

@@ -3,6 +3,8 @@
 import inspect
 import math
 from abc import ABCMeta, abstractmethod
+from array import array
+from collections.abc import Sequence
 from typing import Any
 
 from simverdict.errors import InputError
@@ -42,9 +44,12 @@ class Distribution(metaclass=_ByKeyword):
     def logpdf(self, x: Array) -> Array:
         """The log of the density, or of the mass, at values within the support."""
 
-    def _draws(self, x: Array, start: int) -> list[Any]:
-        """The Python values that a model gets for the quantiles `x`, which follow `start` earlier draws."""
-        return (x.astype(int) if self.discrete else x).tolist()
+    def _draws(self, u: Array, start: int) -> Sequence[Any]:
+        """The Python values that a model gets for the uniforms `u`, which follow `start` earlier draws."""
+        x = self.ppf(u)
+        if self.discrete:
+            return x.astype(int).tolist()
+        return array("d", x.astype(float, copy=False).tobytes())  # it makes each float when that is drawn
 
     def __repr__(self) -> str:
         given = (f"{k}={v.tolist() if hasattr(v, 'tolist') else v!r}" for k, v in self.keywords.items())
@@ -77,7 +82,8 @@ class FromScipy(Distribution):
     def logpdf(self, x: Array) -> Array:
         return self._frozen.logpmf(x) if self.discrete else self._frozen.logpdf(x)
 
-    def _draws(self, x: Array, start: int) -> list[Any]:
+    def _draws(self, u: Array, start: int) -> Sequence[Any]:
+        x = self.ppf(u)
         return (x.astype(int) if self.discrete and (x % 1 == 0).all() else x).tolist()
 
     def __repr__(self) -> str:

@@ -29,7 +29,7 @@ class SlopedStream(Stream):
         super().__init__(key, name, distribution)
         self._nudges = nudges
 
-    def values(self, u: Array) -> list[Any]:
+    def values(self, u: Array) -> Sequence[Any]:
         draws = super().values(u)
         if self.distribution.discrete or not any(self.name in lower for lower, _, _ in self._nudges):
             return draws
@@ -57,16 +57,16 @@ class SwingingStream(SlopedStream):
         self.draw = draw
 
 
-def log_ratios(stream: Stream, others: Sequence[Distribution | None], positions: Array) -> Array:
+def log_ratios(stream: Stream, others: Sequence[Distribution | None], positions: Any) -> Array:
     """For each other distribution, the log likelihood ratio of the stream's first so many draws."""
     found = np.zeros((len(positions), len(others)))
+    columns = [column for column, other in enumerate(others) if other is not None]
     done = 0
     for x in stream.replay():
+        running = np.zeros((len(others), len(x) + 1))
         own = stream.distribution.logpdf(x)
-        upto = np.clip(positions - done, 0, len(x)).astype(int)
-        for column, other in enumerate(others):
-            if other is not None:
-                running = np.concatenate([[0], np.cumsum(other.logpdf(x) - own)])
-                found[:, column] += running[upto]
+        for column in columns:
+            running[column, 1:] = others[column].logpdf(x) - own  # type: ignore[union-attr]
+        found += running.cumsum(axis=1).take(positions - done, axis=1, mode="clip").T
         done += len(x)
     return found

@@ -1,9 +1,8 @@
 """Streams whose numbers depend on a key and their own name, and on nothing else."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from hashlib import blake2b
 from itertools import chain
-from operator import length_hint
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +11,9 @@ from numpy.random.bit_generator import ISeedSequence
 from simverdict.randomness.distribution import Distribution
 from simverdict.stats.estimate import Array
 
-FIRST_BLOCK, LARGEST_BLOCK, REPLAY_BLOCK = 16, 1024, 8192
+FIRST_BLOCK, GROWTH, LARGEST_BLOCK, REPLAY_BLOCK = 16, 16, 1024, 8192
+# As arrays, because numpy converts a plain number anew at each use, which costs as much as a short block.
+_SPARE_BITS, _ONE, _UNIT = np.array(11, np.uint64), np.array(1, np.uint64), np.array(2.0**-53)
 
 
 class Key(NamedTuple):
@@ -45,7 +46,7 @@ class _Digest(ISeedSequence):
         self._digest = digest
 
     def generate_state(self, n_words: int, dtype: Any = np.uint64) -> Any:
-        return np.frombuffer(self._digest, "<u8").astype(np.uint64)
+        return np.frombuffer(self._digest, "<u8").astype(np.uint64, copy=False)
 
 
 class Stream:
@@ -61,18 +62,28 @@ class Stream:
     @property
     def drawn(self) -> int:
         """How many values the model has taken."""
-        return self._made - length_hint(self._block)
+        return self._made - self._unused
+
+    @property
+    def _unused(self) -> int:
+        """What is left of the block. An array's iterator tells its place only to pickle."""
+        _, (block,), *place = self._block.__reduce__()  # type: ignore[str-unpack]
+        return len(block) - sum(place)  # type: ignore[arg-type]
 
     def uniforms(self, bits: np.random.PCG64, size: int) -> Array:
         """Odd multiples of 2⁻⁵³: never 0 or 1, and 1 − u is exact."""
-        return ((bits.random_raw(size) >> np.uint64(11)) | np.uint64(1)) * 2.0**-53
+        return ((bits.random_raw(size) >> _SPARE_BITS) | _ONE).astype(float) * _UNIT
 
-    def values(self, u: Array) -> list[Any]:
-        return self.distribution._draws(self.distribution.ppf(u), self._made)
+    def values(self, u: Array) -> Sequence[Any]:
+        return self.distribution._draws(u, self._made)
 
     def replay(self) -> Iterator[Array]:
         """The quantiles that were drawn, made again in blocks, so that drawing need not keep them."""
-        bits, left = self.key.bits(self.name), self.drawn
+        left = self.drawn
+        if left and self._made <= FIRST_BLOCK:  # a short run need not seed its generator again
+            yield self.distribution.ppf(self._uniforms[:left])
+            return
+        bits = self.key.bits(self.name)
         while left:
             size = min(left, REPLAY_BLOCK)
             yield self.distribution.ppf(self.uniforms(bits, size))
@@ -81,11 +92,12 @@ class Stream:
     def _blocks(self) -> Iterator[Iterator[Any]]:
         bits, size = self.key.bits(self.name), FIRST_BLOCK
         while True:
-            values = self.values(self.uniforms(bits, size))
+            self._uniforms: Array = self.uniforms(bits, size)
+            values = self.values(self._uniforms)
             self._made += len(values)
             self._block = iter(values)
             yield self._block
-            size = min(4 * size, LARGEST_BLOCK)
+            size = min(GROWTH * size, LARGEST_BLOCK)
 
 
 Source = Callable[[Key, str, Distribution], Stream]

@@ -1,7 +1,7 @@
 """A stream that keeps running sums of its draws, for variance reduction."""
 
 import math
-from operator import length_hint
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -38,9 +38,9 @@ class SummingStream(Stream):
         u = super().uniforms(bits, size)
         return 1 - u if self._mirrored else u
 
-    def values(self, u: Array) -> list[Any]:
+    def values(self, u: Array) -> Sequence[Any]:
         x = self.distribution.ppf(u)
-        draws = self.distribution._draws(x, self._made)
+        draws = self.distribution._draws(u, self._made)
         centred = x - self._mean if math.isfinite(self._mean) else u - 0.5
         logs = 0 * u if self._wanted is None else log_ratio(x, self._wanted, self.distribution)
         numbers = self._made + np.arange(len(u))
@@ -50,4 +50,4 @@ class SummingStream(Stream):
 
     @property
     def sums(self) -> Array:
-        return self._sums[:, -1 - length_hint(self._block)]
+        return self._sums[:, -1 - self._unused]

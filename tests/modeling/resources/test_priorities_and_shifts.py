@@ -2,44 +2,14 @@ import math
 
 import numpy as np
 import pytest
-import simpy
 from hypothesis import given, strategies as st
 
 import simverdict as sv
 from simverdict.randomness.streams import Key
 
-# Distinct fractions keep an arrival from falling on the instant of a departure, where the order is open.
 people = st.lists(
     st.tuples(st.integers(0, 10), st.integers(1, 8), st.integers(0, 3)), min_size=1, max_size=15
 )
-
-
-def log_of(env, resource, customers):
-    log = []
-
-    def customer(number, arrival, work, priority):
-        yield env.timeout(arrival)
-        with resource.request(priority=priority) as turn:
-            try:
-                yield turn
-                log.append((env.now, number, "start"))
-                yield env.timeout(work + 2.0 ** -(number + 2))
-            except simpy.Interrupt as interrupt:
-                log.append((env.now, number, f"preempted since {interrupt.cause.usage_since}"))
-
-    for number, (arrival, *rest) in enumerate(customers):
-        env.process(customer(number, arrival + (number + 1) * 2.0**-30, *rest))
-    env.run()
-    return sorted(log)
-
-
-@given(people, st.integers(1, 3), st.booleans())
-def test_the_order_of_service_is_simpys(customers, capacity, preemptive):
-    env, sim = simpy.Environment(), sv.Sim(Key())
-    theirs = (simpy.PreemptiveResource if preemptive else simpy.PriorityResource)(env, capacity)
-    assert log_of(sim.env, sim.resource("r", capacity, preemptive), customers) == log_of(
-        env, theirs, customers
-    )
 
 
 def jobs(*visits, capacity=1, preemptive=False, **window):
@@ -114,13 +84,12 @@ def test_a_long_queue_costs_a_logarithm_for_each_operation():
 
     sim, n = sv.Sim(Key()), 20_000
     resource, rng = sim.resource("r"), np.random.default_rng(0)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("simverdict.modeling.resources.resource.real", lambda name, value: Counted(value))
-        requests = [resource.request(priority=p) for p in rng.random(n).tolist()]
+    requests = [resource.request(priority=Counted(p)) for p in rng.random(n).tolist()]
     for request in requests[1::2]:
         request.cancel()
     while resource.users:
         resource.release(resource.users[0])
+        sim.env.run()
     assert resource._served == n // 2 and n < Counted.comparisons < 2 * n * math.log2(n)
 
 

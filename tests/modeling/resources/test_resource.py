@@ -140,7 +140,7 @@ def test_it_is_a_simpy_resource_beside_stores_and_containers():
     @sv.model
     def model(sim):
         env, resource, done = sim.env, sim.resource("r"), sim.tally("done")
-        assert type(env) is simpy.Environment and isinstance(resource, simpy.Resource)
+        assert isinstance(env, simpy.Environment) and isinstance(resource, simpy.Resource)
         store, tank = simpy.Store(env), simpy.Container(env, init=0)
 
         def maker():

@@ -1,0 +1,21 @@
+cimport cython
+
+from simverdict.kernel cimport core
+
+
+cdef class Transfer(core.Event):
+    cdef public object resource, proc, item
+
+
+cdef class Shelf(core.Listener):
+    cdef object store
+    cdef core.Clock env
+
+    @cython.locals(event=Transfer)
+    cdef Transfer _transfer(self, kind)
+    cdef void _hear(self, event) except *
+    cdef void _try_put(self) except *
+    cdef void _try_get(self) except *
+
+
+cdef void _succeed(event, value) except *
