@@ -23,6 +23,8 @@ DIRECTIVES = {
 }
 # A fused multiply and add rounds once where Python rounds twice, and both kernels must give the same bits.
 FLAGS = ["/fp:precise"] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=off"]
+if sys.platform == "linux":
+    FLAGS.append("-fno-plt")  # saves a jump in each call of the interpreter
 
 
 def compile_kernel(folder: Path) -> list[Path]:

@@ -13,9 +13,10 @@ from simverdict.execution.jobs import Done, Job, Piece, run_chunk
 from simverdict.execution.progress import Progress
 from simverdict.execution.samples import Samples
 from simverdict.execution.store import Store
-from simverdict.execution.workers import cores, workers_for
+from simverdict.execution.workers import LocalWorkers, cores, workers_for
 
-WORTH_STARTING_WORKERS = 1.5  # seconds of work, done or in sight
+WORTH_WORKERS = 0.4  # seconds of work in one call, done or in sight
+WORTH_WAITING = 0.5  # seconds of one replication, which is not run here while workers start
 WORTH_SENDING = 0.01  # seconds of work, once workers run
 ALWAYS_CHECKED = 10  # stored jobs
 WORTH_CHECKING = 5  # replications; past ALWAYS_CHECKED, a stored job with fewer is trusted
@@ -106,12 +107,13 @@ class Runner:
         backlog = self._backlog
         ahead = backlog.seconds_ahead
         worth_sending = backlog.left > 1 and ahead > WORTH_SENDING
-        worth_starting = backlog.spent + ahead > WORTH_STARTING_WORKERS
         # The first replications pay for imports, so they overstate the cost.
-        measured = backlog.spent > (0.3 if backlog.made > 1 else WORTH_STARTING_WORKERS)
-        if not (worth_sending and worth_starting and measured):
+        measured = backlog.spent > (0.1 if backlog.made > 5 else WORTH_WAITING)
+        if not (worth_sending and measured and backlog.spent + ahead > WORTH_WORKERS):
             return False
-        return self._dispatcher is not None or cores() > 1
+        if self._dispatcher is not None:
+            return True
+        return cores() > 1 and (LocalWorkers.are_ready() or backlog.cost > WORTH_WAITING)
 
     def _receive(self, chunk: Chunk, done: Done) -> None:
         for (index, piece), samples in zip(chunk, done.samples, strict=True):

@@ -4,7 +4,9 @@ import os
 import signal
 import threading
 import time
+from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future
+from functools import cache
 from typing import Any
 
 from simverdict.errors import InputError
@@ -14,6 +16,7 @@ from simverdict.execution.shipping import run_packed
 IDLE_SECONDS, CONNECT_SECONDS = 60, 10
 
 
+@cache
 def cores() -> int:
     from loky import cpu_count
 
@@ -55,25 +58,47 @@ class Workers:
 class LocalWorkers(Workers):
     """Processes on this machine. They are kept for a minute, so the next call finds them warm."""
 
+    _last_used = float("-inf")
+    _greeting: Future[int] | None = None
+
     def __init__(self, count: int | None) -> None:
         super().__init__(None, count)
 
-    def submit(self, packed: bytes) -> Future[Done]:
+    def _pool(self) -> Any:
         from loky import get_reusable_executor
 
         one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
         self._executor = get_reusable_executor(  # a new one, if a worker of the last has died
             self.count, timeout=IDLE_SECONDS, initializer=_serve, initargs=(os.getpid(),), env=one_thread
         )
+        return self._executor
+
+    def submit(self, packed: bytes) -> Future[Done]:
+        LocalWorkers._last_used = time.monotonic()
+        return self._send(run_packed, packed)
+
+    def _send(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         try:
-            return self._executor.submit(run_packed, packed)
+            return self._pool().submit(function, *arguments)
         except BrokenExecutor as error:  # one died this very moment
-            failed: Future[Done] = Future()
+            failed: Future[Any] = Future()
             failed.set_exception(error)
             return failed
 
+    @classmethod
+    def are_started(cls) -> bool:
+        return time.monotonic() - cls._last_used < IDLE_SECONDS / 2
+
+    @classmethod
+    def are_ready(cls) -> bool:
+        """Start them if need be, without waiting: this process can work on in the meantime."""
+        if not cls.are_started():
+            cls._last_used, cls._greeting = time.monotonic(), cls(None)._send(os.getpid)
+        return cls._greeting is None or cls._greeting.done()
+
     def stop(self) -> None:
         if self._executor:
+            LocalWorkers._last_used = float("-inf")
             self._executor.shutdown(kill_workers=True)
 
 

@@ -56,17 +56,16 @@ class Reweighted:
 
     def __call__(self, design: Design, window: Window, key: Key) -> Outcome:
         run = Run(design, key)
-        gauge = run.gauges().get(self.output)
-        if window.warmup and window.length and gauge and gauge.kind is not Kind.FINAL:
-            logs, slices = self._in_slices(run, window.warmup, window.length)
-            outcome = run.outcome()
-            if gauge.kind is Kind.COUNT:
-                slices[:, 0] *= window.length
-            ratios = np.exp([_remembered(logs, len(slices), memory) for memory in (MEMORY, 2 * MEMORY)])
-        else:  # one slice, with one memory: the whole run
+        gauge = run.gauges().get(self.output) if window.warmup else None
+        if not window.length or gauge is None or gauge.kind is Kind.FINAL:  # one memory: the whole run
             outcome = run.observe(window)
-            slices = np.array([[outcome.outputs.get(self.output, math.nan), 1.0]])
-            ratios = np.exp([self._logs(run, [_drawn(run)])])
+            value, ratios = outcome.outputs.get(self.output, math.nan), np.exp(self._logs(run, [_drawn(run)]))
+            return outcome.plus(SENSED, np.array([value * ratios, ratios, ratios, ratios * ratios]))
+        logs, slices = self._in_slices(run, window.warmup, window.length)
+        outcome = run.outcome()
+        if gauge.kind is Kind.COUNT:
+            slices[:, 0] *= window.length
+        ratios = np.exp([_remembered(logs, len(slices), memory) for memory in (MEMORY, 2 * MEMORY)])
         totals, weights = slices.T
         sums = [totals @ ratios, weights @ ratios, ratios.sum(axis=1), (ratios**2).sum(axis=1)]
         return outcome.plus(SENSED, np.array(sums))

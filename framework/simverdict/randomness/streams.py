@@ -11,7 +11,7 @@ from numpy.random.bit_generator import ISeedSequence
 from simverdict.randomness.distribution import Distribution
 from simverdict.stats.estimate import Array
 
-FIRST_BLOCK, GROWTH, LARGEST_BLOCK, REPLAY_BLOCK = 16, 16, 1024, 8192
+FIRST_BLOCK, SECOND_BLOCK, LARGEST_BLOCK, REPLAY_BLOCK = 16, 256, 1024, 8192
 # As arrays, because numpy converts a plain number anew at each use, which costs as much as a short block.
 _SPARE_BITS, _ONE, _UNIT = np.array(11, np.uint64), np.array(1, np.uint64), np.array(2.0**-53)
 
@@ -97,7 +97,7 @@ class Stream:
             self._made += len(values)
             self._block = iter(values)
             yield self._block
-            size = min(GROWTH * size, LARGEST_BLOCK)
+            size = min(max(self._made, SECOND_BLOCK), LARGEST_BLOCK)
 
 
 Source = Callable[[Key, str, Distribution], Stream]
