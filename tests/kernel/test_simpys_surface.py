@@ -126,6 +126,23 @@ def test_the_clock_keeps_the_type_of_the_models_times(work):
     assert on_both(story)[-1] == ("c", repr(0 + work + work + work))
 
 
+@pytest.mark.parametrize(
+    "delays",
+    [
+        (np.array([2.0]), np.array([1.0])),
+        (np.float32(0.1), 0.1),
+        (np.int64(2**53 + 1), np.int64(2**53)),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_times_that_are_not_floats_compare_by_their_own_rules(delays):
+    def story(env, desk, log):
+        for place, delay in enumerate(delays):
+            env.timeout(delay).callbacks.append(lambda _, place=place: log.append(place))
+
+    assert len(on_both(story)) == 2
+
+
 def test_a_clock_of_ints_stays_so_through_a_shift_and_a_warm_up():
     log = []
 

@@ -7,6 +7,7 @@ from hypothesis import given, settings, strategies as st
 
 import simverdict as sv
 from simverdict.kernel.clock import advance
+from simverdict.probes.trace import TracedSim
 from simverdict.randomness.streams import Key
 
 times, few = st.integers(0, 3), st.integers(0, 2)
@@ -100,6 +101,9 @@ class World:
     def use(self, which, priority, patience, work):
         if hasattr(self.resources[which], "use"):
             return (yield self.resources[which].use(work, priority if which else None, patience))
+        return (yield from self.spelt_out(which, priority, patience, work))
+
+    def spelt_out(self, which, priority, patience, work):
         with self.ask(which, priority) as turn:
             if patience is None:
                 yield turn
@@ -197,3 +201,19 @@ def test_the_diaries_are_equal_line_for_line(scripts, capacity):
     expected = on_simpy(scripts, capacity)
     for drive in (advance, lambda env: env.run(), in_stages, opened_on_the_way, opened_within_an_instant):
         assert on_ours(scripts, capacity, drive) == expected
+
+
+class SpeltOut(World):
+    use = World.spelt_out
+
+
+@settings(max_examples=int(os.environ.get("TANGLES", 150)) // 2)
+@given(tangles, st.lists(few, min_size=3, max_size=3))
+def test_on_shifts_a_use_is_its_spelt_out_form_and_tracing_changes_nothing(scripts, units):
+    def diary(kind_of_sim, kind_of_world):
+        sim, rota = kind_of_sim(Key()), sv.Schedule(list(zip((0, 2, 3, 6), (*units, 1), strict=True)))
+        world = kind_of_world(sim.env, [sim.resource(name, rota, name == "c") for name in "abc"], scripts)
+        advance(sim.env)
+        return world.diary
+
+    assert diary(sv.Sim, World) == diary(sv.Sim, SpeltOut) == diary(TracedSim, World)

@@ -2,7 +2,7 @@
 
 cimport cython
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_CheckExact
-from cpython.list cimport PyList_Append, PyList_GET_ITEM, PyList_GET_SIZE, PyList_GetItem, PyList_Insert
+from cpython.list cimport PyList_Append, PyList_GET_ITEM, PyList_GET_SIZE, PyList_Insert
 from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_CheckExact
 from cpython.object cimport PyObject
 from cpython.ref cimport Py_XDECREF
@@ -52,7 +52,7 @@ cdef class Listener:
 
 
 cdef class Event(Listener):
-    cdef public Clock env
+    cdef Clock env
     cdef public object _value
     cdef Listener _first, _second
     cdef object _callbacks
@@ -125,7 +125,9 @@ cdef inline int delete(items, Py_ssize_t place) except -1:
 
 
 cdef inline object item(items, Py_ssize_t place):
-    return <object>PyList_GetItem(items, place)
+    if not 0 <= place < PyList_GET_SIZE(items):
+        raise IndexError(place)
+    return <object>PyList_GET_ITEM(items, place)
 
 
 cdef inline Py_ssize_t find(items, wanted, Py_ssize_t start) noexcept:

@@ -15,13 +15,14 @@ from heapq import heappush
 from itertools import count
 from types import MethodDescriptorType, MethodWrapperType
 
+import numpy
 import simpy
 from simpy import events as stock
 from simpy.core import EmptySchedule, StopSimulation
 
 from simverdict.kernel.waiters import Waiters
 
-cdef object PENDING = stock.PENDING
+cdef object PENDING = stock.PENDING, NumpyInteger = numpy.integer
 cdef enum:
     URGENT = 0
     NORMAL = 1

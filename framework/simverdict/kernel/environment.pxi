@@ -10,7 +10,7 @@ cdef enum:
 
 cdef class Clock:
     """Keeps its events in an agenda until somebody looks at `_queue`, patches `step` or `schedule`, or
-    gives a time that a double cannot hold. Then it opens: from there on they are in SimPy's own list.
+    gives a time that a double cannot stand for. Then it opens: from there on they are in SimPy's own list.
     """
 
     def __cinit__(self):
@@ -72,7 +72,7 @@ cdef class Clock:
     def step(self):
         """Process the next event."""
         if self._listed is not None:
-            return simpy.Environment.step(self)
+            return simpy.core.Environment.step(self)
         if not self._agenda.size():
             raise EmptySchedule
         failure = process_first(self, self._agenda.first())
@@ -138,12 +138,14 @@ cdef inline bint fits_agenda(Clock env, when, double *time) except -1:
         return False
     if as_double(when, time):
         return time[0] == time[0]
-    time[0] = when
-    return time[0] == when  # true of numpy's numbers and of floats with a derivative; false of NaN
+    if isinstance(when, float):  # numpy's, or one with a derivative
+        time[0] = PyFloat_AS_DOUBLE(when)
+        return time[0] == time[0]
+    return isinstance(when, NumpyInteger) and as_double(int(when), time)  # others compare by their own rules
 
 
 cdef int enter_any(Clock env, event, when, priority) except -1:
-    cdef double time
+    cdef double time = 0
     if PyLong_CheckExact(priority) and -PRIORITY_BIAS <= priority < PRIORITY_BIAS and fits_agenda(env, when, &time):
         return enter(env, event, when, time, priority, False)
     env._open()
@@ -152,7 +154,7 @@ cdef int enter_any(Clock env, event, when, priority) except -1:
 
 
 cdef inline int enter_now(Clock env, Listener what, int priority, bint is_nudge) except -1:
-    cdef double time
+    cdef double time = 0
     if fits_agenda(env, env._now, &time):
         return enter(env, what, env._now, time, priority, is_nudge)
     (<object>env).schedule(what._stand_in() if is_nudge else what, priority)  # which may be patched
@@ -161,7 +163,7 @@ cdef inline int enter_now(Clock env, Listener what, int priority, bint is_nudge)
 
 cdef int schedule(Event event, delay) except -1:
     cdef Clock env = event.env
-    cdef double time
+    cdef double time = 0
     event._succeeded = True
     if PyFloat_CheckExact(delay) and PyFloat_CheckExact(env._now):
         when = PyFloat_AS_DOUBLE(env._now) + PyFloat_AS_DOUBLE(delay)

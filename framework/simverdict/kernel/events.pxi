@@ -29,6 +29,14 @@ cdef class Event(Listener):
         self._value = PENDING
 
     @property
+    def env(self):
+        return self.env
+
+    @env.setter
+    def env(self, Clock env not None):  # its fields are read unchecked
+        self.env = env
+
+    @property
     def callbacks(self):
         if self._callbacks is None and not self._processed:
             listeners = [listener for listener in (self._first, self._second) if listener is not None]

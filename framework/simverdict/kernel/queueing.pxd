@@ -14,9 +14,10 @@ cdef class Waits:
 
 
 cdef class Claim(core.Event):
-    cdef public Station resource
-    cdef public object proc, time, usage_since, priority
-    cdef public bint preempt
+    cdef readonly Station resource
+    cdef public object proc, usage_since
+    cdef object _priority, _time
+    cdef bint _preempt
     cdef readonly object _since
     cdef object _key
     cdef double _rank

@@ -15,7 +15,7 @@ from simpy.resources import resource as stock
 
 from simverdict.errors import InputError
 from simverdict.kernel import core
-from simverdict.kernel.waiters import CalledOff
+from simverdict.kernel.waiters import called_off
 from simverdict.kernel.watched import Watched
 
 NOT_YET = PENDING  # under a name that the compiled module keeps in C
@@ -28,10 +28,10 @@ class Claim(core.Event):
 
     resource: Any
     proc: Any
-    time: Any
     usage_since: Any
-    priority: Any
-    preempt: bool
+    _priority: Any
+    _time: Any
+    _preempt: bool
     _since: Any  # when it last joined the line
     _rank: float  # the priority, if there is no `_key`
     _key: Any
@@ -40,12 +40,38 @@ class Claim(core.Event):
     @property
     def key(self) -> Any:
         """SimPy's order of urgency."""
-        return (self.priority, self.time, not self.preempt) if self._key is None else self._key
+        return (self._priority, self._time, not self._preempt) if self._key is None else self._key
 
     @key.setter
     def key(self, key: Any) -> None:
         self._key = key
         self.resource._ranked = self.resource._shuffled = True
+
+    # SimPy makes the key once, so it is made before any of its parts changes.
+
+    @property
+    def priority(self) -> Any:
+        return self._priority
+
+    @priority.setter
+    def priority(self, priority: Any) -> None:
+        self._key, self._priority = self.key, priority
+
+    @property
+    def time(self) -> Any:
+        return self._time
+
+    @time.setter
+    def time(self, time: Any) -> None:
+        self._key, self._time = self.key, time
+
+    @property
+    def preempt(self) -> bool:
+        return self._preempt
+
+    @preempt.setter
+    def preempt(self, preempt: bool) -> None:
+        self._key, self._preempt = self.key, preempt
 
     def __enter__(self) -> Any:
         return self
@@ -77,12 +103,12 @@ class Operation(Claim):
     _working: bool
 
     def cancel(self) -> None:
-        """Leave the line, or stop the work."""
+        """Leave the line, or stop the work. Whoever still waits for that work gets False when it was due."""
         if self._value is NOT_YET:
-            self._stop_waiting()
-            self._value, self.callbacks = False, CalledOff()
-            self.callbacks.event = None
+            self._value, self.callbacks = False, called_off(self)
             self.resource._give_back(self)
+        if not (self._working and self.callbacks):
+            self._stop_waiting()
 
     def _pause(self) -> None:
         """It has lost its unit, and will go on with the rest of its work when it gets another."""
@@ -116,10 +142,12 @@ class Operation(Claim):
         if event is self:
             self._value, self._step = self._working, None
             self.resource._give_back(self)
+        elif self._working:
+            core.fire(self)  # the work is done
         elif self._value is not NOT_YET:
             return  # called off between the grant and its event
-        elif self._working or (self._grant is not None and not self._grant.processed):
-            core.fire(self)  # the work is done, or the patience has run out
+        elif self._grant is not None and not self._grant.processed:
+            core.fire(self)  # the patience has run out
         else:
             self._working = True
             if self.resource._preemptive:  # on a timer, since an event that is scheduled cannot be moved
@@ -258,8 +286,9 @@ class Station(core.Listener):
         use._step = None
         use._grant = self._env.event() if self._preemptive or patience is not None else None
         self._arrive(use, priority, True)
-        if patience is not None and patience < math.inf:
-            use._wait_for(use._grant | self._env.timeout(patience))
+        if patience is not None:  # an endless timeout would stay in the agenda for ever
+            limit = self._env.timeout(patience) if patience < math.inf else self._env.event()
+            use._wait_for(use._grant | limit)
         elif use._grant is not None:
             use._wait_for(use._grant)
         return use
@@ -267,11 +296,11 @@ class Station(core.Listener):
     def _arrive(self, claim: Any, priority: Any, preempt: bool) -> None:
         claim.resource = self
         claim.proc = self._env._active_proc
-        claim.time = claim._since = self._env._now
+        claim._time = claim._since = self._env._now
         claim.usage_since = claim._key = claim._waits = None
-        claim.priority = 0
+        claim._priority = 0
         claim._rank = 0.0
-        claim.preempt = preempt
+        claim._preempt = preempt
         if priority is not None or not preempt:
             self._prioritize(claim, priority)
         if self._shift_ends is not None:
@@ -292,7 +321,7 @@ class Station(core.Listener):
         self._ranked = True
         if priority is None:
             return
-        claim.priority = priority
+        claim._priority = priority
         if core.is_plain(priority):
             claim._rank = priority
         else:
@@ -346,15 +375,18 @@ class Station(core.Listener):
         if self._shift_ends is not None:
             self._catch_up()
         first = core.item(self._line, self._front)
-        if self._busy < self._units or (self._preemptive and first.preempt and self._make_room(first)):
+        if self._busy < self._units:
             self._take_out(self._front)
-            wait = self._env._now - first._since
-            self._waited += wait
-            if first._waits is not None:
-                first._waits.total += wait
-            self._seat(first)
-            return True
-        return False
+        elif self._preemptive and first._preempt and self._make_room(first):
+            self._take_out(core.find(self._line, first, self._front))  # the line may have been sorted afresh
+        else:
+            return False
+        wait = self._env._now - first._since
+        self._waited += wait
+        if first._waits is not None:
+            first._waits.total += wait
+        self._seat(first)
+        return True
 
     def _trigger_put(self, release: Any) -> None:
         """SimPy's name for it, which models call after changing `_capacity` by hand."""
@@ -425,7 +457,7 @@ class Station(core.Listener):
             self._tell(why, claim)
 
     def _withdraw(self, claim: Any) -> None:
-        if claim._value is None:  # it was granted
+        if claim._value is None and claim.usage_since is not None:  # it was granted
             return
         sorted_and_long = self._ranked and not self._shuffled and self._waiting > LONG_LINE
         place = core.find(self._line, claim, self._place(claim, True) if sorted_and_long else self._front)
@@ -489,9 +521,16 @@ class Station(core.Listener):
         self._catch_up()
         if items is self._holders:
             self._recount(len(items), self._units, self._env._now)
-        else:
-            self._queue_area -= (len(items) - self._waiting) * self._env._now
-            self._waiting, self._shuffled = len(items), True
+            return
+        strangers = [entry for entry in items if not isinstance(entry, Claim)]
+        for stranger in strangers:
+            core.discard(items, stranger)
+        self._queue_area -= (len(items) - self._waiting) * self._env._now
+        self._waiting, self._shuffled = len(items), True
+        if strangers:
+            raise InputError(
+                f"The queue of {self.name} takes what its request() gives, not {strangers[0]!r}."
+            )
 
     def _tell(self, what: str, claim: Any) -> None:
         for listener in self._listeners:
@@ -516,4 +555,4 @@ def _precedes(a: Any, b: Any) -> bool:
         return a.key < b.key
     if a._rank != b._rank:
         return a._rank < b._rank
-    return a.time < b.time or (a.time == b.time and a.preempt and not b.preempt)
+    return a._time < b._time or (a._time == b._time and a._preempt and not b._preempt)

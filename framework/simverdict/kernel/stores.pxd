@@ -2,6 +2,8 @@ cimport cython
 
 from simverdict.kernel cimport core
 
+cdef object NOT_YET
+
 
 cdef class Transfer(core.Event):
     cdef public object resource, proc, item
@@ -18,4 +20,6 @@ cdef class Shelf(core.Listener):
     cdef void _try_get(self) except *
 
 
+@cython.locals(ours=Transfer)
+cdef bint _is_triggered(event) except -1
 cdef void _succeed(event, value) except *

@@ -7,10 +7,12 @@ event of one, that store's `put` and `get` are replaced by these, which work on 
 from typing import Any
 
 import simpy
+from simpy.events import PENDING
 from simpy.resources import store as stock
 
 from simverdict.kernel import core
 
+NOT_YET = PENDING  # under a name that the compiled module keeps in C
 RULES = {name: getattr(simpy.Store, name) for name in ("_do_put", "_do_get", "_trigger_put", "_trigger_get")}
 
 
@@ -65,15 +67,27 @@ class Shelf(core.Listener):
 
     def _try_put(self) -> None:
         store = self.store
-        if len(store.items) < store._capacity:
+        if _is_triggered(store.put_queue[0]):
+            store._trigger_put(None)
+        elif len(store.items) < store._capacity:
             first = store.put_queue.pop(0)
             store.items.append(first.item)
             _succeed(first, None)
 
     def _try_get(self) -> None:
         store = self.store
-        if store.items:
+        if _is_triggered(store.get_queue[0]):
+            store._trigger_get(None)
+        elif store.items:
             _succeed(store.get_queue.pop(0), store.items.pop(0))
+
+
+def _is_triggered(event: Any) -> bool:
+    """By the model itself, if it is still in line. SimPy's own rule deals with that."""
+    if isinstance(event, Transfer):
+        ours = event
+        return ours._value is not NOT_YET
+    return event.triggered
 
 
 def _succeed(event: Any, value: Any) -> None:

@@ -47,7 +47,7 @@ class ConditionWaiters(Waiters):
 
 
 class CalledOff(Waiters):
-    """The callbacks of an operation that will never end."""
+    """The callbacks of an operation whose work will never be done."""
 
     __slots__ = ()
 
@@ -56,6 +56,13 @@ class CalledOff(Waiters):
             "A process waits again for a use() that was called off when it stopped waiting the first time. "
             "Call use() anew, or wrap it in a process of its own and wait for that."
         )
+
+
+def called_off(operation: Any) -> CalledOff:
+    """Its callbacks from now on. The first was its own; those who wait stay, so an interrupt finds them."""
+    waiters = CalledOff(operation.callbacks[1:] if _is_awaited(operation) else ())
+    waiters.event = operation
+    return waiters
 
 
 def _operations(event: Any) -> Iterator[Any]:

@@ -64,7 +64,7 @@ class Resource(Station, simpy.Resource, Monitor):
     def _watch(self, hear: Callable[[float], None]) -> None:
         def listener(what: str, request: Any) -> None:
             if what == "start":
-                hear(self._env.now - request.time)
+                hear(self._env.now - request._since)
 
         self._listeners.append(listener)
 
