@@ -6,6 +6,7 @@ from importlib import import_module
 
 from simverdict.cli.command import app
 from simverdict.errors import Error, ModelError
+from simverdict.presentation.console import SPELT_OUT
 
 
 def main() -> None:
@@ -15,7 +16,7 @@ def main() -> None:
 
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # a legacy code page has no − or ρ
+            stream.reconfigure(errors=SPELT_OUT)  # a legacy code page has no − or ρ
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: _tell("Warning:", message)

@@ -10,13 +10,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from simverdict.errors import InputError, one_of
-from simverdict.presentation import files, html, text
+from simverdict.presentation import console, files, html, text
 from simverdict.presentation.page import Page
 from simverdict.stats.estimate import Estimate
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
+
+console.spell_out_what_consoles_lack()
 
 
 def frame(data: Any) -> DataFrame:

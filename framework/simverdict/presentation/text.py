@@ -4,15 +4,20 @@ import io
 import shutil
 import textwrap
 
+from simverdict.presentation.console import legible
 from simverdict.presentation.page import Page, Table, printable
 
 MOST_ROWS = 40
 
 
+def _shown(text: str) -> str:
+    return legible(printable(text))
+
+
 def paragraph(text: str, indent: str = "") -> str:
     width = min(max(shutil.get_terminal_size().columns, 40), 100)
     return textwrap.fill(
-        printable(text), width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+        _shown(text), width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
     )
 
 
@@ -22,13 +27,13 @@ def table_text(table: Table, most: int = MOST_ROWS) -> str:
 
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for name in table.columns:
-        grid.add_column(text.Text(printable(name)), justify="left" if table.is_text(name) else "right")
+        grid.add_column(text.Text(_shown(name)), justify="left" if table.is_text(name) else "right")
     for cells in table.cells()[:most]:
-        grid.add_row(*map(text.Text, cells))
+        grid.add_row(*(text.Text(legible(cell)) for cell in cells))
     out = io.StringIO()
     console.Console(file=out, width=400, color_system=None, force_jupyter=False).print(grid)
-    lines = [printable(table.title)] if table.title else []
-    lines += [line.rstrip() for line in out.getvalue().splitlines()]
+    lines = [_shown(table.title)] if table.title else []
+    lines += [legible(line.rstrip()) for line in out.getvalue().splitlines()]
     if len(table.rows) > most:
         lines.append(f"... and {len(table.rows) - most:,} more rows, which a report or a CSV file has")
     return "\n".join(lines)
@@ -37,7 +42,7 @@ def table_text(table: Table, most: int = MOST_ROWS) -> str:
 def page_text(page: Page) -> str:
     """The title, the tables and the sentence."""
     tables = [table_text(table) for table in page.tables if table.rows]
-    return "\n\n".join([printable(page.title), *tables, paragraph(page.conclusion)])
+    return "\n\n".join([_shown(page.title), *tables, paragraph(page.conclusion)])
 
 
 def warnings_text(page: Page) -> str:
