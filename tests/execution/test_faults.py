@@ -59,7 +59,8 @@ def test_after_kill_9_the_rerun_is_the_uninterrupted_result(tmp_path):
     process, log = start(tmp_path, line, 0)
     mean = json.loads(process.communicate()[0])["estimates"]["x"]["mean"]
     assert mean == np.mean([Key(replication=i).integer() % 1000 for i in range(250)])
-    assert kept > 0 and len(log.read_text().split()) == 250 - kept + 1
+    repeated = len(log.read_text().split()) - (250 - kept)
+    assert kept > 0 and 1 <= repeated <= 3  # one to check the store, and up to two to check the model
 
 
 @posix

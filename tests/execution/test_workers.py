@@ -1,5 +1,3 @@
-import threading
-
 import pytest
 
 import simverdict as sv
@@ -28,9 +26,9 @@ print(here.x.equals(there.x), os.getpid() in set(there.pid))
 
 
 def test_a_model_that_cannot_travel_says_what_to_do():
-    lock = threading.Lock()
+    running = (number for number in range(3))
     with pytest.raises(sv.Error, match="workers=1"):
-        sv.replicate(sv.black_box(lambda seed: {"x": lock.locked()}), workers=2)
+        sv.replicate(sv.black_box(lambda seed: {"x": next(running)}), workers=2)
 
 
 def test_a_replication_loads_no_heavy_library(python):

@@ -1,19 +1,20 @@
 """Where chunks go when they leave this process."""
 
 import os
-import signal
-import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
 from simverdict.errors import InputError
-from simverdict.execution.jobs import Done
-from simverdict.execution.shipping import run_packed
+from simverdict.execution.children import IDLE_SECONDS, follow
+from simverdict.execution.cluster import Cluster
+from simverdict.execution.surroundings import ONE_THREAD
 
-IDLE_SECONDS, CONNECT_SECONDS = 60, 10
+CONNECT_SECONDS = 10
+LOCAL_EXECUTORS = ("concurrent.futures.thread", "concurrent.futures.process", "loky.")
 
 
 @cache
@@ -39,14 +40,21 @@ class Workers:
         """How many chunks can run at once."""
         return self._count
 
-    def submit(self, packed: bytes) -> Future[Done]:
+    @property
+    def are_on_this_machine(self) -> bool:
+        return any(kind.__module__.startswith(LOCAL_EXECUTORS) for kind in type(self._executor).__mro__)
+
+    def submit(self, task: Callable[[], Any]) -> Future[Any]:
         try:
-            return self._executor.submit(run_packed, packed)
+            return self._executor.submit(task)
         except RuntimeError as error:
             raise InputError(
                 f"The executor takes no more work: {error} Make a new one, or leave executor= out for local "
                 "workers that are replaced when they die."
             ) from error
+
+    def check(self) -> None:
+        """Raise if work that was submitted will never be done."""
 
     def stop(self) -> None:
         """End the work in hand, if that is ours to do."""
@@ -64,22 +72,25 @@ class LocalWorkers(Workers):
     def __init__(self, count: int | None) -> None:
         super().__init__(None, count)
 
+    @property
+    def are_on_this_machine(self) -> bool:
+        return True
+
     def _pool(self) -> Any:
         from loky import get_reusable_executor
 
-        one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
         self._executor = get_reusable_executor(  # a new one, if a worker of the last has died
-            self.count, timeout=IDLE_SECONDS, initializer=_serve, initargs=(os.getpid(),), env=one_thread
+            self.count, timeout=IDLE_SECONDS, initializer=follow, initargs=(os.getpid(),), env=ONE_THREAD
         )
         return self._executor
 
-    def submit(self, packed: bytes) -> Future[Done]:
+    def submit(self, task: Callable[[], Any]) -> Future[Any]:
         LocalWorkers._last_used = time.monotonic()
-        return self._send(run_packed, packed)
+        return self._send(task)
 
-    def _send(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+    def _send(self, task: Callable[[], Any]) -> Future[Any]:
         try:
-            return self._pool().submit(function, *arguments)
+            return self._pool().submit(task)
         except BrokenExecutor as error:  # one died this very moment
             failed: Future[Any] = Future()
             failed.set_exception(error)
@@ -105,30 +116,36 @@ class LocalWorkers(Workers):
 class DaskWorkers(Workers):
     """A Dask client, or a scheduler's address. Workers may come and go."""
 
-    def __init__(self, client: Any) -> None:
+    def __init__(self, client: Any, options: dict[str, Any]) -> None:
         self._ours = isinstance(client, str)
         self._client = _connect(client) if self._ours else client
-        self._counted_at = float("-inf")
-        super().__init__(self._client.get_executor(pure=False), 1)
+        try:
+            self._cluster = Cluster(self._client, options)
+        except BaseException:
+            self.close()
+            raise
+        super().__init__(self._cluster, 1)
 
     @property
     def count(self) -> int:
-        if time.monotonic() - self._counted_at > 2:
-            threads = sum(self._client.nthreads().values())
-            self._count = max(threads, 1)
-            self._counted_at = time.monotonic()
-        return self._count
+        return max(self._cluster.threads, 1)
+
+    def check(self) -> None:
+        self._cluster.check()
 
     def close(self) -> None:
         if self._ours:
-            self._client.close()
+            with suppress(OSError):  # a scheduler that is lost does not say goodbye
+                self._client.close(timeout=2)
 
 
 def workers_for(executor: Any, count: int | None) -> Workers:
     if executor is None:
         return LocalWorkers(count)
     if isinstance(executor, str) or hasattr(executor, "get_executor"):
-        return DaskWorkers(executor)
+        return DaskWorkers(executor, {})
+    if type(executor).__module__ == "distributed.cfexecutor":  # from a client's get_executor()
+        return DaskWorkers(executor._client, executor._kwargs)
     if not hasattr(executor, "submit") or isinstance(executor, type):
         raise InputError(
             f"executor must be a concurrent.futures.Executor, a Dask client or its address, not {executor!r}."
@@ -147,16 +164,3 @@ def _connect(address: str) -> Any:
         raise InputError(
             f"No Dask scheduler answers at {address} ({error}). Start one with: dask scheduler"
         ) from None
-
-
-def _serve(coordinator: int) -> None:
-    """Leave Ctrl-C to the coordinator, and do not outlive it."""
-
-    def watch() -> None:
-        while os.getppid() == coordinator:
-            time.sleep(0.5)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":  # elsewhere an orphan keeps its parent's id, and ends when it has been idle
-        threading.Thread(target=watch, daemon=True).start()
