@@ -32,7 +32,7 @@ def logged(seed):
 
 def kills() -> None:
     """Each kill lands at a random moment of a run that resumes from all the earlier ones."""
-    rng, lost, count = random.Random(0), [], len(trials(50))
+    rng, lost, count = random.Random(0), [], len(trials(200))
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "logged.py").write_text(LOGGED)

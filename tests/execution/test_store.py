@@ -1,13 +1,23 @@
+import functools
+import os
+import shutil
 import sqlite3
+import subprocess
+import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import simverdict as sv
-from simverdict.execution.store import Store
+from simverdict.execution.storing.store import Store
 from simverdict_models import mg1
+
+FORMAT_1 = Path(__file__).parents[1] / "release" / "format_1.db"
 
 
 @pytest.fixture
@@ -114,7 +124,7 @@ def test_what_is_not_a_store_or_is_newer_is_left_alone(store, tmp_path):
     (text := tmp_path / "notes.txt").write_text("my notes, which are precious" * 10)
     sv.replicate(mg1, n=2, length=5, store=store)
     for path, statement in (
-        (store, "PRAGMA user_version = 2"),
+        (store, "PRAGMA user_version = 3"),
         (tmp_path / "other.db", "CREATE TABLE t (x)"),
     ):
         (db := sqlite3.connect(path)).execute(statement)
@@ -122,7 +132,7 @@ def test_what_is_not_a_store_or_is_newer_is_left_alone(store, tmp_path):
     for path, cause in (
         (text, "not a simverdict store"),
         (tmp_path / "other.db", "not a simverdict"),
-        (store, "format 2"),
+        (store, "format 3"),
     ):
         before = path.read_bytes()
         with pytest.raises(sv.InputError, match=cause):
@@ -199,3 +209,92 @@ def test_every_model_that_a_data_file_changes_is_set_aside(store, tmp_path):
     sv.compare(designs, "x", n=5, store=store)
     data.write_text("100")
     assert sv.compare(designs, "x", n=5, store=store).table.equals(sv.compare(designs, "x", n=5).table)
+
+
+def test_the_first_use_of_a_format_1_store_says_once_that_its_rows_are_not_reused(tmp_path):
+    store = shutil.copy(FORMAT_1, tmp_path)
+    first, second = (sv.replicate(mg1, n=2, length=5, store=store) for _ in range(2))
+    assert "36 replications are kept" in first.warnings[0] and not second.warnings
+
+
+def test_a_kill_in_the_middle_of_the_migration_leaves_format_1_whole(tmp_path):
+    store = shutil.copy(FORMAT_1, tmp_path)
+    script = f"""
+import os, sqlite3, simverdict as sv
+from simverdict_models import reliability
+def connect(*arguments, connect=sqlite3.connect, **keywords):
+    db = connect(*arguments, **keywords)
+    db.execute("PRAGMA cache_size = 0")  # so that the file itself is written to before the commit
+    db.set_trace_callback(lambda statement: "user_version =" in statement and os.kill(os.getpid(), 9))
+    return db
+sqlite3.connect = connect
+sv.replicate(reliability, n=2, store={str(store)!r})
+"""
+    assert subprocess.run([sys.executable, "-c", script]).returncode == -9
+    assert sv.read_store(store).equals(sv.read_store(FORMAT_1))
+    assert "36 replications are kept" in sv.replicate(mg1, n=2, length=5, store=store).warnings[0]
+
+
+def rarely(read):
+    """A model in which few replications reach `read`, and the check on resuming is unlikely to."""
+    return sv.black_box(lambda seed: {"x": read() if seed % 20 == 0 else 0})
+
+
+def through_sqlite(path):
+    with closing(sqlite3.connect(path.with_suffix(".db"))) as db:
+        return db.execute("PRAGMA user_version").fetchone()[0]
+
+
+@pytest.mark.parametrize(
+    "read",
+    [
+        lambda path: float(path.read_text()),
+        lambda path: float(np.loadtxt(path)),
+        lambda path: float(pd.read_csv(path, header=None).iloc[0, 0]),
+        lambda path: len(os.listdir(path.parent)),
+        lambda path: float(subprocess.run(["cat", path], capture_output=True).stdout),
+        lambda path: float(os.environ["SIMVERDICT_TEST_COST"]),
+        functools.cache(lambda path: float(path.read_text())),
+        through_sqlite,
+    ],
+)
+def test_a_change_in_what_few_replications_read_is_noticed(read, store, tmp_path, monkeypatch):
+    (path := tmp_path / "data" / "cost.txt").parent.mkdir()
+    model, means = rarely(lambda: read(path)), []
+    for cost in (2, 9, 9):
+        path.write_text(str(cost))
+        monkeypatch.setenv("SIMVERDICT_TEST_COST", str(cost))
+        for extra in range(cost - 2):
+            path.with_name(str(extra)).touch()
+        with closing(sqlite3.connect(path.with_suffix(".db"))) as db:
+            if through_sqlite(path) != cost:
+                db.execute(f"PRAGMA user_version = {cost}")
+        means.append(sv.replicate(model, n=60, store=store, workers=1)["x"].mean)
+    assert means[2] == means[1] == pytest.approx(4.5 * means[0]) and len(sv.read_store(store)) == 120
+
+
+def test_files_that_a_model_writes_throw_no_work_away(store, tmp_path):
+    @sv.black_box
+    def box(seed):
+        with tempfile.TemporaryDirectory() as folder, open(tmp_path / "log.txt", "a") as log:
+            for scratch in (Path(folder, "input"), tmp_path / "latest"):
+                scratch.write_text(str(seed))
+                print(scratch.read_text(), file=log)
+        return {"x": seed}
+
+    assert not any(sv.replicate(box, n=n, store=store).warnings for n in (5, 8, 3))
+    assert len(sv.read_store(store)) == 8
+
+
+def test_what_cannot_be_identified_is_never_reused_and_the_result_says_so(store):
+    with closing(sqlite3.connect(":memory:")) as db:
+        model = rarely(lambda: db.execute("PRAGMA user_version").fetchone()[0])
+        sv.replicate(model, n=60, store=store)
+        db.execute("PRAGMA user_version = 7")
+        result = sv.replicate(model, n=60, store=store)
+    assert result.samples["x"].max() == 7 and "refers to a Connection" in result.warnings[0]
+
+
+def test_the_work_of_a_model_that_fails_the_check_is_not_kept(store):
+    box = sv.black_box(lambda seed: {"x": seed + (own := np.random.default_rng(1)).random() + own.random()})
+    assert all("cannot be trusted" in sv.replicate(box, n=5, store=store).conclusion for _ in range(2))

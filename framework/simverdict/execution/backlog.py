@@ -3,17 +3,23 @@
 import math
 import time
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from simverdict.execution.jobs import Done, Piece
 
 CHUNK_SECONDS = 0.2
+WORK_TO_OVERHEAD = 10  # a chunk is made longer where a large table makes each one costly
 
 Chunk = list[tuple[int, Piece]]  # each piece with the index of the request that it is part of
 
 
 class Backlog:
-    def __init__(self) -> None:
+    """`mark` may alter each piece as it goes out."""
+
+    def __init__(self, mark: Callable[[Piece], Piece]) -> None:
+        self._mark = mark
+        self._overhead = 0.0  # seconds, of the latest chunk
         self.spent = 0.0  # seconds
         self.made = self.left = 0  # replications
         self.cost = 0.0  # seconds a replication, weighted towards the latest
@@ -43,14 +49,14 @@ class Backlog:
         chunk: Chunk = []
         for _ in range(min(size // share, len(self._pending))):
             index, (job, replications) = self._pending.popleft()
-            chunk.append((index, Piece(job, replications[:share])))
+            chunk.append((index, self._mark(Piece(job, replications[:share]))))
             self.left -= len(replications[:share])
             if replications[share:]:
                 self._pending.append((index, Piece(job, replications[share:])))
         return chunk
 
     def _chunk_size(self, workers: int) -> int:
-        seconds = min(CHUNK_SECONDS, self.deadline - time.monotonic())
+        seconds = min(max(CHUNK_SECONDS, WORK_TO_OVERHEAD * self._overhead), self.deadline - time.monotonic())
         affordable = seconds / self.cost if self.cost else 1
         left_for_each = -(-self.left // workers)
         return max(1, int(min(affordable, 4 * self.made, left_for_each)))
@@ -58,6 +64,7 @@ class Backlog:
     def learn(self, done: Done) -> None:
         count = sum(map(len, done.samples))
         self.spent += done.seconds
+        self._overhead = done.overhead
         self.made += count
         self.cost = (self.cost + 3 * done.seconds / count) / 4 if self.made > 5 else done.seconds / count
 
@@ -70,4 +77,8 @@ def halves(chunk: Chunk) -> list[Chunk]:
     middle = len(replications) // 2
     if not middle:
         return []
-    return [[(index, Piece(job, part))] for part in (replications[:middle], replications[middle:])]
+    first, second = (
+        Piece(job, replications[:middle]),
+        Piece(replace(job, watched=False), replications[middle:]),
+    )
+    return [[(index, first)], [(index, second)]]

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 from simverdict.errors import Error, InputError, ModelError
 from simverdict.execution.backlog import Backlog, Chunk, halves
+from simverdict.execution.chunks import run_chunk
 from simverdict.execution.hosting import Failed
-from simverdict.execution.jobs import Done, run_chunk
+from simverdict.execution.jobs import Done
 from simverdict.execution.shipping import Shipper
 from simverdict.execution.tasks import mismatch, task
 from simverdict.execution.time_limits import TimeLimitError

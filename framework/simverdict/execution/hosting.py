@@ -14,8 +14,9 @@ import numpy as np
 
 from simverdict.errors import Error, InputError
 from simverdict.execution.children import Child
+from simverdict.execution.chunks import run_chunk
 from simverdict.execution.imports import CallersModules
-from simverdict.execution.jobs import Done, run_chunk
+from simverdict.execution.jobs import Done
 from simverdict.execution.shipping import Parcel, unpack_code, unpack_pieces
 from simverdict.execution.time_limits import TimeLimitError
 

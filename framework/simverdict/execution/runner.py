@@ -4,22 +4,26 @@ import math
 import os
 import time
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from simverdict.errors import InputError, listing
 from simverdict.execution.backlog import Backlog, Chunk
+from simverdict.execution.checking.repeats import GRAVE, Fault, Finding, Inquiry
+from simverdict.execution.chunks import run_chunk
 from simverdict.execution.dispatch import Dispatcher
-from simverdict.execution.jobs import Done, Job, Piece, run_chunk
+from simverdict.execution.jobs import Done, Piece
 from simverdict.execution.progress import Progress
 from simverdict.execution.samples import Samples
-from simverdict.execution.store import Store
+from simverdict.execution.shipping import Shipper
+from simverdict.execution.storing.resuming import Archive
 from simverdict.execution.workers import LocalWorkers, cores, workers_for
+from simverdict.modeling.fresh import Lender
+from simverdict.modeling.model import Model
 
 WORTH_WORKERS = 0.4  # seconds of work in one call, done or in sight
 WORTH_WAITING = 0.5  # seconds of one replication, which is not run here while workers start
 WORTH_SENDING = 0.01  # seconds of work, once workers run
-ALWAYS_CHECKED = 10  # stored jobs
-WORTH_CHECKING = 5  # replications; past ALWAYS_CHECKED, a stored job with fewer is trusted
 
 
 class Runner:
@@ -36,13 +40,14 @@ class Runner:
         self.warnings: dict[str, None] = {}
         self.requests: Sequence[Piece] = ()
         self._wanted, self._executor, self._path = workers, executor, store
-        self._store: Store | None = None
+        self._archive: Archive | None = None
         self._dispatcher: Dispatcher | None = None
-        self._backlog = Backlog()
+        self._inquiry, self._lender = Inquiry(), Lender()
+        self._backlog = Backlog(self._inquiry.mark)
         self._parts: list[list[Samples]] = []
         self._watch: Callable[[Samples], object] = len
-        self._checked: set[str] = set()
-        self._trusted = self._doubted = False
+        self._shippable: dict[Model, bool] = {}
+        self._interrupted = False
 
     def run(
         self,
@@ -55,6 +60,8 @@ class Runner:
         After `seconds` no replication is started, and every one that was started is finished.
         """
         deadline = time.monotonic() + seconds
+        if self._path is not None:
+            requests = [Piece(replace(job, stored=True), replications) for job, replications in requests]
         stored = self._stored(requests)
         self.requests, self._watch = requests, watch
         pieces = [
@@ -73,13 +80,35 @@ class Runner:
         self._parts = [[Samples.join(parts)] for parts in self._parts]
         return [parts[0] for parts in self._parts]
 
+    def check(self) -> list[Finding]:
+        """Repeat one or two replications. A store does not keep the work of a model that fails this."""
+        if self._interrupted:
+            return []
+        findings = self._inquiry.conclude(self._repeat_here, self._repeat_away)
+        for finding in findings:
+            if self._archive and finding.fault in GRAVE:
+                self._archive.store.retire(finding.model)
+        return findings
+
+    def _repeat_here(self, piece: Piece) -> Samples:
+        return run_chunk([piece], self._lender).samples[0]
+
+    def _repeat_away(self, piece: Piece) -> Samples:
+        found: list[Samples] = []
+        backlog = Backlog(lambda piece: piece)
+        backlog.fill([(0, piece)], math.inf)
+        assert self._dispatcher
+        Dispatcher(self._dispatcher.workers, lambda _, done: found.extend(done.samples)).drain(backlog)
+        return found[0]
+
     def close(self) -> None:
-        store, dispatcher = self._store, self._dispatcher
-        self._store = self._dispatcher = None
+        archive, dispatcher = self._archive, self._dispatcher
+        self._archive = self._dispatcher = None
         self.progress.close()
         try:
-            if store:
-                store.close()
+            if archive:
+                self.warnings |= dict.fromkeys(archive.notices)
+                archive.store.close()
         finally:
             if dispatcher:
                 dispatcher.workers.close()
@@ -90,16 +119,20 @@ class Runner:
         backlog.fill(pieces, deadline)
         if deadline == math.inf:
             self.progress.total = max(self.progress.total, self.progress.done + backlog.left)
-        while backlog and not self._goes_out():
-            chunk = backlog.take(1)
-            self._receive(chunk, run_chunk([piece for _, piece in chunk]))
-        if backlog:
-            if self._dispatcher is None:
-                workers = workers_for(self._executor, self._wanted)
-                self._dispatcher = Dispatcher(workers, self._receive)
-            self._dispatcher.drain(backlog)
+        try:
+            while backlog and not self._goes_out(pieces):
+                chunk = backlog.take(1)
+                self._receive(chunk, run_chunk([piece for _, piece in chunk], self._lender), on_worker=False)
+            if backlog:
+                if self._dispatcher is None:
+                    workers = workers_for(self._executor, self._wanted)
+                    self._dispatcher = Dispatcher(workers, partial(self._receive, on_worker=True))
+                self._dispatcher.drain(backlog)
+        except KeyboardInterrupt:
+            self._interrupted = True
+            raise
 
-    def _goes_out(self) -> bool:
+    def _goes_out(self, pieces: Chunk) -> bool:
         if self._executor is not None:
             return True
         if self._wanted is not None:
@@ -111,71 +144,41 @@ class Runner:
         measured = backlog.spent > (0.1 if backlog.made > 5 else WORTH_WAITING)
         if not (worth_sending and measured and backlog.spent + ahead > WORTH_WORKERS):
             return False
-        if self._dispatcher is not None:
-            return True
-        return cores() > 1 and (LocalWorkers.are_ready() or backlog.cost > WORTH_WAITING)
+        if cores() == 1 or not all(self._can_ship(piece) for _, piece in pieces):
+            return False
+        return self._dispatcher is not None or LocalWorkers.are_ready() or backlog.cost > WORTH_WAITING
 
-    def _receive(self, chunk: Chunk, done: Done) -> None:
-        for (index, piece), samples in zip(chunk, done.samples, strict=True):
+    def _can_ship(self, piece: Piece) -> bool:
+        """Work that did not ask for workers stays here if it cannot be sent."""
+        model = piece.job.design.model
+        if model not in self._shippable:
+            self._shippable[model] = Shipper().can_pack(piece.job)
+        return self._shippable[model]
+
+    def _receive(self, chunk: Chunk, done: Done, on_worker: bool) -> None:
+        for (index, (job, _)), samples in zip(chunk, done.samples, strict=True):
             self._parts[index].append(samples)
-            if self._store:
-                self._store.add(piece.job, samples)
+            if self._archive:
+                self._archive.store.add(job, samples)
+            self._inquiry.hear(job, samples, on_worker)
             self._watch(samples)
         self._backlog.learn(done)
-        if done.warnings and not self._doubted:
-            self._doubted = True
-            self.warnings |= dict.fromkeys(_confirmed(chunk, done))
+        model = chunk[0][1].job.design.model
+        self._inquiry.notice(Fault.LOST_ROWS, model, done.grown)
+        if not any(job.design.model.black_box for _, (job, _) in chunk):
+            self._inquiry.notice(Fault.USES_GLOBAL, model, done.used_global)
         self.progress.advance(sum(map(len, done.samples)))
 
     def _stored(self, requests: Sequence[Piece]) -> list[list[Samples]]:
-        """What is stored of each request, once one replication of its job has come out the same again."""
         if self._path is None:
             return [[] for _ in requests]
-        store = self._store = self._store or Store(self._path)
-        stored = [store.load(*request) for request in requests]
-        trusted_before = self._trusted
-        changed = self._changed(self._due_for_check(store, requests, stored))
-        if not changed:
-            return stored
-        for job in changed:
-            store.retire(job)
-        cause = (
-            f"A stored replication of {listing((job.design for job in changed), 3)} no longer comes out the "
-            "same, so a helper, a data file or a library has changed. What was stored for that model is "
-            "set aside"
-        )
-        if trusted_before:
-            raise InputError(f"{cause}; some of it had been used by then, so run again.")
-        self.warnings[f"{cause}, and run afresh."] = None
-        return self._stored(requests)
+        self._archive = self._archive or Archive(self._path, self._rerun)
+        return self._archive.load(requests)
 
-    def _due_for_check(
-        self, store: Store, requests: Sequence[Piece], stored: list[list[Samples]]
-    ) -> list[tuple[Job, Samples]]:
-        """The jobs to check, each with the first part that is stored of it. The rest go on trust."""
-        due = []
-        for (job, _), parts in zip(requests, stored, strict=True):
-            if not parts:
-                continue
-            key = store.key(job)
-            if key in self._checked:
-                continue
-            if len(self._checked) < ALWAYS_CHECKED or sum(map(len, parts)) >= WORTH_CHECKING:
-                self._checked.add(key)
-                due.append((job, parts[0]))
-            else:
-                self._trusted = True
-        return due
-
-    def _changed(self, due: list[tuple[Job, Samples]]) -> list[Job]:
-        """The jobs whose first stored replication comes out differently when it is run again."""
-        pieces = []
-        for job, old in due:
-            first = int(old.replications[0])
-            pieces.append(Piece(job, range(first, first + 1)))
+    def _rerun(self, pieces: list[Piece]) -> list[Samples]:
         self.requests, self._watch = (), len
         self._work(list(enumerate(pieces)), [[] for _ in pieces])
-        return [job for (job, old), new in zip(due, self.finished(), strict=True) if not old.begins_like(new)]
+        return self.finished()
 
 
 def _gaps(wanted: range, parts: list[Samples]) -> Iterator[range]:
@@ -184,12 +187,3 @@ def _gaps(wanted: range, parts: list[Samples]) -> Iterator[range]:
         yield range(start, int(part.replications[0]))
         start = int(part.replications[-1]) + 1
     yield range(start, wanted.stop)
-
-
-def _confirmed(chunk: Chunk, done: Done) -> list[str]:
-    """A global generator moved. But a black box may have seeded it, or a worker's other threads used it."""
-    job, replications = chunk[0][1]
-    if not (job.design.model.black_box or done.threaded):
-        return done.warnings
-    again = run_chunk([Piece(job, replications[:1])])
-    return [] if done.samples[0].begins_like(again.samples[0]) else done.warnings

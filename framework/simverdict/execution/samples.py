@@ -1,7 +1,7 @@
 """The outputs of many replications, one array an output."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -18,6 +18,10 @@ class Samples:
     columns: dict[str, Array] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     failure: str = ""
+    # What was seen while they ran, which a part has only until it is joined to others.
+    generators: dict[str, int] | None = None
+    files: dict[str, str] = field(default_factory=dict)
+    changed: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, replications: Sequence[int], outcomes: Sequence[Outcome]) -> "Samples":
@@ -51,10 +55,25 @@ class Samples:
         count = int((self.replications == np.arange(len(self))).sum())
         return Samples(self.replications[:count], {k: x[:count] for k, x in self.columns.items()}, self.units)
 
-    def begins_like(self, other: "Samples") -> bool:
-        """Whether the first rows are the same, to within the rounding of another machine."""
-        pairs = ((self.column(name)[0], other.column(name)[0]) for name in {*self.columns, *other.columns})
-        return all(np.allclose(a, b, rtol=1e-11, atol=0, equal_nan=True) for a, b in pairs)
+    @property
+    def numbers(self) -> range:
+        """Of the replications, if those are consecutive."""
+        return range(int(self.replications[0]), int(self.replications[-1]) + 1)
+
+    def row(self, place: int) -> "Samples":
+        columns = {name: x[[place]] for name, x in self.columns.items()}
+        generators = self.generators if place % len(self) == 0 else None
+        return replace(self, replications=self.replications[[place]], columns=columns, generators=generators)
+
+    def differences(self, other: "Samples") -> list[str]:
+        """The outputs in which the first rows differ by more than the rounding of another machine."""
+        return [
+            name.removeprefix(HIDDEN)
+            for name in {**self.columns, **other.columns}
+            if not np.allclose(
+                self.column(name)[0], other.column(name)[0], rtol=1e-11, atol=0, equal_nan=True
+            )
+        ]
 
     def __getitem__(self, output: str) -> Array:
         return self.columns[one_of("output", output, self.outputs)]

@@ -1,27 +1,33 @@
 """What every procedure does alike: check options, fix the window, run replications, keep the record."""
 
+import io
 import math
 import platform
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import redirect_stdout
 from functools import cache, cached_property
 from importlib.metadata import version
 from typing import Any, Self
 
 from simverdict import kernel
 from simverdict.errors import listing, one_of
+from simverdict.execution.checking.generators import GlobalGenerators
+from simverdict.execution.checking.outside import Snapshot
+from simverdict.execution.checking.repeats import Fault, Finding
 from simverdict.execution.jobs import Job, Piece, Probe
 from simverdict.execution.runner import Runner
 from simverdict.execution.samples import Samples
+from simverdict.experiments import reproducibility
 from simverdict.experiments.caveats import Grave
 from simverdict.experiments.interruption import Interrupted, so_far
 from simverdict.experiments.options import settings
 from simverdict.experiments.windows import shared_window
 from simverdict.experiments.wording import percent, with_unit
-from simverdict.modeling.bytecode import carried_over
 from simverdict.modeling.model import Design
 from simverdict.modeling.run import Window, replication
 from simverdict.presentation.page import Chart, Page, Table
+from simverdict.probes.opening import opening
 from simverdict.stats.estimate import Array
 from simverdict.version import __version__
 
@@ -95,12 +101,20 @@ class Experiment:
         )
         self.known: Callable[[], Mapping[str, Array]] = self._finished  # what Ctrl-C shows
         self.units: dict[str, str] = {}
+        self._findings: list[Finding] = []
+        self._generators: GlobalGenerators | None = None  # watched over runs that are kept alive
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        self.runner.close()
+        try:
+            if kind is None:
+                self._findings += self.runner.check()
+        except KeyboardInterrupt:
+            kind = KeyboardInterrupt
+        finally:
+            self.runner.close()
         if kind is KeyboardInterrupt:
             raise Interrupted(so_far(self._interrupted_page(), self.known(), self.confidence)) from None
 
@@ -130,6 +144,7 @@ class Experiment:
 
     def in_one_run(self) -> None:
         """For a procedure that keeps runs alive in this process: say which options it cannot honour."""
+        self._generators = GlobalGenerators()
         options = ("store", "executor", "time_limit")
         idle = [name for name in options if getattr(self.settings, name) is not None]
         if idle:
@@ -138,6 +153,18 @@ class Experiment:
                 f"so {listing(idle)} had no effect on them."
             )
             self.runner.warnings[text] = None
+
+    def try_out(self) -> None:
+        """The check on behaviour, for such a procedure: on the opening of two runs, which leave no trace."""
+        designs = list(self.designs.values())
+        jobs = [
+            Job(design, Window(), self.seed, "pilot", opening, True) for design in (designs[0], designs[-1])
+        ]
+        before, runner = Snapshot(job.design.model for job in jobs), Runner(workers=1, progress=False)
+        with redirect_stdout(io.StringIO()):
+            runner.run([Piece(job, range(index, index + 1)) for index, job in enumerate(jobs)])
+        self._findings += [found for found in runner.check() if found.fault is not Fault.USES_GLOBAL]
+        before.restore()
 
     @cached_property
     def window(self) -> Window:
@@ -176,13 +203,12 @@ class Experiment:
     def time_unit(self) -> str:
         return self._first_design.model.time_unit
 
-    def _leaks(self) -> list[str]:
-        return [
-            f"{model.name} adds to {name!r} and reads it, but it is made outside the function, "
-            "so one replication may see the values of those before. Make it inside the function."
-            for model in dict.fromkeys(design.model for design in self.designs.values())
-            for name in carried_over(model.function)
-        ]
+    def _faults(self) -> list[str]:
+        findings = list(self._findings)
+        used = list(self._generators.moved()) if self._generators else []
+        if used and not any(finding.fault is Fault.UNSEEDED for finding in findings):
+            findings.append(Finding(Fault.USES_GLOBAL, self._first_design.model, used, []))
+        return [reproducibility.caveat(finding) for finding in findings]
 
     def page(
         self,
@@ -195,7 +221,7 @@ class Experiment:
     ) -> Page:
         """The page of a result, with the record of how it came about."""
         self.runner.close()
-        distinct = dict.fromkeys([*warnings, *self.runner.warnings, *self._leaks()])
+        distinct = dict.fromkeys([*self._faults(), *warnings, *self.runner.warnings])
         grave_first = sorted(distinct, key=lambda warning: not isinstance(warning, Grave))
         conclusion = _with_caveats(conclusion, grave_first)
         return Page(title, conclusion, tables, charts, grave_first, method, self._record(), self._command())

@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from typing import Any, overload
 
@@ -85,6 +85,7 @@ class Design:
 
     model: Model
     parameters: Mapping[str, Any]
+    _shared: tuple[Any, ...] | None = field(default=None, compare=False)  # what runs need no copy of
 
     def __call__(self, /, **changes: Any) -> "Design":
         return self.model(**self._chosen() | changes)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from copy import deepcopy
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -11,6 +10,7 @@ import numpy as np
 from simverdict.errors import InputError, listing, one_of, unknown
 from simverdict.kernel.clock import advance
 from simverdict.modeling.failures import explain
+from simverdict.modeling.fresh import own_parameters
 from simverdict.modeling.model import Design
 from simverdict.modeling.monitors import Gauge, Kind, Reading
 from simverdict.modeling.sim import Sim
@@ -54,7 +54,7 @@ class Run:
         self._start: dict[str, Reading] = {}
         self._began, self._stopped = 0.0, False
         try:
-            design.model.function(self.sim, **_own_copy(design))
+            design.model.function(self.sim, **own_parameters(design))
             if self.now:
                 raise InputError("The model ran the clock itself. Remove env.run(), and give a length.")
         except Exception as error:
@@ -195,12 +195,6 @@ def no_inside(design: Design) -> InputError:
     )
 
 
-def _own_copy(design: Design) -> dict[str, Any]:
-    """The parameters, with containers copied, so that a run which changes one leaves the next alone."""
-    containers = (list, dict, set, np.ndarray)
-    return {k: deepcopy(v) if isinstance(v, containers) else v for k, v in design.parameters.items()}
-
-
 def _output(name: str, gauge: Gauge, start: Reading, stretch: float) -> float:
     total, weight = gauge.read()
     if gauge.kind is Kind.FINAL:
@@ -241,7 +235,7 @@ def replication(design: Design, window: Window, key: Key) -> Outcome:
     if not design.model.black_box:
         return Run(design, key).observe(window)
     try:
-        outputs = design.model.function(key.integer(), **_own_copy(design))
+        outputs = design.model.function(key.integer(), **own_parameters(design))
         if not isinstance(outputs, Mapping) or not outputs:
             raise TypeError(f"a black box returns a dict of output name to number, not {listing([outputs])}")
         return Outcome({str(name): _number(name, value) for name, value in outputs.items()}, {})

@@ -55,6 +55,9 @@ class Distribution(metaclass=_ByKeyword):
         given = (f"{k}={v.tolist() if hasattr(v, 'tolist') else v!r}" for k, v in self.keywords.items())
         return f"{type(self).__name__}({', '.join(given)})"
 
+    def __deepcopy__(self, memo: Any) -> "Distribution":
+        return self  # it never changes
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Distribution) and repr(self) == repr(other)
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Unpack
 
 from simverdict.errors import InputError, one_of, whole
-from simverdict.execution.jobs import GlobalGenerators
 from simverdict.execution.samples import Samples
 from simverdict.experiments import caveats
 from simverdict.experiments.experiment import Experiment
@@ -70,11 +69,8 @@ def _check(design: Design | Model, replication: int, trace: bool) -> Question:
 
 @dataclass(frozen=True)
 class Runs:
-    """A traced run bypasses the runner, and so has its own watch on the global `generators`."""
-
     sample: Samples
     entries: list[Entry] | None = None
-    generators: GlobalGenerators | None = None
 
 
 def _run(lab: Experiment, question: Question) -> Runs:
@@ -86,23 +82,21 @@ def _run(lab: Experiment, question: Question) -> Runs:
 
 
 def _traced(lab: Experiment, design: Design, replication: int) -> Runs:
-    generators = GlobalGenerators()
     lab.in_one_run()
     run, entries = traced_run(design, Key(lab.seed, replication=replication))
     outcome = run.observe(lab.window)
-    return Runs(Samples.of([replication], [outcome]), entries, generators)
+    return Runs(Samples.of([replication], [outcome]), entries)
 
 
 @dataclass(frozen=True)
 class Findings:
     outputs: dict[str, float]
     sample: Samples
-    generators: GlobalGenerators | None
 
 
 def _analyse(runs: Runs) -> Findings:
     outputs = {name: float(runs.sample[name][0]) for name in runs.sample.outputs}
-    return Findings(outputs, runs.sample, runs.generators)
+    return Findings(outputs, runs.sample)
 
 
 def _describe(lab: Experiment, question: Question, findings: Findings) -> Page:
@@ -128,6 +122,5 @@ def _charts(findings: Findings) -> list[Chart]:
 
 
 def _caveats(question: Question, findings: Findings) -> list[str]:
-    sample, generators = findings.sample, findings.generators
-    unseeded = generators.warnings(question.design) if generators else []
-    return [*unseeded, *caveats.missing({"": sample}, sample.outputs), *caveats.backlog({"": sample})]
+    sample = findings.sample
+    return [*caveats.missing({"": sample}, sample.outputs), *caveats.backlog({"": sample})]

@@ -5,7 +5,6 @@ from threading import Event
 from typing import Any
 
 from simverdict.execution.interrupts import deferred_interrupt
-from simverdict.execution.jobs import GlobalGenerators
 from simverdict.execution.progress import Board
 from simverdict.experiments.estimation import purposes
 from simverdict.experiments.experiment import Experiment
@@ -35,7 +34,6 @@ class LiveRace:
 
     def advance(self, limits: Limits) -> None:
         board = Board(self.lab.settings.progress)
-        generators = GlobalGenerators()
         try:
             with deferred_interrupt() as pressed:
                 self._spend(limits, pressed, board)
@@ -44,8 +42,6 @@ class LiveRace:
         self._log()
         self.interrupted = pressed.is_set()
         self.lab.arguments["events"] = self.contest.events  # so that the record gives this very race again
-        first_design = next(iter(self.question.designs.values()))
-        self.lab.runner.warnings |= dict.fromkeys(generators.warnings(first_design))
 
     def _spend(self, limits: Limits, pressed: Event, board: Board) -> None:
         contest = self.contest
@@ -83,6 +79,7 @@ class LiveRace:
 
 def run(lab: Experiment, question: Question) -> LiveRace:
     _without_end(lab)
+    lab.try_out()
     live = LiveRace(lab, question)
     live.advance(question.limits)
     return live

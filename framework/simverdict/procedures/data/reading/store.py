@@ -3,7 +3,7 @@
 from contextlib import closing
 from typing import TYPE_CHECKING
 
-from simverdict.execution.store import Store
+from simverdict.execution.storing.store import Store
 from simverdict.experiments.result import frame
 from simverdict.procedures.data.reading.files import File
 

@@ -91,7 +91,7 @@ def _caveats(question: Question, findings: Findings) -> list[str]:
         found.append(_imprecise(question, findings, evidence))
     if evidence.effect.little_fails:
         found.append(little_fails(evidence.readings.output))
-    return found + evidence.generators.warnings(question.design)
+    return found
 
 
 def _degenerate(question: Question, findings: Findings, tail: Tail) -> str:

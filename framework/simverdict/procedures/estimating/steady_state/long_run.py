@@ -6,7 +6,6 @@ from threading import Event
 
 from simverdict.errors import InputError
 from simverdict.execution.interrupts import deferred_interrupt
-from simverdict.execution.jobs import GlobalGenerators
 from simverdict.execution.progress import Progress
 from simverdict.experiments.experiment import Experiment
 from simverdict.modeling.run import Run
@@ -21,9 +20,7 @@ STRIDE = 20_000  # events between updates of the progress bar
 NO_CAP = 2**62  # on events, for a run that has a length
 
 
-def long_run(
-    lab: Experiment, question: Question, run: Run, output: str, generators: GlobalGenerators
-) -> LongRun:
+def long_run(lab: Experiment, question: Question, run: Run, output: str) -> LongRun:
     lab.in_one_run()
     run.warm_up(lab.window.warmup)
     readings = Readings(question, run, output)
@@ -42,7 +39,6 @@ def long_run(
         mser=extension.mser,
         ran_out=run.finished and run.now < extension.until,
         interrupted=pressed.is_set(),
-        generators=generators,
     )
 
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simverdict.execution.jobs import GlobalGenerators
 from simverdict.modeling.run import Run
 from simverdict.probes.recording import CycleRecording, Recording, ValueRecording
 from simverdict.procedures.estimating.steady_state.question import Question
@@ -96,7 +95,6 @@ class LongRun:
     mser: bool  # whether MSER may cut more than the warm-up before `start`
     ran_out: bool  # of events
     interrupted: bool
-    generators: GlobalGenerators
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """Setting the run up, and choosing between one long run and groups of tilted cycles."""
 
-from simverdict.execution.jobs import GlobalGenerators
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.windows import abate_whitt_time
 from simverdict.modeling.run import Run, Window
@@ -13,16 +12,16 @@ from simverdict.randomness.summing import SummingStream
 
 
 def run(lab: Experiment, question: Question) -> LongRun | CycleGroups:
-    generators = GlobalGenerators()
+    lab.try_out()
     source = Stream if question.reduction.controls is None else SummingStream
     live = Run(question.design, Key(lab.seed), source)
     lab.window = Window(_warmup(lab, question, live), lab.settings.window.get("length"))
     if question.above is None:
-        return long_run(lab, question, live, question.output, generators)
+        return long_run(lab, question, live, question.output)
     share = live.share_above(question.output, question.above)  # which also checks the output
     if question.reduction.sampling and question.target:
         return conjugate_cycles(lab, question, question.above, question.target)
-    return long_run(lab, question, live, share, generators)
+    return long_run(lab, question, live, share)
 
 
 def _warmup(lab: Experiment, question: Question, live: Run) -> float:

@@ -14,13 +14,14 @@ from typing import Any
 import numpy as np
 
 from simverdict.errors import InputError
-from simverdict.execution.fingerprints import fingerprint
 from simverdict.execution.jobs import Job
 from simverdict.execution.samples import Samples
+from simverdict.execution.storing.files import NETWORK
+from simverdict.execution.storing.keys import Keys
 from simverdict.modeling.model import Model
 from simverdict.modeling.run import HIDDEN, Outcome, replication
 
-APPLICATION, VERSION = 0x53564442, 1  # "SVDB"
+APPLICATION, VERSION = 0x53564442, 2  # "SVDB"
 COMMIT_SECONDS, BUSY_SECONDS = 1.0, 60
 PAGE = 10_000  # rows
 SCHEMA = (
@@ -34,6 +35,11 @@ SCHEMA = (
         job INTEGER NOT NULL REFERENCES jobs, replication INTEGER NOT NULL, outputs TEXT NOT NULL,
         PRIMARY KEY (job, replication)) WITHOUT ROWID""",
     f"PRAGMA application_id = {APPLICATION}",
+)
+FROM_FORMAT_1 = (  # its rows stay as they are, and no new key can match one of theirs
+    """CREATE TABLE files (
+        code TEXT NOT NULL, path TEXT NOT NULL, digest TEXT NOT NULL,
+        PRIMARY KEY (code, path, digest)) WITHOUT ROWID""",
     f"PRAGMA user_version = {VERSION}",
 )
 MENDS = {
@@ -52,7 +58,9 @@ class Store:
         self.path = Path(path)
         self._unsaved: list[tuple[Job, Samples]] = []
         self._saved_at = time.monotonic()
-        self._codes: dict[Model, str] = {}
+        self.keys = Keys()
+        self.outdated = 0  # how many replications it held in format 1, if it has just been migrated
+        self.networked: dict[str, None] = {}  # the names of the models that were seen to use the network
         # Kept, so that a job which another process retires takes our rows along.
         self._ids: dict[str, int] = {}
         if not create and not self.path.is_file():
@@ -84,7 +92,7 @@ class Store:
             (application,) = self._db.execute("PRAGMA application_id").fetchone()
             (version,) = self._db.execute("PRAGMA user_version").fetchone()
             if create and not application and not self._db.execute("SELECT 1 FROM sqlite_master").fetchone():
-                for statement in SCHEMA:
+                for statement in (*SCHEMA, *FROM_FORMAT_1):
                     self._db.execute(statement)
             elif application != APPLICATION:
                 raise InputError(f"Cannot use the store {self.path}: {MENDS['SQLITE_NOTADB']}.")
@@ -93,27 +101,25 @@ class Store:
                     f"The store {self.path} has format {version}, and this simverdict reads up to {VERSION}. "
                     "It was left as it is; upgrade simverdict."
                 )
+            elif version == 1 and create:
+                (self.outdated,) = self._db.execute("SELECT count(*) FROM replications").fetchone()
+                for statement in FROM_FORMAT_1:
+                    self._db.execute(statement)
 
-    def code(self, job: Job) -> str:
-        model = job.design.model
-        if model not in self._codes:
-            code = fingerprint(model)
-            # Twins may differ in something that a fingerprint cannot see, so they are kept apart.
-            twins = sum(other.startswith(code) for other in self._codes.values())
-            self._codes[model] = f"{code}-{twins}" if twins else code
-        return self._codes[model]
-
-    def key(self, job: Job) -> str:
-        window = float(job.window.warmup), job.window.length
-        parameters = dict(job.design.parameters)
-        return fingerprint((self.code(job), parameters, window, job.seed, job.purpose, job.probe))
+    def files(self, model: Model) -> list[tuple[str, str]]:
+        """Each file that a stored replication of the model read, with the digest that it had."""
+        with self._explained():
+            found = self._db.execute(
+                "SELECT path, digest FROM files WHERE code = ?", (self.keys.code(model),)
+            )
+            return [(json.loads(path), digest) for path, digest in found]
 
     def load(self, job: Job, replications: range) -> list[Samples]:
         """What is stored of these replications, in consecutive parts."""
         parts: list[Samples] = []
         with self._explained():
             found = self._db.execute(
-                "SELECT id, units FROM jobs WHERE key = ? AND NOT stale", (self.key(job),)
+                "SELECT id, units FROM jobs WHERE key = ? AND NOT stale", (self.keys.key(job),)
             ).fetchone()
             if found is None:
                 return []
@@ -130,6 +136,8 @@ class Store:
     def add(self, job: Job, samples: Samples) -> None:
         if not samples.failure:
             self._unsaved.append((job, samples))
+        if NETWORK in samples.files:
+            self.networked[job.design.model.name] = None
         if time.monotonic() - self._saved_at > COMMIT_SECONDS:
             self.save()
 
@@ -138,19 +146,22 @@ class Store:
         if unsaved:
             with self._transaction():
                 for job, samples in unsaved:
-                    key = self.key(job)
+                    key = self.keys.key(job)
                     if key not in ids:
                         ids[key] = self._register(key, job, samples)
                     numbered = zip(samples.replications, _texts(samples), strict=True)
                     rows = ((ids[key], int(index), text) for index, text in numbered)
                     self._db.executemany("INSERT OR IGNORE INTO replications VALUES (?, ?, ?)", rows)
+                    code = self.keys.code(job.design.model)
+                    files = ((code, json.dumps(path), digest) for path, digest in samples.files.items())
+                    self._db.executemany("INSERT OR IGNORE INTO files VALUES (?, ?, ?)", files)
         self._unsaved, self._ids = [], ids
         self._saved_at = time.monotonic()
 
     def _register(self, key: str, job: Job, samples: Samples) -> int:
         parameters = {name: _readable(value) for name, value in job.design.parameters.items()}
         probe = "" if job.probe is replication else type(job.probe).__name__
-        model = job.design.model.name, self.code(job), json.dumps(parameters)
+        model = job.design.model.name, self.keys.code(job.design.model), json.dumps(parameters)
         self._db.execute(
             "INSERT OR IGNORE INTO jobs (key, model, code, parameters, seed, purpose, warmup, length, "
             "probe, units) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
@@ -158,11 +169,12 @@ class Store:
         )
         return self._db.execute("SELECT id FROM jobs WHERE key = ? AND NOT stale", (key,)).fetchone()[0]
 
-    def retire(self, job: Job) -> None:
-        """Set aside, without deleting it, all that was stored for this job's model."""
+    def retire(self, model: Model) -> None:
+        """Set aside, without deleting it, all that was stored for this model."""
         self.save()
         with self._transaction():
-            self._db.execute("UPDATE jobs SET stale = 1 WHERE code = ?", (self.code(job),))
+            self._db.execute("UPDATE jobs SET stale = 1 WHERE code = ?", (self.keys.code(model),))
+            self._db.execute("DELETE FROM files WHERE code = ?", (self.keys.code(model),))
         self._ids.clear()
 
     def rows(self) -> Iterator[dict[str, Any]]:

@@ -1,0 +1,1 @@
+"""The check that a replication depends on its design, seed and number alone."""
