@@ -1,12 +1,12 @@
 """Faults, the store and the coordinator. Usage: python benchmarks/long_studies.py [PART ...]"""
 
 import json
-import pickle
 import random
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import Future
 from pathlib import Path
 
@@ -15,7 +15,6 @@ import simpy
 import simverdict as sv
 from reporting import run_parts, trials
 from simverdict.execution.backlog import CHUNK_SECONDS
-from simverdict.execution.jobs import Done
 from simverdict_models import inventory, reliability
 from speed import typical
 
@@ -106,27 +105,23 @@ def million() -> None:
 
 
 class _Instant:
-    """Workers that answer at once, as if each chunk had taken its full time, to leave only our own cost."""
+    """Workers that do their work within `submit` and time it, to leave only our own cost."""
 
     _max_workers = 100
 
     def __init__(self) -> None:
-        self.chunks, self.inside, self._answer = 0, 0.0, b""
+        self.chunks, self.inside = 0, 0.0
 
-    def submit(self, function: object, packed: bytes) -> Future:
+    def submit(self, task: Callable[[], object]) -> Future:
         began = time.perf_counter()
-        ((job, replications),) = pickle.loads(packed)
-        if not self._answer or len(replications) != len(pickle.loads(self._answer).samples[0]):
-            samples = [job.samples(replications)]
-            self._answer = pickle.dumps(Done(samples, len(replications) * CHUNK_SECONDS / 50, [], False))
+        (future := Future()).set_result(task())
         self.chunks, self.inside = self.chunks + 1, self.inside + time.perf_counter() - began
-        (future := Future()).set_result(pickle.loads(self._answer))
         return future
 
 
 def coordinator() -> None:
     workers, began = _Instant(), time.perf_counter()
-    sv.replicate(inventory, n=200_000, executor=workers, progress=False)
+    sv.replicate(inventory, n=20_000, executor=workers, progress=False)
     each = (time.perf_counter() - began - workers.inside) / workers.chunks
     print(
         f"The coordinator spends {1000 * each:.2f} ms a chunk, transport aside: "

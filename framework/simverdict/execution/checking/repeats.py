@@ -89,8 +89,12 @@ class Inquiry:
         self._runs += len(samples)
         if job.watched:
             self._watched.append(Witness(job, samples.row(0), on_worker))
-        if on_worker or self._last is None or not self._last.on_worker:
-            self._last = Witness(job, samples.row(-1), on_worker)
+        latest = Witness(job, samples.row(-1), on_worker)
+        # Of workers' replications the one with the highest number is the likeliest to have followed others.
+        if not (self._last and self._last.on_worker) or (
+            on_worker and latest.numbers[1] > self._last.numbers[1]
+        ):
+            self._last = latest
         if job.design.model.black_box:
             self._look_for_twins(job, samples, on_worker)
 
