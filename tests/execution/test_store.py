@@ -282,7 +282,7 @@ def test_files_that_a_model_writes_throw_no_work_away(store, tmp_path):
                 print(scratch.read_text(), file=log)
         return {"x": seed}
 
-    assert not any(sv.replicate(box, n=n, store=store).warnings for n in (5, 8, 3))
+    assert not any("set aside" in str(sv.replicate(box, n=n, store=store).warnings) for n in (5, 8, 3))
     assert len(sv.read_store(store)) == 8
 
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from simverdict.errors import one_of
-from simverdict.modeling.run import HIDDEN, Outcome
+from simverdict.modeling.run import Outcome
+from simverdict.modeling.signs import HIDDEN, SIGN
 from simverdict.stats.estimate import Array
 
 
@@ -70,7 +71,8 @@ class Samples:
         return [
             name.removeprefix(HIDDEN)
             for name in {**self.columns, **other.columns}
-            if not np.allclose(
+            if not name.startswith(SIGN)
+            and not np.allclose(
                 self.column(name)[0], other.column(name)[0], rtol=1e-11, atol=0, equal_nan=True
             )
         ]

@@ -1,5 +1,7 @@
-"""From a column of replications to an estimate."""
+"""The one path from replications to an estimate: it chooses the interval, and notes what is doubtful."""
 
+import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,8 +9,114 @@ import numpy as np
 from simverdict.errors import InputError, whole
 from simverdict.execution.samples import Samples
 from simverdict.experiments.options import MOST_REPLICATIONS
-from simverdict.stats.estimate import Array, Estimate
-from simverdict.stats.intervals import is_binary, mean_interval, proportion_interval
+from simverdict.stats import covering
+from simverdict.stats.covering import Shape
+from simverdict.stats.estimate import Array, Doubt, Estimate, Trouble
+from simverdict.stats.intervals import (
+    is_binary,
+    mean_interval,
+    pooled_interval,
+    proportion_interval,
+    welch_interval,
+)
+
+FEW, FEW_AND_SKEWED = 10, 0.6  # replications, and the skew of their mean
+LEAST_UNUSUAL = 4  # values that differ from the usual one, for their size to be judged
+MOST_SKEW, MOST_DOMINANCE, SOUND_SKEW = 0.65, 0.8, 0.2
+SMALL_COUNT = 6  # whole numbers within this of each other hold no surprise of size
+OFTEN_ZERO = (".reneged", ".still_waiting", ".preempted", ".overtime", ".wait", ".queue_length")
+
+
+def mean_of(
+    values: Array, confidence: float, name: str, *, asked: bool = True, share: bool = True
+) -> Estimate:
+    """The mean of independent values, among which NaN is a replication with no observation.
+
+    `name` is for the caveats. An output that was not `asked` about is marked in its row for mild doubts, but
+    brings no caveat for them. Values that are all 0 or 1 are a proportion, unless `share` is False.
+    """
+    kept = observed(values, name)
+    if share and is_binary(kept):
+        estimate = proportion_interval(int(kept.sum()), len(kept), confidence)
+        return _doubted(estimate, missing(values, name) + _never_varied(kept, name, asked))
+    shape = _shape(kept, kept)
+    estimate = covering.lengthened(mean_interval(kept, confidence), shape, len(kept) - 1)
+    return _doubted(estimate, missing(values, name) + _doubts(kept, shape, name, asked))
+
+
+def paired_difference(a: Array, b: Array, confidence: float, name: str, *, asked: bool = True) -> Estimate:
+    """The mean of a − b, over the replications in which both have a value."""
+    gaps = observed(a - b, f"The difference {name}")
+    both = np.concatenate([a[~np.isnan(a - b)], b[~np.isnan(a - b)]])
+    if is_binary(both):
+        return covering.paired_shares(gaps, confidence)
+    shape = _shape(gaps, both)
+    estimate = covering.lengthened(mean_interval(gaps, confidence), shape, len(gaps) - 1)
+    is_fixed_gap = _is_constant(gaps, both) and gaps.any()  # such as a cost that one design always adds
+    return _doubted(estimate, [] if is_fixed_gap else _doubts(gaps, shape, name, asked))
+
+
+def independent_difference(
+    a: Array, b: Array, confidence: float, name: str, *, pooled: bool = False
+) -> Estimate:
+    """mean(a) − mean(b), by Welch's interval or the pooled one."""
+    a, b = observed(a, name), observed(b, name)
+    if is_binary(a) and is_binary(b):
+        return covering.independent_shares(a, b, confidence)
+    plain = (pooled_interval if pooled else welch_interval)(a, b, confidence)
+    variances = a.var() / len(a), b.var() / len(b)
+    # Each sample lengthens its own side, as far as its share of the error goes.
+    low, high = plain.low, plain.high
+    for x, sign, variance in zip((a, b), (1, -1), variances, strict=True):
+        own = mean_interval(sign * x, confidence)
+        longer = covering.lengthened(own, _shape(sign * x, x), len(x) - 1)
+        weight = math.sqrt(variance / sum(variances)) if variance else 0.0
+        low, high = low + weight * (longer.low - own.low), high + weight * (longer.high - own.high)
+    return replace(plain, low=low, high=high)
+
+
+def _is_constant(x: Array, scale: Array) -> bool:
+    return bool(np.ptp(x) <= 1e-12 * np.abs(scale).max())
+
+
+def _shape(x: Array, scale: Array) -> Shape:
+    return Shape(0.0, 0.0, 0.0) if _is_constant(x, scale) else covering.shape_of_mean(x)
+
+
+def _doubted(estimate: Estimate, doubts: list[Doubt]) -> Estimate:
+    return replace(estimate, _doubts=tuple(doubts))
+
+
+def missing(values: Array, name: str) -> list[Doubt]:
+    """For a row whose estimate was not made from these very values, or that has none."""
+    count = int(np.isnan(values).sum())
+    return [Doubt(Trouble.MISSING, name, count, len(values))] if count else []
+
+
+def _never_varied(x: Array, name: str, asked: bool) -> list[Doubt]:
+    """A 0 may be a loss that never occurred. But a resource's own zeros are what enough capacity gives."""
+    if np.ptp(x) or (not asked and name.endswith(OFTEN_ZERO)):
+        return []
+    return [Doubt(Trouble.CONSTANT, name, 0, len(x), is_mild=not asked and bool(x[0]))]
+
+
+def _doubts(x: Array, shape: Shape, name: str, asked: bool) -> list[Doubt]:
+    """The one that says most, if any."""
+    n, skew = len(x), abs(shape.skew)
+    if not np.ptp(x):
+        return _never_varied(x, name, asked)
+    if not (x % 1).any() and np.ptp(x) <= SMALL_COUNT:
+        return []
+    is_mild = not asked and name.endswith(OFTEN_ZERO)
+    unusual = int(np.count_nonzero(x != np.median(x)))
+    if unusual < min(LEAST_UNUSUAL, n / 2):
+        return [Doubt(Trouble.RARE, name, unusual, n, is_mild)]
+    needed = n * (skew / SOUND_SKEW) ** 2
+    if n < FEW:
+        return [Doubt(Trouble.FEW, name, needed, n, not asked)] if skew > FEW_AND_SKEWED else []
+    if skew > MOST_SKEW or (n >= 2 * FEW and shape.dominance > MOST_DOMINANCE):
+        return [Doubt(Trouble.SKEWED, name, needed, n, is_mild)]
+    return []
 
 
 def check_n(n: Any, least: int = 2) -> int:

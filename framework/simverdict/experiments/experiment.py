@@ -18,8 +18,8 @@ from simverdict.execution.checking.repeats import Fault, Finding
 from simverdict.execution.jobs import Job, Piece, Probe
 from simverdict.execution.runner import Runner
 from simverdict.execution.samples import Samples
-from simverdict.experiments import reproducibility
-from simverdict.experiments.caveats import Grave
+from simverdict.experiments import caveats, run_signs
+from simverdict.experiments.caveats import Grave, estimates, reproducibility, runs, tables as marking
 from simverdict.experiments.interruption import Interrupted, so_far
 from simverdict.experiments.options import settings
 from simverdict.experiments.windows import shared_window
@@ -28,7 +28,7 @@ from simverdict.modeling.model import Design
 from simverdict.modeling.run import Window, replication
 from simverdict.presentation.page import Chart, Page, Table
 from simverdict.probes.opening import opening
-from simverdict.stats.estimate import Array
+from simverdict.stats.estimate import Array, figure
 from simverdict.version import __version__
 
 PATIENT_REPLICATIONS, PATIENT_SECONDS = 50, 5
@@ -80,6 +80,20 @@ def _with_caveats(conclusion: str, warnings: Sequence[str]) -> str:
     return f"{conclusion} Mind the {caveats} below."
 
 
+def _averaging(samples: Mapping[str, Samples], outputs: Sequence[str]) -> str:
+    """Says what was averaged, where that matters."""
+    pooled = [
+        f"{figure(mean, mean / 10)}{f' for {label}' if len(samples) > 1 else ''}"
+        for label, _, mean in run_signs.pooled_means(samples, outputs[:1])
+    ]
+    if not pooled:
+        return ""
+    return (
+        " Each run counts once, however many observations it had; over all observations, the mean "
+        f"{outputs[0]} is {listing(pooled, 3)}."
+    )
+
+
 class Experiment:
     """One call of a procedure. `arguments` are its own, as they go on record."""
 
@@ -101,6 +115,8 @@ class Experiment:
         )
         self.known: Callable[[], Mapping[str, Array]] = self._finished  # what Ctrl-C shows
         self.units: dict[str, str] = {}
+        self.evidence = run_signs.Evidence()
+        self.at_stake: Mapping[str, Design] | None = None  # by label; if None, every design that was run
         self._findings: list[Finding] = []
         self._generators: GlobalGenerators | None = None  # watched over runs that are kept alive
 
@@ -185,8 +201,12 @@ class Experiment:
             self.units |= samples.units
             needed.watch(samples)
 
-        found = self.runner.run([Piece(*piece) for piece in pieces], watch, seconds)
+        requests = [Piece(*piece) for piece in pieces]
+        found = self.runner.run(requests, watch, seconds)
         needed.check()
+        for (job, _), samples in zip(requests, found, strict=True):
+            if not getattr(job.probe, "sampling", None):  # under other distributions a queue means nothing
+                self.evidence.add(job.design, job.purpose, samples)
         return found
 
     def run_all(self, jobs: Iterable[Job], replications: range, needs: Sequence[str] = ()) -> list[Samples]:
@@ -218,13 +238,32 @@ class Experiment:
         charts: Sequence[Chart],
         warnings: Iterable[str],
         method: str,
+        about: Sequence[str] = (),
     ) -> Page:
-        """The page of a result, with the record of how it came about."""
+        """The page of a result, with the record of how it came about, and every caveat that procedures share.
+
+        Those come from the doubts in its tables' rows, and from the runs of the designs at stake. `about` has
+        the outputs of the conclusion, if the arguments do not name them.
+        """
         self.runner.close()
-        distinct = dict.fromkeys([*self._faults(), *warnings, *self.runner.warnings])
-        grave_first = sorted(distinct, key=lambda warning: not isinstance(warning, Grave))
-        conclusion = _with_caveats(conclusion, grave_first)
-        return Page(title, conclusion, tables, charts, grave_first, method, self._record(), self._command())
+        samples = {label: self.evidence.of(design) for label, design in self._designs_at_stake().items()}
+        paired = len(self.designs) > 1 and self.arguments.get("crn", True)
+        signs = run_signs.signs_in(samples, self.confidence, paired)
+        labelled = len(samples) > 1
+        shared = [*runs.caveats(signs, labelled), *estimates.caveats(marking.doubts_in(tables))]
+        found = caveats.ranked([*self._faults(), *warnings, *self.runner.warnings, *shared])
+        conclusion = _with_caveats(conclusion + _averaging(samples, about or self._outputs), found)
+        marked = [marking.marked(table, signs) for table in tables]
+        return Page(title, conclusion, marked, charts, found, method, self._record(), self._command())
+
+    def _designs_at_stake(self) -> Mapping[str, Design]:
+        if self.at_stake is not None:
+            return self.at_stake
+        return (
+            self.designs
+            if len(self.designs) > 1
+            else {str(design): design for design in self.evidence.designs}
+        )
 
     @property
     def _chosen(self) -> dict[str, Any]:

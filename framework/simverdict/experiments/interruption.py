@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from simverdict.experiments.estimation import output_interval
+from simverdict.experiments.estimation import mean_of
 from simverdict.experiments.result import Result
-from simverdict.presentation.page import Intervals, Page, Table, interval_cells
+from simverdict.presentation.page import Intervals, Page, Table, interval_numbers
 from simverdict.stats.estimate import Array
 
 
@@ -21,8 +21,10 @@ class Interrupted(KeyboardInterrupt):
 def so_far(page: Page, values: Mapping[str, Array], confidence: float) -> Result:
     """Fill a page with the mean of each of `values`."""
     seen = {name: x[~np.isnan(x)] for name, x in values.items()}
-    estimates = {name: output_interval(x, confidence) for name, x in seen.items() if len(x) > 1}
-    rows = [{"of": name, **interval_cells(estimate), "n": estimate.n} for name, estimate in estimates.items()]
+    estimates = {name: mean_of(x, confidence, name) for name, x in seen.items() if len(x) > 1}
+    rows = [
+        {"of": name, **interval_numbers(estimate), "n": estimate.n} for name, estimate in estimates.items()
+    ]
     page.tables = [Table("Means so far", rows)]
     page.charts = [Intervals("Means so far", "mean", estimates)] if estimates else []
     page.interrupted = True

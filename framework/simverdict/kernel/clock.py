@@ -15,9 +15,13 @@ MOST_AT_ONE_INSTANT = 1_000_000
 
 
 class Advance(NamedTuple):
-    """`events` counts the instants at which something happened, however many callbacks each took."""
+    """`events` counts the instants at which something happened, however many callbacks each took.
+
+    `latest` is the last of them, or minus infinity.
+    """
 
     events: int
+    latest: float
     stop: StopSimulation | None
 
 
@@ -34,10 +38,10 @@ def advance(env: core.Clock, until: float = math.inf, events: float = math.inf) 
             _step_through(env, pace, until, last, allowed)
             _refuse_nan(env)
     except StopSimulation as stop:
-        return Advance(pace.count, stop)
+        return Advance(pace.count, pace.instant, stop)
     if until < math.inf and pace.count != last:
         env._now = until
-    return Advance(pace.count, None)
+    return Advance(pace.count, pace.instant, None)
 
 
 def _step_through(env: core.Clock, pace: core.Pace, until: float, last: int, allowed: int) -> None:
@@ -77,7 +81,7 @@ def _step_through(env: core.Clock, pace: core.Pace, until: float, last: int, all
             if not event._ok and not event.defused:
                 raise event._value
     finally:
-        pace.count = count
+        pace.count, pace.instant = count, instant
 
 
 def _refuse_standstill(event: Any, repeats: int, allowed: int) -> None:

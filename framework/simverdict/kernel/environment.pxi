@@ -232,12 +232,14 @@ def hurry(Clock env not None, Pace pace not None, double until, long long last, 
     while env._listed is None:
         first = env._agenda.first()
         if first == NULL:
+            pace.instant = instant
             return True
         if first.time == instant:
             if pace.repeats >= allowed:
                 break  # the loop in Python finds out whose doing it is
             pace.repeats += 1
         elif not first.time < until or pace.count == last:
+            pace.instant = instant
             return True
         elif is_heard(first):
             pace.count += 1

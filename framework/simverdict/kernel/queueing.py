@@ -86,6 +86,10 @@ class Claim(core.Event):
         """Leave the line, if still in it."""
         self.resource._withdraw(self)
 
+    @property
+    def _may_give_up(self) -> bool:
+        return False
+
     def _granted(self) -> None:
         core.succeed(self, None)
 
@@ -109,6 +113,10 @@ class Operation(Claim):
             self.resource._give_back(self)
         if not (self._working and self.callbacks):
             self._stop_waiting()
+
+    @property
+    def _may_give_up(self) -> bool:
+        return self._step is not self._grant
 
     def _pause(self) -> None:
         """It has lost its unit, and will go on with the rest of its work when it gets another."""

@@ -46,6 +46,10 @@ class Monitor:
     def _begin(self) -> None:
         """The warm-up has ended: forget what differences of totals cannot remove."""
 
+    def _signs(self) -> dict[str, float]:
+        """What it shows of trouble at the end of a run, by names from `signs`."""
+        return {}
+
 
 def _listed(values: Sequence[float] | float) -> Sequence[float]:
     return (values,) if isinstance(values, (int, float)) else values

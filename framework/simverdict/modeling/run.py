@@ -9,17 +9,20 @@ import numpy as np
 
 from simverdict.errors import InputError, listing, one_of, unknown
 from simverdict.kernel.clock import advance
+from simverdict.modeling import signs
 from simverdict.modeling.failures import explain
 from simverdict.modeling.fresh import own_parameters
 from simverdict.modeling.model import Design
 from simverdict.modeling.monitors import Gauge, Kind, Reading
+from simverdict.modeling.resources.deadlock import deadlock
+from simverdict.modeling.resources.resource import Resource
 from simverdict.modeling.sim import Sim
 from simverdict.randomness.streams import Key, Source, Stream
 from simverdict.stats.estimate import Array
 
 MOST_EVENTS_WITHOUT_LENGTH = 5_000_000
-HIDDEN = "\0"
-"""Starts the name of what a procedure measures for itself, often an array. No output can start with it."""
+FROZEN_SHARE = 0.5  # of the window, for which nothing could happen
+DEADLOCK_SHARE = 0.02  # of the window, so that a deadlock which the model will break by itself is let be
 
 
 class Window(NamedTuple):
@@ -52,7 +55,8 @@ class Run:
         self.sim = kind(key, design.model.time_unit, source)
         self.streams = self.sim._streams
         self._start: dict[str, Reading] = {}
-        self._began, self._stopped = 0.0, False
+        self._began = self._latest = 0.0  # when the warm-up ended; the time of the latest event
+        self._stopped = False
         try:
             design.model.function(self.sim, **own_parameters(design))
             if self.now:
@@ -74,10 +78,11 @@ class Run:
         if self._stopped:
             return
         try:
-            count, stop = advance(self.sim.env, until, events)
+            count, latest, stop = advance(self.sim.env, until, events)
         except Exception as error:
             raise self.failure(error) from error
         self.events += count
+        self._latest = max(self._latest, latest)
         self._stopped = stop is not None
 
     def failure(self, error: Exception) -> Exception:
@@ -106,9 +111,9 @@ class Run:
         Counts are scaled to the model's own length, so that the formula means what it does in a replication.
         """
         elapsed = self.now - self._began
-        value = (
-            self.outcome((self.design.model.length or 1.0) / elapsed).outputs[output] if elapsed else math.nan
-        )
+        if not elapsed:
+            return 0.0, 0.0
+        value = self._outputs(self.gauges(), (self.design.model.length or 1.0) / elapsed).outputs[output]
         return (0.0, 0.0) if math.isnan(value) else (value * elapsed, elapsed)
 
     def observer(self, output: str) -> Callable[[Callable[[float], None]], None]:
@@ -171,11 +176,31 @@ class Run:
                 )
         return self.outcome()
 
-    def outcome(self, stretch: float = 1.0) -> Outcome:
-        """The outputs since the warm-up, with counts multiplied by `stretch`."""
+    def outcome(self) -> Outcome:
+        """The outputs since the warm-up, and beside them the signs of trouble."""
+        gauges = self.gauges()
+        outcome = self._outputs(gauges)
+        for name, gauge in gauges.items():
+            if gauge.watch:
+                outcome.outputs[signs.COUNT + name] = gauge.read()[1] - self._start.get(name, (0, 0))[1]
+        for monitor in self.sim._monitors.values():
+            outcome.outputs.update(monitor._signs())
+        outcome.outputs.update(self._standstill())
+        return outcome
+
+    def _standstill(self) -> dict[str, float]:
+        observed, is_over = self.now - self._began, self.sim.env.peek() == math.inf
+        found = deadlock(monitor for monitor in self.sim._monitors.values() if isinstance(monitor, Resource))
+        if found and (is_over or self.now - found.since > DEADLOCK_SHARE * observed):
+            return {signs.DEADLOCK + found.story: found.since}
+        is_frozen = is_over and self._latest and self.now - self._latest > FROZEN_SHARE * observed
+        return {signs.FROZEN: self._latest} if is_frozen and not self._stopped else {}
+
+    def _outputs(self, gauges: dict[str, Gauge], stretch: float = 1.0) -> Outcome:
+        """With counts multiplied by `stretch`."""
         outputs, units = _Outputs(), {}
         try:
-            for name, gauge in self.gauges().items():
+            for name, gauge in gauges.items():
                 outputs[name] = _output(name, gauge, self._start.get(name, (0.0, 0.0)), stretch)
                 units[name] = gauge.unit
             for name, (formula, units[name]) in self.sim._formulas.items():

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from simverdict.errors import InputError
-from simverdict.presentation.page import Page, Table, interval_cells
+from simverdict.presentation.page import Page, Table, interval_numbers
 from simverdict.stats.estimate import Estimate
 
 
@@ -24,7 +24,7 @@ def plain(value: Any) -> Any:
     if value is None or isinstance(value, (str, int)):
         return value
     if isinstance(value, Estimate):
-        return plain(interval_cells(value) | {"confidence": value.confidence, "n": value.n})
+        return plain(interval_numbers(value) | {"confidence": value.confidence, "n": value.n})
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     return [plain(item) for item in value] if isinstance(value, (list, tuple)) else repr(value)

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simverdict.stats.estimate import Estimate, figure
+from simverdict.stats.estimate import Doubt, Estimate, figure
 
 Row = dict[str, Any]
+DOUBT = "\0doubts"  # a row's cell of doubts, until `Experiment.page` has made a mark and caveats of them
 
 
 class Table(NamedTuple):
@@ -48,10 +49,15 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda found: repr(found[0])[1:-1], text)
 
 
-def interval_cells(estimate: Estimate | None) -> Row:
-    """The columns that every table gives an estimate."""
+def interval_numbers(estimate: Estimate | None) -> Row:
     names = ("mean", "low", "high", "half_width")
     return {name: getattr(estimate, name) if estimate else math.nan for name in names}
+
+
+def interval_cells(estimate: Estimate | None, *doubts: Doubt) -> Row:
+    """The columns that every table gives an estimate. Its doubts and any others go along, for the caveats."""
+    found = (*(estimate._doubts if estimate else ()), *doubts)
+    return interval_numbers(estimate) | ({DOUBT: found} if found else {})
 
 
 class Intervals(NamedTuple):

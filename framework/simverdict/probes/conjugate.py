@@ -6,7 +6,8 @@ import numpy as np
 
 from simverdict.errors import InputError
 from simverdict.modeling.model import Design
-from simverdict.modeling.run import HIDDEN, Outcome, Run, Window
+from simverdict.modeling.run import Outcome, Run, Window
+from simverdict.modeling.signs import HIDDEN
 from simverdict.randomness.distribution import Distribution
 from simverdict.randomness.importance_sampling import Switch, switching
 from simverdict.randomness.perturbation import Distributions

@@ -11,6 +11,7 @@ from simverdict.errors import InputError
 from simverdict.modeling.model import Design
 from simverdict.modeling.monitors import Kind
 from simverdict.modeling.run import Outcome, Run, Window
+from simverdict.modeling.signs import SIGN
 from simverdict.randomness.streams import Key
 from simverdict.stats.estimate import Array
 from simverdict.stats.series import MOST_SLICES, MOST_VALUES, Thinned
@@ -129,4 +130,5 @@ class Slices:
         outputs: dict[str, Any] = {}
         if self.outputs:  # every name is kept, so that a misspelt output can be matched with the nearest
             outputs = {name: np.full((self.count, 2), np.nan) for name in existing}
-        return Outcome(outputs | sliced, {name: run.rate_unit(name) for name in sliced})
+        troubles = {name: value for name, value in existing.items() if name.startswith(SIGN)}
+        return Outcome(outputs | sliced | troubles, {name: run.rate_unit(name) for name in sliced})

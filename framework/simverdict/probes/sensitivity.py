@@ -10,7 +10,8 @@ import numpy as np
 from simverdict.errors import InputError
 from simverdict.modeling.model import Design
 from simverdict.modeling.monitors import Kind
-from simverdict.modeling.run import HIDDEN, Outcome, Run, Window
+from simverdict.modeling.run import Outcome, Run, Window
+from simverdict.modeling.signs import HIDDEN
 from simverdict.modeling.sim import Sim
 from simverdict.randomness.distribution import Distribution
 from simverdict.randomness.dual import dual

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from simverdict.modeling.model import Design
-from simverdict.modeling.run import HIDDEN, Outcome, Run, Window
+from simverdict.modeling.run import Outcome, Run, Window
+from simverdict.modeling.signs import HIDDEN
 from simverdict.randomness.distribution import Distribution
 from simverdict.randomness.perturbation import Distributions
 from simverdict.randomness.streams import Key, Stream

@@ -1,7 +1,9 @@
 """A number with its confidence interval, and the checked arrays that estimators take."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +11,29 @@ from numpy.typing import ArrayLike, NDArray
 from simverdict.errors import InputError
 
 Array = NDArray[np.float64]
+
+
+class Trouble(Enum):
+    """Why an interval may not hold, the gravest first. The value marks its row in a table."""
+
+    MISSING = "missing runs"
+    RARE = "rare"
+    SKEWED = "skewed"
+    FEW = "too few"
+    CONSTANT = "never varied"
+
+
+class Doubt(NamedTuple):
+    """`number` counts the missing or the unusual among `n` replications, or those that would be enough.
+
+    A mild doubt marks its row, and brings no caveat.
+    """
+
+    trouble: Trouble
+    name: str
+    number: float
+    n: int
+    is_mild: bool = False
 
 
 @dataclass(frozen=True)
@@ -23,6 +48,7 @@ class Estimate:
     high: float
     confidence: float
     n: int
+    _doubts: tuple[Doubt, ...] = field(default=(), kw_only=True, repr=False, compare=False)
 
     @property
     def half_width(self) -> float:
@@ -33,7 +59,7 @@ class Estimate:
         return self.low <= value <= self.high
 
     def __neg__(self) -> "Estimate":
-        return Estimate(-self.mean, -self.high, -self.low, self.confidence, self.n)
+        return Estimate(-self.mean, -self.high, -self.low, self.confidence, self.n, _doubts=self._doubts)
 
     def __str__(self) -> str:
         mean, low, high = (figure(x, self.half_width) for x in (self.mean, self.low, self.high))

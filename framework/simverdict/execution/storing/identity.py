@@ -13,6 +13,7 @@ from contextlib import suppress
 from enum import Enum
 from importlib import import_module
 from importlib.util import find_spec
+from pathlib import PurePath
 from types import BuiltinFunctionType, FunctionType, MappingProxyType, ModuleType
 from typing import Any, NamedTuple
 
@@ -190,6 +191,8 @@ def _library_value(value: Any) -> list[Any] | None:
             return [name]
     if isinstance(value, CONTENTLESS) or (isinstance(value, io.IOBase) and _is_write_only(value)):
         return [type(value).__name__]
+    if isinstance(value, PurePath):
+        return ["path", str(value)]
     if type(value) in (np.ndarray, np.memmap) or isinstance(value, np.generic):
         array = np.ascontiguousarray(value)
         data = array.tolist() if array.dtype.hasobject else _Word(array.tobytes())

@@ -9,7 +9,7 @@ from simverdict.execution.storing.identity import Identifier, UnidentifiableErro
 from simverdict.modeling.model import Model
 from simverdict.modeling.reach import Reach
 
-NUMBERS = 2  # raise it in any release that changes the numbers of a replication
+NUMBERS = 3  # raise it in any release that changes the numbers of a replication
 
 
 class Keys:

@@ -19,7 +19,8 @@ from simverdict.execution.samples import Samples
 from simverdict.execution.storing.files import NETWORK
 from simverdict.execution.storing.keys import Keys
 from simverdict.modeling.model import Model
-from simverdict.modeling.run import HIDDEN, Outcome, replication
+from simverdict.modeling.run import Outcome, replication
+from simverdict.modeling.signs import HIDDEN
 
 APPLICATION, VERSION = 0x53564442, 2  # "SVDB"
 COMMIT_SECONDS, BUSY_SECONDS = 1.0, 60

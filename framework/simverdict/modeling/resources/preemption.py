@@ -29,6 +29,8 @@ class PreemptiveResource(Resource):
         victim = max(self._exposed(), key=urgency, default=None)
         if victim is None or not victim.key > claim.key:
             return False
+        if claim.usage_since is not None and victim.priority == claim.priority:
+            return False  # paused work is older than its equal in overtime, but no more urgent
         self._preempted += 1
         self._evict(victim)
         if not isinstance(victim, Use) and victim.proc and victim.proc.is_alive:

@@ -8,6 +8,7 @@ import simpy
 
 from simverdict.kernel import core
 from simverdict.kernel.queueing import Station, Waits
+from simverdict.modeling import signs
 from simverdict.modeling.monitors import Gauge, Kind, Monitor, Reading
 
 
@@ -21,6 +22,7 @@ class Resource(Station, simpy.Resource, Monitor):
         Station.__init__(self, env, name, capacity, preemptive)
         self._time_unit, self._born = time_unit, env.now
         self._stated, self._offered_area = capacity, -capacity * env.now
+        self._first_line: tuple[int, float] | None = None
         self.get_queue = []  # a release never waits
 
     put_queue = Station.queue
@@ -60,6 +62,32 @@ class Resource(Station, simpy.Resource, Monitor):
     def _queue_length(self) -> Reading:
         now = self._env.now
         return self._queue_area + self._waiting * now, now - self._born
+
+    @property
+    def _first_in_line(self) -> Any:
+        return self._line[self._front]
+
+    @property
+    def _is_jammed(self) -> bool:
+        """Whether those who wait depend on a holder's leaving: no unit is free, and none will be added."""
+        return bool(self._waiting and self._shift_ends is None and 0 < self._units <= self._busy)
+
+    def _waited_in_line(self) -> float:
+        """By those who are still in it."""
+        now = self._env.now
+        return sum(now - request._since for request in self._line[self._front :]) if self._waiting else 0.0
+
+    def _begin(self) -> None:
+        self._first_line = self._waiting, self._waited_in_line()
+
+    def _signs(self) -> dict[str, float]:
+        if self._first_line is None:
+            return {signs.LEFT_OUT + self.name: self._waited_in_line()}
+        waiting, waited = self._first_line  # that time counts in the waits, though it lies before the window
+        return {
+            signs.LEFT_OUT + self.name: self._waited_in_line() - waited,
+            signs.FIRST_LINE + self.name: waiting,
+        }
 
     def _watch(self, hear: Callable[[float], None]) -> None:
         def listener(what: str, request: Any) -> None:

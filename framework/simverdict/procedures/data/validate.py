@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from simverdict.errors import positive
 from simverdict.execution.samples import Samples
-from simverdict.experiments import caveats, estimation, wording
+from simverdict.experiments import estimation, wording
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
 from simverdict.experiments.result import Result
@@ -153,11 +153,7 @@ def _charts(lab: Experiment, output: str, findings: Findings) -> list[Chart]:
 
 
 def _caveats(question: Question, findings: Findings) -> list[str]:
-    found = [
-        *caveats.missing({"": findings.samples}, [question.output]),
-        *caveats.too_skewed({"the observed values": question.observed}, MOST_SKEW),
-        *caveats.backlog({"": findings.samples}),
-    ]
+    found = []
     if findings.observed_vary_more:
         found.append(
             "The observed values vary over twice as much as replications do. Give one value for each "

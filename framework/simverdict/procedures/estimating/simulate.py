@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from simverdict.errors import InputError, one_of, whole
 from simverdict.execution.samples import Samples
-from simverdict.experiments import caveats
+from simverdict.experiments.caveats import estimates
+from simverdict.experiments.estimation import missing
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
 from simverdict.experiments.result import Result, frame
@@ -123,4 +124,4 @@ def _charts(findings: Findings) -> list[Chart]:
 
 def _caveats(question: Question, findings: Findings) -> list[str]:
     sample = findings.sample
-    return [*caveats.missing({"": sample}, sample.outputs), *caveats.backlog({"": sample})]
+    return estimates.caveats(doubt for name in sample.outputs for doubt in missing(sample[name], name))

@@ -1,26 +1,17 @@
 """The means of one output, and the differences between them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simverdict.execution.samples import Samples
-from simverdict.experiments.estimation import observed, output_interval
+from simverdict.experiments.estimation import independent_difference, mean_of, observed, paired_difference
 from simverdict.experiments.variance_reduction import Reduced, Reduction
 from simverdict.procedures.choosing.compare.common_numbers import CommonNumbers
 from simverdict.procedures.choosing.compare.question import Pair, Question
 from simverdict.procedures.choosing.compare.runs import Runs
 from simverdict.stats.estimate import Array, Estimate
-from simverdict.stats.intervals import (
-    mean_interval,
-    pooled_interval,
-    skew_adjusted_interval,
-    skewed_mean,
-    welch_interval,
-)
-
-INDEPENDENT = {"welch": welch_interval, "pooled": pooled_interval}
 
 
 @dataclass(frozen=True)
@@ -43,20 +34,27 @@ class Estimator:
     confidence: float
 
     def mean(self, label: str) -> Estimate:
-        values = observed(self.columns[label].reduced.values, f"{self.output} for {label}", self.question.n)
-        interval = skew_adjusted_interval if self.question.reduction else output_interval
-        return interval(values, self.confidence)
+        column, name = self.columns[label], f"{self.output} for {label}"
+        observed(column.reduced.values, name, self.question.n)
+        return mean_of(
+            column.reduced.values if self.question.reduction else column.values, self.confidence, name
+        )
 
     def difference(self, a: str, b: str) -> Estimate:
         """a − b, with Bonferroni's correction over the pairs in question."""
-        question = self.question
+        question, first, second, name = self.question, self.columns[a], self.columns[b], name_of((a, b))
         confidence = 1 - (1 - self.confidence) / len(question.pairs)
-        if question.method in INDEPENDENT:
-            first, second = self.columns[a].reduced, self.columns[b].reduced
-            return INDEPENDENT[question.method](first.values, second.values, confidence)
-        gaps = observed(self.paired(a, b).values, f"The difference {a} − {b}", question.n)
-        interval = skewed_mean if question.reduction else mean_interval
-        return interval(gaps, confidence)
+        if question.method != "paired":
+            pooled = question.method == "pooled"
+            return independent_difference(
+                first.reduced.values, second.reduced.values, confidence, name, pooled=pooled
+            )
+        if not question.reduction:
+            gap = paired_difference(first.values, second.values, confidence, name)
+            is_one_design = repr(question.designs[a]) == repr(question.designs[b])
+            return replace(gap, _doubts=()) if is_one_design else gap  # which is meant never to vary
+        gaps = observed(self.paired(a, b).values, f"The difference {name}", question.n)
+        return mean_of(gaps, confidence, name, share=False)
 
     def paired(self, a: str, b: str) -> Reduced:
         """Under importance sampling each design has weights of its own, so each is reduced alone."""

@@ -2,16 +2,16 @@
 
 import math
 
-import numpy as np
-
 from simverdict.errors import listing
-from simverdict.experiments import caveats, wording
+from simverdict.experiments import wording
+from simverdict.experiments.caveats import Minor
+from simverdict.experiments.estimation import missing
 from simverdict.experiments.experiment import Experiment
 from simverdict.presentation.page import Intervals, Page, Table, interval_cells
 from simverdict.procedures.choosing.compare.analysis import Findings, Ranking, name_of
 from simverdict.procedures.choosing.compare.common_numbers import POOR_GAIN, Cause, CommonNumbers, Diagnosis
 from simverdict.procedures.choosing.compare.question import Question
-from simverdict.stats.estimate import figure
+from simverdict.stats.estimate import Doubt, figure
 
 
 def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
@@ -85,7 +85,7 @@ def _too_close(lab: Experiment, output: str, ranking: Ranking, close: list[str])
 
 def _tables(lab: Experiment, findings: Findings) -> list[Table]:
     means = [
-        {"design": label, **interval_cells(estimate), "n": estimate.n}
+        {"design": label, **interval_cells(estimate, *_missing(findings, label)), "n": estimate.n}
         for label, estimate in findings.estimates.items()
     ]
     differences = [
@@ -96,6 +96,10 @@ def _tables(lab: Experiment, findings: Findings) -> list[Table]:
         Table(f"Mean {lab.axis(findings.output)}, with {lab.level} intervals", means),
         Table("Differences", differences),
     ]
+
+
+def _missing(findings: Findings, label: str) -> list[Doubt]:
+    return missing(findings.samples[label].column(findings.output), f"{findings.output} for {label}")
 
 
 def _charts(lab: Experiment, findings: Findings) -> list[Intervals]:
@@ -110,24 +114,19 @@ def _charts(lab: Experiment, findings: Findings) -> list[Intervals]:
 
 def _caveats(question: Question, findings: Findings) -> list[str]:
     output, samples = findings.output, findings.samples
-    averaged = {name: reduced.values for name, reduced in findings.averaged.items()}
-    measured = {f"{output} for {label}": sample.column(output) for label, sample in samples.items()}
-    warnings = caveats.missing(samples, [output])
-    warnings += caveats.backlog(samples)
-    warnings += caveats.too_skewed(averaged)
-    for label, reduction in question.reductions.items():
-        warnings += reduction.doubts(samples[label], output)
-    warnings += caveats.never_varied({name: values[~np.isnan(values)] for name, values in measured.items()})
-    warnings += _poor_gain(findings.common_numbers)
-    return warnings
+    reductions = question.reductions.items()
+    doubts = [doubt for label, reduction in reductions for doubt in reduction.doubts(samples[label], output)]
+    return doubts + _poor_gain(findings.common_numbers)
 
 
 def _poor_gain(common_numbers: CommonNumbers) -> list[str]:
     if common_numbers.diagnosis is None:
         return []
     return [
-        f"Common random numbers did not help (a gain of {common_numbers.gain:.2f}); the intervals are valid, "
-        f"but wider than they might be. {_advice(common_numbers.diagnosis)}"
+        Minor(
+            f"Common random numbers did not help (a gain of {common_numbers.gain:.2f}); the intervals are "
+            f"valid, but wider than they might be. {_advice(common_numbers.diagnosis)}"
+        )
     ]
 
 

@@ -1,6 +1,6 @@
 """The page of a race."""
 
-from simverdict.experiments import caveats, wording
+from simverdict.experiments import wording
 from simverdict.experiments.experiment import Experiment
 from simverdict.presentation.page import Curve, Curves, Page, Table
 from simverdict.procedures.choosing.race import leaderboard
@@ -84,7 +84,7 @@ def _caveats(question: Question, findings: Findings) -> list[str]:
         warnings.append(
             f"The means and margins are rough, because {findings.problem}. Race for longer to be surer."
         )
-    return warnings + caveats.backlog(findings.ends)
+    return warnings
 
 
 def _method(question: Question) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from simverdict.execution.samples import Samples
-from simverdict.experiments.estimation import output_interval
+from simverdict.experiments.estimation import mean_of
 from simverdict.procedures.choosing.select.question import INDIFFERENCE_ZONE_METHODS, Question
 from simverdict.procedures.choosing.select.runs import Runs
 from simverdict.stats.estimate import Array, Estimate
@@ -63,7 +63,12 @@ def _intervals(
     """The means, which hold together by Bonferroni's inequality; and Hsu's gaps, in order of rank."""
     labels = list(question.designs)
     each = 1 - (1 - confidence) / len(labels)
-    means = {label: output_interval(values, each) for label, values in runs.values.items()}
+    means = {
+        label: mean_of(
+            values, each, f"{question.goal.output} for {label}", asked=label == labels[runs.choice.best]
+        )
+        for label, values in runs.values.items()
+    }
     behind, _ = against_the_best(runs.ledger, confidence)
     ranked = sorted(range(len(labels)), key=lambda i: (i != runs.choice.best, behind[i].mean))
     gaps = {labels[i]: behind[i] if question.goal.sign > 0 else -behind[i] for i in ranked}

@@ -1,7 +1,6 @@
 """The page of a selection."""
 
 from simverdict.errors import listing
-from simverdict.experiments import caveats
 from simverdict.experiments.experiment import Experiment
 from simverdict.presentation.page import Intervals, Page, Row, Table, interval_cells
 from simverdict.procedures.choosing.select.analysis import Findings
@@ -73,16 +72,11 @@ def _caveats(question: Question, findings: Findings) -> list[str]:
             f"The budget of {question.budget:,} replications ended first. "
             "Raise it, or widen the indifference."
         )
-    if findings.variation_unseen:
-        warnings += caveats.never_varied({f"{question.goal.output} for {best}": findings.values[best]})
-    warnings += caveats.backlog(findings.first_stage, labelled=True)
     if findings.hardly_differed:
         warnings.append(
             f"The output is 0 or 1, and {best} and {runner_up} hardly differed in the first stage, so "
             "a rare difference may have gone unseen. Use compare with a large n."
         )
-    else:
-        warnings += caveats.too_skewed({f"{runner_up} − {best}": findings.runner_up_gaps})
     return warnings
 
 

@@ -1,6 +1,6 @@
 """The page of `input_uncertainty`."""
 
-from simverdict.experiments import caveats, wording
+from simverdict.experiments import wording
 from simverdict.experiments.experiment import Experiment
 from simverdict.presentation.page import Chart, Intervals, Page, Table, interval_cells
 from simverdict.procedures.data.input_uncertainty.analysis import Findings
@@ -51,7 +51,7 @@ def _charts(lab: Experiment, output: str, findings: Findings) -> list[Chart]:
 
 
 def _caveats(findings: Findings) -> list[str]:
-    return caveats.backlog({"": findings.nominal})
+    return []
 
 
 def _method(question: Question, findings: Findings) -> str:

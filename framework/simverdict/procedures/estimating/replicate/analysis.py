@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 from simverdict.errors import InputError
 from simverdict.execution.samples import Samples
-from simverdict.experiments.estimation import output_interval
+from simverdict.experiments.estimation import mean_of
 from simverdict.experiments.variance_reduction import Reduced, effective_size
 from simverdict.procedures.estimating.replicate.question import Question
 from simverdict.stats.estimate import Estimate
-from simverdict.stats.intervals import skew_adjusted_interval
 
 
 @dataclass(frozen=True)
@@ -19,7 +18,6 @@ class Findings:
     samples: Samples
     reduced: dict[str, Reduced]
     estimates: dict[str, Estimate]
-    skew_adjusted: bool
     effective_sizes: dict[str, float]  # under importance sampling only
     shortfall: float  # how many times as many replications the precision would take
 
@@ -36,12 +34,13 @@ def analyse(question: Question, samples: Samples, confidence: float) -> Findings
     if not samples.outputs:
         raise InputError(f"{question.design} has no outputs. Add a sim.tally, resource, level or counter.")
     reduced = {name: independent_values(question, samples, name) for name in samples.outputs}
-    skew_adjusted = bool(question.target or question.reduction)
-    estimates = _intervals(reduced, skew_adjusted, confidence)
-    output = _main_output(question, list(estimates or reduced))
+    seen = [name for name, (values, _) in reduced.items() if len(values) > 1]
+    output = _main_output(question, seen or list(reduced))
+    values = {name: reduced[name].values if question.reduction else samples[name] for name in seen}
+    estimates = {name: mean_of(x, confidence, name, asked=name == output) for name, x in values.items()}
     effective_sizes = _effective_sizes(reduced) if question.reduction.sampling else {}
     shortfall = _shortfall(question, estimates.get(output))
-    return Findings(output, samples, reduced, estimates, skew_adjusted, effective_sizes, shortfall)
+    return Findings(output, samples, reduced, estimates, effective_sizes, shortfall)
 
 
 def independent_values(question: Question, samples: Samples, output: str) -> Reduced:
@@ -50,11 +49,6 @@ def independent_values(question: Question, samples: Samples, output: str) -> Red
     may_be_indirect = output == question.output or output.endswith(".queue_length")
     column = reduction.column(samples, output) if may_be_indirect else samples[output]
     return reduction.reduce(samples, column, samples[output])
-
-
-def _intervals(reduced: dict[str, Reduced], skew_adjusted: bool, confidence: float) -> dict[str, Estimate]:
-    interval = skew_adjusted_interval if skew_adjusted else output_interval
-    return {name: interval(values, confidence) for name, (values, _) in reduced.items() if len(values) > 1}
 
 
 def _main_output(question: Question, candidates: list[str]) -> str:

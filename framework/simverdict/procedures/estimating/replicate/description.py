@@ -1,17 +1,13 @@
 """The page of `replicate`."""
 
-import numpy as np
-
-from simverdict.experiments import caveats, wording
+from simverdict.experiments import wording
+from simverdict.experiments.estimation import missing
 from simverdict.experiments.experiment import Experiment
 from simverdict.presentation.page import Chart, Histogram, Page, Row, Table, interval_cells
 from simverdict.procedures.estimating.replicate.analysis import Findings
 from simverdict.procedures.estimating.replicate.question import Question
 from simverdict.stats.estimate import Estimate
 from simverdict.stats.stopping import Precision
-
-MOST_SKEW = 0.45
-MOST_SKEW_IF_REDUCED = 0.7
 
 
 def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
@@ -21,7 +17,8 @@ def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
         _tables(lab, question, findings),
         _charts(lab, question, findings),
         _caveats(question, findings),
-        _method(question, findings),
+        _method(question),
+        about=[findings.output],
     )
 
 
@@ -41,7 +38,7 @@ def _tables(lab: Experiment, question: Question, findings: Findings) -> list[Tab
 
 def _row(lab: Experiment, question: Question, findings: Findings, output: str) -> Row:
     values, gain = findings.reduced[output]
-    interval = interval_cells(findings.estimates.get(output))
+    interval = interval_cells(findings.estimates.get(output), *missing(findings.samples[output], output))
     row = {"output": output, **interval, "n": len(values), "unit": lab.unit(output)}
     if question.reduction:
         row["gain"] = gain
@@ -59,18 +56,7 @@ def _charts(lab: Experiment, question: Question, findings: Findings) -> list[Cha
 
 
 def _caveats(question: Question, findings: Findings) -> list[str]:
-    samples, output = findings.samples, findings.output
-    reduction = question.reduction
-    unadjusted = samples[output]
-    most_skew = MOST_SKEW_IF_REDUCED if reduction else MOST_SKEW
-    found = [
-        *caveats.missing({"": samples}, samples.outputs),
-        *reduction.doubts(samples, output),
-        *caveats.too_skewed({output: findings.reduced[output].values}, most_skew),
-        *caveats.never_varied({output: unadjusted[~np.isnan(unadjusted)]}),
-    ]
-    if not reduction.sampling:
-        found += caveats.backlog({"": samples})
+    found = question.reduction.doubts(findings.samples, findings.output)
     if question.target and findings.estimate:
         found += _imprecise(findings.estimate, question.target, findings.shortfall)
     return found
@@ -87,10 +73,9 @@ def _imprecise(estimate: Estimate, target: Precision, shortfall: float) -> list[
     ]
 
 
-def _method(question: Question, findings: Findings) -> str:
+def _method(question: Question) -> str:
     trials = "antithetic pairs" if question.reduction.antithetic else "replications"
-    intervals = "skew-adjusted t intervals" if findings.skew_adjusted else "t intervals"
     return (
-        f"Independent {trials}; {intervals} that hold singly, and "
+        f"Independent {trials}; t intervals that hold singly, lengthened on the side of any skew, and "
         "Clopper–Pearson intervals for outputs that were always 0 or 1."
     )

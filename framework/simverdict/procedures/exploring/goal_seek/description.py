@@ -2,7 +2,6 @@
 
 import math
 
-from simverdict.experiments import caveats
 from simverdict.experiments.experiment import Experiment
 from simverdict.presentation.page import Chart, Curve, Curves, Page, Row, Table, interval_cells
 from simverdict.procedures.exploring.derivatives.description import derivative_caveat
@@ -99,10 +98,10 @@ def _chart(lab: Experiment, question: Question, findings: Findings, output: str,
 
 def _caveats(question: Question, findings: Findings) -> list[str]:
     match findings.ending:
-        case Root(samples=samples, diagnostics=diagnostics):
-            return [*map(derivative_caveat, diagnostics), *caveats.backlog({"": samples})]
-        case Crossing(samples=samples):
-            return caveats.backlog({"": samples})
+        case Root(diagnostics=diagnostics):
+            return [*map(derivative_caveat, diagnostics)]
+        case Crossing():
+            return []
         case Failure() as failure:
             return [f"{_reason(question, failure)} The closest it came: {_report(findings.closest)}."]
 

@@ -1,7 +1,6 @@
 """The page of a gradient."""
 
 from simverdict.errors import listing
-from simverdict.experiments import caveats
 from simverdict.experiments.experiment import Experiment
 from simverdict.presentation.page import Chart, Intervals, Page, Table, interval_cells
 from simverdict.procedures.exploring.derivatives.description import derivative_caveat
@@ -65,8 +64,6 @@ def _charts(lab: Experiment, question: Question, findings: Findings) -> list[Cha
 def _caveats(findings: Findings) -> list[str]:
     return [
         *map(derivative_caveat, findings.diagnostics),
-        *caveats.backlog({"": findings.samples}),
-        *caveats.too_skewed(findings.derivatives, MOST_SKEW),
     ]
 
 

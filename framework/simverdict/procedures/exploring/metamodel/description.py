@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from simverdict.errors import listing
-from simverdict.experiments import caveats
 from simverdict.experiments.experiment import Experiment
 from simverdict.presentation.page import Chart, Curve, Curves, Intervals, Page, Surface, Table, interval_cells
 from simverdict.procedures.exploring.metamodel.analysis import Findings, Fit
@@ -84,8 +83,7 @@ def _curve(fit: Fit, name: str, axis: str) -> Curves:
 
 
 def _caveats(lab: Experiment, question: Question, findings: Findings) -> list[str]:
-    labels = map(repr, findings.plan.designs)
-    found = caveats.backlog(dict(zip(labels, findings.samples, strict=True)))
+    found = []
     if math.isnan(findings.lack_of_fit):
         found.append(
             "The plan has no point to spare, so the fit cannot be tested; use plan='latin-hypercube'."

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from simverdict.experiments import caveats, wording
+from simverdict.experiments import wording
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.objective import Goal
 from simverdict.presentation.page import Curve, Curves, Page, Table, interval_cells
@@ -91,7 +91,7 @@ def _caveats(findings: Findings) -> list[str]:
     if findings.interrupted:
         warnings = ["Ctrl-C came before the winner was estimated afresh, so its figures are too good."]
     else:
-        warnings = caveats.backlog({"": findings.samples})  # the latest replications are the winner's
+        warnings = []
     if findings.doubtful is not None:
         warnings.append(
             _doubt(findings.doubtful, findings.estimates[findings.doubtful], findings.feasibility)

@@ -1,0 +1,86 @@
+"""Intervals that choose their own form from the sample, so that they cover for ordinary outputs.
+
+Student's interval misses on one side when values are skewed, since a sample that lacks the large values has
+both a low mean and a small spread. So on signs of skew that side is lengthened: by Johnson's term (1978),
+and for strong skew also by what further values like the most extreme would add, after Fay and Feuer (1997).
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from simverdict.stats.estimate import Array, Estimate
+from simverdict.stats.intervals import skew_of_mean, t_quantile
+
+SKEW_SHOWN = 1.96  # standard errors of its skewness, which one normal sample in twenty passes
+LEAST_SKEW = 0.05  # of the mean; less moves an end of the interval by under 4%
+SPREAD_SHOWN = 0.5  # the coefficient of variation from which values of one sign are taken to be skewed
+STRONG_SKEW, SKEW_AN_EXTREME, MOST_EXTREMES = 0.15, 0.12, 2
+
+
+class Shape(NamedTuple):
+    """Of the sampling distribution of an estimate.
+
+    `skew` is 0 unless the sample shows some. `extreme` is what the value furthest out on that side adds to
+    the estimate, and `dominance` the share of the variance that the single largest term carries.
+    """
+
+    skew: float
+    extreme: float
+    dominance: float
+
+
+def shape_of(terms: Array, variation: float = 0.0) -> Shape:
+    """`terms` add up to the estimate's error. `variation` is the coefficient of variation of values that all
+    have one sign, with that sign: a gamma law's skewness is twice it, which small samples understate."""
+    n, squares = len(terms), terms**2
+    if n < 3 or not squares.any():
+        return Shape(0.0, 0.0, 0.0)
+    skew = skew_of_mean(terms)
+    chance = math.sqrt(6 * (n - 2) / ((n + 1) * (n + 3) * n))
+    implied = skew * variation > 0 and abs(variation) > SPREAD_SHOWN
+    if not implied and abs(skew) < max(SKEW_SHOWN * chance, LEAST_SKEW):
+        skew = 0.0
+    elif skew * variation > 0:
+        skew = math.copysign(max(abs(skew), 2 * abs(variation) / math.sqrt(n)), skew)
+    extreme = terms.max() if skew > 0 else -terms.min()
+    return Shape(skew, float(extreme), float(squares.max() / squares.sum()))
+
+
+def shape_of_mean(x: Array) -> Shape:
+    one_sign = x.min() >= 0 or x.max() <= 0
+    variation = x.std(ddof=1) / x.mean() if one_sign and x.any() else 0.0
+    return shape_of((x - x.mean()) / len(x), float(variation))
+
+
+def lengthened(plain: Estimate, shape: Shape, df: float) -> Estimate:
+    """Student's interval with `df` degrees of freedom, lengthened on the side of any skew."""
+    if not shape.skew:
+        return plain
+    t, skew = t_quantile((1 + plain.confidence) / 2, df), abs(shape.skew)
+    extremes = min(max((skew - STRONG_SKEW) / SKEW_AN_EXTREME, 0), MOST_EXTREMES)
+    more = plain.half_width / t * skew * (2 * t * t + 1) / 6 + extremes * shape.extreme
+    return replace(plain, high=plain.high + more) if shape.skew > 0 else replace(plain, low=plain.low - more)
+
+
+def paired_shares(gaps: Array, confidence: float) -> Estimate:
+    """For differences of paired 0/1 values: Bonett and Price's (2012), which adds one pair of each kind."""
+    n = len(gaps)
+    up, down = ((np.count_nonzero(side) + 1) / (n + 2) for side in (gaps > 0, gaps < 0))
+    variance = (up + down - (up - down) ** 2) / (n + 2)
+    return _about(float(gaps.mean()), float(up - down), variance, confidence, n)
+
+
+def independent_shares(a: Array, b: Array, confidence: float) -> Estimate:
+    """For the difference of two shares: Agresti and Caffo's (2000), which adds a 0 and a 1 to each."""
+    p, q = (float(x.sum() + 1) / (len(x) + 2) for x in (a, b))
+    variance = p * (1 - p) / (len(a) + 2) + q * (1 - q) / (len(b) + 2)
+    return _about(float(a.mean() - b.mean()), p - q, variance, confidence, min(len(a), len(b)))
+
+
+def _about(mean: float, centre: float, variance: float, confidence: float, n: int) -> Estimate:
+    margin = t_quantile((1 + confidence) / 2, max(n - 1, 1)) * math.sqrt(variance)
+    low, high = max(centre - margin, -1.0), min(centre + margin, 1.0)
+    return Estimate(mean, min(low, mean), max(high, mean), confidence, n)
