@@ -12,8 +12,8 @@ import simverdict as sv
 class Case(NamedTuple):
     """`ask(seed)` runs the study on one core, and `is_right(result)` holds it to the truth.
 
-    A `benign` study is one with nothing to warn of. Where some samples hold no sign of the trouble at all, such
-    as a loss that never occurred, `has_sign(result)` tells those that do.
+    A `benign` study is one with nothing to warn of. Where some samples hold no sign of the trouble, such as
+    a loss that never occurred, `has_sign(result)` tells those that do.
     """
 
     name: str

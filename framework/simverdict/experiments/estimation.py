@@ -20,9 +20,9 @@ from simverdict.stats.intervals import (
     welch_interval,
 )
 
-FEW, FEW_AND_SKEWED = 10, 0.6  # replications, and the skew of their mean
+FEW, FEW_AND_SKEWED = 10, 1.1  # replications, and the skew of their mean
 LEAST_UNUSUAL = 4  # values that differ from the usual one, for their size to be judged
-MOST_SKEW, MOST_DOMINANCE, SOUND_SKEW = 0.65, 0.8, 0.2
+MOST_SKEW, MOST_DOMINANCE, SOUND_SKEW = 0.85, 0.75, 0.2
 SMALL_COUNT = 6  # whole numbers within this of each other hold no surprise of size
 OFTEN_ZERO = (".reneged", ".still_waiting", ".preempted", ".overtime", ".wait", ".queue_length")
 

@@ -15,8 +15,10 @@ from simverdict.stats.estimate import Array, Estimate
 from simverdict.stats.intervals import skew_of_mean, t_quantile
 
 SKEW_SHOWN = 1.96  # standard errors of its skewness, which one normal sample in twenty passes
-LEAST_SKEW = 0.05  # of the mean; less moves an end of the interval by under 4%
+LEAST_SKEW = 0.14  # of the mean; below it n > 50 × skewness², twice Cochran's rule, and Student's will do
 SPREAD_SHOWN = 0.5  # the coefficient of variation from which values of one sign are taken to be skewed
+TELLING = 50  # values, from which a sample's own skewness can overrule its variation
+UNDERSTATED = 1.5  # over √n: how much more skew than a gamma law's a small sample may hide
 STRONG_SKEW, SKEW_AN_EXTREME, MOST_EXTREMES = 0.15, 0.12, 2
 
 
@@ -40,11 +42,14 @@ def shape_of(terms: Array, variation: float = 0.0) -> Shape:
         return Shape(0.0, 0.0, 0.0)
     skew = skew_of_mean(terms)
     chance = math.sqrt(6 * (n - 2) / ((n + 1) * (n + 3) * n))
-    implied = skew * variation > 0 and abs(variation) > SPREAD_SHOWN
-    if not implied and abs(skew) < max(SKEW_SHOWN * chance, LEAST_SKEW):
+    gammas = 2 * abs(variation) / math.sqrt(n)
+    is_ruled_out = n >= TELLING and abs(skew) + SKEW_SHOWN * chance < gammas
+    may_hide_more = skew * variation > 0 and not is_ruled_out
+    is_shown = abs(skew) > SKEW_SHOWN * chance or (may_hide_more and abs(variation) > SPREAD_SHOWN)
+    if may_hide_more:
+        skew = math.copysign(max(abs(skew), gammas * (1 + UNDERSTATED / math.sqrt(n))), skew)
+    if not is_shown or abs(skew) < LEAST_SKEW:
         skew = 0.0
-    elif skew * variation > 0:
-        skew = math.copysign(max(abs(skew), 2 * abs(variation) / math.sqrt(n)), skew)
     extreme = terms.max() if skew > 0 else -terms.min()
     return Shape(skew, float(extreme), float(squares.max() / squares.sum()))
 
