@@ -3,6 +3,7 @@
 import math
 
 from simverdict.errors import InputError
+from simverdict.modeling import signs
 from simverdict.modeling.run import Run
 
 
@@ -28,10 +29,16 @@ class RunLane:
             self._start = self._read()
         run.advance(math.inf, target - run.events)
         if run.events < target:
-            raise InputError(
-                f"{run.design} ran out of events at time {run.now:g}. A race compares long-run means; "
-                "for a model that ends, use select."
-            )
+            raise _ended(run)
         total, weight = self._read()
         start_total, start_weight = self._start
         return run.now - self._warmup, self._sign * (total - start_total), weight - start_weight
+
+
+def _ended(run: Run) -> InputError:
+    ended = f"{run.design} ran out of events at time {run.now:g}"
+    for name in run.outcome().outputs:
+        if name.startswith(signs.DEADLOCK):
+            story = name.removeprefix(signs.DEADLOCK)
+            return InputError(f"{ended}, in a deadlock: {story}. Ask for resources in one order everywhere.")
+    return InputError(f"{ended}. A race compares long-run means; for a model that ends, use select.")

@@ -89,6 +89,12 @@ def gap(a: Track, b: Track, until: float | None = None) -> tuple[float, float]:
     return of_a - of_b, math.sqrt(about @ about / (BATCHES * (BATCHES - 1)))
 
 
+def gap_deviations(a: Track, b: Track) -> Array:
+    """Each batch's a − b less the whole's, over the stretch that both have run."""
+    until = min(a.time, b.time)
+    return a.batches(until)[1] - b.batches(until)[1]
+
+
 def lowest_mean(tracks: Sequence[Track]) -> int:
     return min(range(len(tracks)), key=lambda i: tracks[i].mean)
 

@@ -46,6 +46,30 @@ def test_ctrl_c_gives_the_leader_so_far_and_the_race_can_go_on():
     assert not result.extend(events=1000).interrupted
 
 
+def test_the_caveats_are_of_the_runs_as_they_now_stand():
+    @sv.model
+    def rush(sim, work: float = 0.5):
+        desk = sim.resource("desk")
+
+        def arrivals():
+            for _ in range(3000):
+                desk.use(work)
+            while True:
+                yield sim.env.timeout(10)
+                desk.use(work)
+
+        sim.env.process(arrivals())
+
+    result = sv.race(rush.grid(work=[0.4, 0.5]), minimize="desk.wait", events=2000, method="equal")
+    assert "still waiting" in " ".join(result.warnings)
+    assert "still waiting" not in " ".join(result.extend(events=10_000).warnings)
+
+
+def test_a_rival_that_ran_briefly_is_marked_in_its_row():
+    result = sv.race(mg1.grid(service_rate=[4, 3, 1.5]), minimize="time_in_system", events=80_000)
+    assert result.table["doubt"].tolist() == ["", "", "too few"] and not result.warnings
+
+
 def test_the_leaderboard_is_live(capsys, monkeypatch):
     monkeypatch.setattr("simverdict.execution.progress.QUIET_SECONDS", 0)
     sv.race(QUEUES, minimize="time_in_system", events=5000, progress=True)

@@ -1,3 +1,5 @@
+from random import Random
+
 import pytest
 
 import simverdict as sv
@@ -40,6 +42,39 @@ def test_no_guarantee_rests_on_a_loss_that_has_not_been_seen():
 
     result = sv.select(risk.grid(insured=[False, True]), minimize="cost", indifference=100)
     assert not result.guaranteed and "rare event" in result.warnings[0]
+
+
+@sv.black_box
+def rival(seed, i: int = 0):
+    r = Random(seed * 1009 + i)
+    y = r.lognormvariate(0, 1) if i else r.gauss(1.15, 0.3)
+    return {"y": y, "gain": -y, "on time": float(r.random() > 0.2 * i)}
+
+
+@pytest.mark.parametrize("goal", [{"minimize": "y"}, {"maximize": "gain"}])
+def test_the_first_stage_grows_among_skewed_rivals(goal):
+    result = sv.select(rival.grid(i=range(6)), **goal, indifference=0.498, workers=1)
+    assert result.best == "i=0" and result.guaranteed and "grown to" in result.to_dict()["description"]
+
+
+def test_nothing_is_guaranteed_where_the_first_stage_cannot_grow():
+    @sv.black_box
+    def loss(seed, premium: float = 0.0):
+        return {"y": premium + 100 * (Random(seed).random() < 0.2)}
+
+    result = sv.select(loss.grid(premium=[0, 0.5]), minimize="y", indifference=0.1, budget=60, workers=1)
+    assert not result.guaranteed and "could grow no further" in result.warnings[0]
+    assert "not guaranteed" in result.conclusion and len(result.subset) == 2
+
+
+def test_a_share_that_never_failed_can_be_guaranteed():
+    result = sv.select(rival.grid(i=[0, 1]), maximize="on time", indifference=0.1, workers=1)
+    assert (result.best, result.guaranteed, result.warnings) == ("i=0", True, [])
+
+
+def test_a_winner_that_draws_nothing_random_brings_no_caveat():
+    result = sv.select(noisy.grid(mean=[2, 3], sd=0), minimize="x", indifference=0.1)
+    assert result.guaranteed and not result.warnings
 
 
 def test_identical_designs_zero_variance_and_a_thousand_designs_end():

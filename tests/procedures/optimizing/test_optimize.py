@@ -118,6 +118,23 @@ def test_ctrl_c_gives_the_best_so_far():
     assert result.interrupted and truth(**result.best) < 6 and "Ctrl-C" in result.warnings[0]
 
 
+def test_ctrl_c_after_one_replication_of_the_winner_under_a_one_sided_bound():
+    def impatient(search):
+        search.evaluate([search.start], n=1)
+        raise KeyboardInterrupt
+
+    ask = {"minimize": "cost", "subject_to": {"size": (None, 5)}, "method": impatient, "workers": 1}
+    result = sv.optimize(bowl(), NUMBERS, **ask)
+    assert result.interrupted and result["cost"].n == 1 and result.feasibility == 0
+
+
+def test_only_the_runs_of_the_winner_bring_caveats(clinic):
+    over = {"nurses": sv.Int(1, 4), "mean_gap": sv.Real(5.5, 6)}
+    ask = {"budget": 60, "method": "random", "workers": 1}
+    assert "still waiting" in " ".join(sv.optimize(clinic, over, maximize="nurse.wait", **ask).warnings)
+    assert "still waiting" not in " ".join(sv.optimize(clinic, over, minimize="nurse.wait", **ask).warnings)
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

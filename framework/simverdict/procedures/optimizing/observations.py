@@ -37,7 +37,6 @@ class Observations:
         self._values: dict[tuple[str, Point], dict[int, Array]] = {}
         self.failures: dict[Point, Failure] = {}
         self.history: list[dict[str, Any]] = []
-        self.latest = Samples()
         self.replications = 0
 
     @property
@@ -48,7 +47,6 @@ class Observations:
         self, stage: str, point: Point, parameters: dict[str, Any], replications: range, samples: Samples
     ) -> None:
         self.replications += len(replications)
-        self.latest = samples
         if not self.any_success and not samples.failure:
             for output in self._outputs:
                 one_of("output", output, samples.outputs)

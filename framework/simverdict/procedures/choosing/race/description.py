@@ -2,7 +2,7 @@
 
 from simverdict.experiments import wording
 from simverdict.experiments.experiment import Experiment
-from simverdict.presentation.page import Curve, Curves, Page, Table
+from simverdict.presentation.page import DOUBT, Curve, Curves, Page, Table
 from simverdict.procedures.choosing.race import leaderboard
 from simverdict.procedures.choosing.race.analysis import Findings
 from simverdict.procedures.choosing.race.question import Question
@@ -41,7 +41,7 @@ def _conclusion(question: Question, findings: Findings) -> str:
 def _lead(findings: Findings) -> str:
     if findings.unobserved:
         return "That means nothing yet"
-    rival = findings.unclear[0] if findings.unclear else findings.standings[1]
+    rival = findings.closest
     margin = wording.amount(rival.behind, findings.unit)
     if findings.unclear:
         return f"Its lead is not yet clear: {rival.label} is behind by {margin}"
@@ -50,7 +50,8 @@ def _lead(findings: Findings) -> str:
 
 def _tables(axis: str, findings: Findings) -> list[Table]:
     title = f"Mean {axis} over its own time, and lag behind the leader over that same time"
-    return [leaderboard.table(title, findings.standings)]
+    rows = leaderboard.table(title, findings.standings).rows
+    return [Table(title, [row | {DOUBT: findings.estimates[row["design"]]._doubts} for row in rows])]
 
 
 def _charts(axis: str, question: Question, findings: Findings) -> list[Curves]:
@@ -91,5 +92,5 @@ def _method(question: Question) -> str:
     numbers = "common" if question.crn else "independent"
     return (
         f"One run of each design, with {numbers} random numbers. {DESCRIPTIONS[question.method]} "
-        f"Margins come from {BATCHES} paired batch means."
+        f"Margins come from {BATCHES} paired batch means, lengthened on the side of any skew."
     )

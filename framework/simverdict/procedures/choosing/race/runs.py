@@ -6,8 +6,10 @@ from typing import Any
 
 from simverdict.execution.interrupts import deferred_interrupt
 from simverdict.execution.progress import Board
+from simverdict.execution.samples import Samples
 from simverdict.experiments.estimation import purposes
 from simverdict.experiments.experiment import Experiment
+from simverdict.experiments.run_signs import Evidence
 from simverdict.modeling.run import Run, Window
 from simverdict.probes.lanes import RunLane
 from simverdict.procedures.choosing.race import leaderboard
@@ -40,6 +42,7 @@ class LiveRace:
         finally:
             board.close()
         self._log()
+        self.lab.evidence = self._evidence()
         self.interrupted = pressed.is_set()
         self.lab.arguments["events"] = self.contest.events  # so that the record gives this very race again
 
@@ -71,6 +74,13 @@ class LiveRace:
             }
             for label, track in zip(self.runs, contest.tracks, strict=True)
         ]
+
+    def _evidence(self) -> Evidence:
+        """Of the runs as they are now, in place of what they showed before."""
+        evidence = Evidence()
+        for run in self.runs.values():
+            evidence.add(run.design, "estimation", Samples.of([0], [run.outcome()]))
+        return evidence
 
     def _leaderboard(self) -> str:
         so_far = standings(list(self.runs), self.contest, self.question.goal.sign, self.lab.confidence)

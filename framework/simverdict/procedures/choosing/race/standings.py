@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simverdict.stats import racing
+from simverdict.stats import covering, racing
 from simverdict.stats.estimate import Estimate
 from simverdict.stats.intervals import t_interval
 
@@ -41,7 +41,9 @@ def mean(track: racing.Track, sign: int) -> float:
 
 def _behind(track: racing.Track, leading: racing.Track, confidence: float) -> Estimate:
     gap, error = racing.gap(track, leading)
-    return t_interval(gap, error, racing.BATCHES - 1, confidence, n=0)
+    plain = t_interval(gap, error, racing.BATCHES - 1, confidence, n=0)
+    shape = covering.shape_of(np.nan_to_num(racing.gap_deviations(track, leading)) / racing.BATCHES)
+    return covering.lengthened(plain, shape, racing.BATCHES - 1)
 
 
 def _place(rival: Standing, leader: Standing) -> tuple[int, float]:

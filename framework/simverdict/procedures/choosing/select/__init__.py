@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Unpack
 
+from simverdict.experiments.caveats import Grave
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
 from simverdict.experiments.result import Result
@@ -44,12 +45,15 @@ def select(
     "kn" and "two-stage" guarantee a design within `indifference` of the best, unless `budget` (a million
     replications if left out) ends first. "ocba" spends `budget` where it helps most. "subset" shares
     `budget` (20 a design if left out) equally, and keeps the designs that may be the best.
+
+    Skewed, rare and 0/1 outputs get more replications; where those cannot be had, nothing is guaranteed.
     """
     question = check(designs, minimize, maximize, indifference, method, budget)
     with Experiment("select", question.designs, options, **question.arguments) as lab:
         runs = run(lab, question)
     findings = analyse(question, runs, lab.confidence)
     page = describe(lab, question, findings)
+    guaranteed = findings.guaranteed and not any(isinstance(caveat, Grave) for caveat in page.warnings)
     return Selection(
-        page, findings.estimates, findings.best, findings.subset, findings.replications, findings.guaranteed
+        page, findings.estimates, findings.best, findings.subset, findings.replications, guaranteed
     )

@@ -1,59 +1,47 @@
 """The chosen design, how far the others are behind it, and whether the choice is guaranteed."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from simverdict.execution.samples import Samples
 from simverdict.experiments.estimation import mean_of
 from simverdict.procedures.choosing.select.question import INDIFFERENCE_ZONE_METHODS, Question
 from simverdict.procedures.choosing.select.runs import Runs
-from simverdict.stats.estimate import Array, Estimate
-from simverdict.stats.intervals import is_binary
+from simverdict.stats.estimate import Estimate, Trouble
 from simverdict.stats.selection import against_the_best
-
-LEAST_DISAGREEMENTS = 3
 
 
 @dataclass(frozen=True)
 class Findings:
     """`gaps` are each design less the best of the others: the chosen one first, and then the closest.
 
-    `runner_up_gaps` are the runner-up less the best, by replication.
+    `too_uneven` says that the guarantee fell because the `first_stage` could grow no further.
     """
 
     best: str
-    runner_up: str
     subset: list[str]
     replications: int
     guaranteed: bool
     estimates: dict[str, Estimate]
     gaps: dict[str, Estimate]
-    values: Mapping[str, Array]
-    runner_up_gaps: Array
-    first_stage: Mapping[str, Samples]
+    first_stage: int
     budget_ended: bool
     variation_unseen: bool
-    hardly_differed: bool
+    too_uneven: bool
 
 
 def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
-    labels, values = list(question.designs), runs.values
+    labels = list(question.designs)
     estimates, gaps = _intervals(question, runs, confidence)
-    best, runner_up, *_ = gaps
     return Findings(
-        best=best,
-        runner_up=runner_up,
+        best=labels[runs.choice.best],
         subset=[labels[design] for design in runs.choice.contenders],
         replications=question.budget - runs.ledger.left,
         guaranteed=_guaranteed(question.method, runs),
         estimates=estimates,
         gaps=gaps,
-        values=values,
-        runner_up_gaps=_paired_differences(values[runner_up], values[best]),
         first_stage=runs.first_stage,
         budget_ended=not runs.choice.complete,
         variation_unseen=runs.variation_unseen,
-        hardly_differed=_hardly_differed(values[best], values[runner_up], question.first_stage),
+        too_uneven=question.method in INDIFFERENCE_ZONE_METHODS and not runs.choice.is_sound,
     )
 
 
@@ -63,16 +51,22 @@ def _intervals(
     """The means, which hold together by Bonferroni's inequality; and Hsu's gaps, in order of rank."""
     labels = list(question.designs)
     each = 1 - (1 - confidence) / len(labels)
+    best = labels[runs.choice.best]
     means = {
-        label: mean_of(
-            values, each, f"{question.goal.output} for {label}", asked=label == labels[runs.choice.best]
-        )
+        label: mean_of(values, each, f"{question.goal.output} for {label}", asked=label == best)
         for label, values in runs.values.items()
     }
+    if not runs.variation_unseen:
+        means[best] = _allowed_to_be_constant(means[best])
     behind, _ = against_the_best(runs.ledger, confidence)
     ranked = sorted(range(len(labels)), key=lambda i: (i != runs.choice.best, behind[i].mean))
     gaps = {labels[i]: behind[i] if question.goal.sign > 0 else -behind[i] for i in ranked}
     return means, gaps
+
+
+def _allowed_to_be_constant(estimate: Estimate) -> Estimate:
+    doubts = tuple(doubt for doubt in estimate._doubts if doubt.trouble is not Trouble.CONSTANT)
+    return replace(estimate, _doubts=doubts)
 
 
 def _guaranteed(method: str, runs: Runs) -> bool:
@@ -80,15 +74,4 @@ def _guaranteed(method: str, runs: Runs) -> bool:
         return False
     if method == "subset":
         return len(runs.choice.contenders) == 1
-    return method in INDIFFERENCE_ZONE_METHODS
-
-
-def _paired_differences(a: Array, b: Array) -> Array:
-    shared = min(len(a), len(b))
-    return a[:shared] - b[:shared]
-
-
-def _hardly_differed(a: Array, b: Array, first_stage: int) -> bool:
-    """Whether outputs of 0 or 1 agreed so often that the first stage says little of their variance."""
-    disagreements = int((a[:first_stage] != b[:first_stage]).sum())
-    return is_binary(a) and is_binary(b) and disagreements < LEAST_DISAGREEMENTS
+    return method in INDIFFERENCE_ZONE_METHODS and runs.choice.is_sound

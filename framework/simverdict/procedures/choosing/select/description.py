@@ -23,7 +23,7 @@ def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
         _tables(lab, output, findings),
         _charts(lab, output, findings),
         _caveats(question, findings),
-        _method(question),
+        _method(question, findings),
     )
 
 
@@ -65,24 +65,26 @@ def _charts(lab: Experiment, output: str, findings: Findings) -> list[Intervals]
 
 
 def _caveats(question: Question, findings: Findings) -> list[str]:
-    best, runner_up = findings.best, findings.runner_up
     warnings = []
     if findings.budget_ended:
         warnings.append(
             f"The budget of {question.budget:,} replications ended first. "
             "Raise it, or widen the indifference."
         )
-    if findings.hardly_differed:
+    if findings.too_uneven:
         warnings.append(
-            f"The output is 0 or 1, and {best} and {runner_up} hardly differed in the first stage, so "
-            "a rare difference may have gone unseen. Use compare with a large n."
+            f"{question.goal.output} is too skewed, or differs too rarely, for a guarantee from a first "
+            f"stage of {findings.first_stage:,}, and that could grow no further. Give a larger budget, or "
+            "widen the indifference."
         )
     return warnings
 
 
-def _method(question: Question) -> str:
+def _method(question: Question, findings: Findings) -> str:
+    has_grown = findings.first_stage > question.first_stage
+    grown = f", grown to {findings.first_stage:,} for close designs with uneven outputs" if has_grown else ""
     return (
         f"{DESCRIPTIONS[question.method]}, with common random numbers and a first stage of "
-        f"{question.first_stage:,}. Gaps are paired over the replications that both designs have, so they "
-        "need not equal the differences of the means."
+        f"{question.first_stage:,}{grown}. Gaps are paired over the replications that both designs have, "
+        "so they need not equal the differences of the means."
     )

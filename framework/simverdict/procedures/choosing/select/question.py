@@ -10,19 +10,24 @@ from simverdict.modeling.model import Design, Designs, as_designs
 from simverdict.stats.selection import METHODS
 
 FIRST_STAGE, OCBA_FIRST_STAGE = 20, 10
+MOST_FIRST_STAGE, MOST_FOR_A_SUBSET = 5120, 160  # unless a budget says how much may be spent
 DEFAULT_BUDGET, MOST_DESIGNS = 1_000_000, 5000
 INDIFFERENCE_ZONE_METHODS = ("kn", "two-stage")
 
 
 @dataclass(frozen=True)
 class Question:
-    """`indifference` is 0 if none was given. `first_stage` is for each design, and `budget` for all."""
+    """`indifference` is 0 if none was given, or if the method has no use for it.
+
+    `first_stage` is for each design, and may grow to `most_first_stage`. `budget` is for all.
+    """
 
     designs: dict[str, Design]
     goal: Goal
     method: str
     indifference: float
     first_stage: int
+    most_first_stage: int
     budget: int
     arguments: dict[str, Any]
 
@@ -42,9 +47,9 @@ def check(
     if len(designs) > MOST_DESIGNS:
         raise InputError(f"select takes up to {MOST_DESIGNS:,} designs, not {len(designs):,}; use optimize.")
     _check_needs(method, zone, budget)
-    first_stage, most = _sizes(method, len(designs), budget)
+    sizes = _sizes(method, len(designs), budget)
     arguments = goal.arguments | {"indifference": indifference, "method": method, "budget": budget}
-    return Question(designs, goal, method, zone, first_stage, most, arguments)
+    return Question(designs, goal, method, 0.0 if method == "subset" else zone, *sizes, arguments)
 
 
 def _check_needs(method: str, indifference: float, budget: int | None) -> None:
@@ -57,12 +62,12 @@ def _check_needs(method: str, indifference: float, budget: int | None) -> None:
         raise InputError("The method 'ocba' needs budget=, the number of replications to spend.")
 
 
-def _sizes(method: str, designs: int, budget: int | None) -> tuple[int, int]:
-    """The size of the first stage, and the most replications in all."""
+def _sizes(method: str, designs: int, budget: int | None) -> tuple[int, int, int]:
+    """The size of the first stage, the most that it may grow to, and the most replications in all."""
     if budget is None:
-        return FIRST_STAGE, DEFAULT_BUDGET
+        return FIRST_STAGE, MOST_FOR_A_SUBSET if method == "subset" else MOST_FIRST_STAGE, DEFAULT_BUDGET
     budget = whole(f"budget, for {designs:,} designs,", budget, 2 * designs, MOST_REPLICATIONS)
-    return _first_stage(method, budget // designs), budget
+    return _first_stage(method, budget // designs), budget, budget
 
 
 def _first_stage(method: str, equal_share: int) -> int:

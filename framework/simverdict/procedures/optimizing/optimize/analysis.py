@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from simverdict.execution.samples import Samples
+from simverdict.experiments.estimation import mean_of
 from simverdict.procedures.optimizing.merit import Merit
 from simverdict.procedures.optimizing.observations import Failure
 from simverdict.procedures.optimizing.optimize.question import Question
 from simverdict.procedures.optimizing.optimize.runs import Runs
 from simverdict.stats.estimate import Array, Estimate
-from simverdict.stats.intervals import skew_adjusted_interval
 
 
 @dataclass(frozen=True)
@@ -27,7 +26,7 @@ class Progress:
 
 @dataclass(frozen=True)
 class Findings:
-    """`objective` has the winner's values, and `samples` all outputs of the latest replications.
+    """`objective` has the winner's values.
 
     `doubtful` is the output least sure to meet its bounds, if `feasibility` is short of the confidence.
     """
@@ -35,7 +34,6 @@ class Findings:
     best: dict[str, Any]
     estimates: dict[str, Estimate]
     objective: Array
-    samples: Samples
     feasibility: float
     doubtful: str | None
     replications: int
@@ -47,14 +45,13 @@ class Findings:
 def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
     merit, seen = question.merit, runs.seen
     columns = zip(merit.outputs, runs.values.T, strict=True)
-    estimates = {output: _interval(values, confidence) for output, values in columns}
+    estimates = {output: _interval(values, confidence, output) for output, values in columns}
     sure = _confidence_within(merit, runs.values)
     feasibility = max(1 - float((1 - sure).sum()), 0.0)  # by Bonferroni's inequality
     return Findings(
         best=question.space.parameters(runs.winner),
         estimates=estimates,
         objective=runs.values[:, 0],
-        samples=seen.latest,
         feasibility=feasibility,
         doubtful=merit.bounded[np.argmin(sure)] if feasibility < confidence else None,
         replications=seen.replications,
@@ -64,14 +61,14 @@ def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
     )
 
 
-def _interval(values: Array, confidence: float) -> Estimate:
+def _interval(values: Array, confidence: float, output: str) -> Estimate:
     if len(values) == 1:  # Ctrl-C can leave so few
         return Estimate(values[0], -math.inf, math.inf, confidence, 1)
-    return skew_adjusted_interval(values, confidence)
+    return mean_of(values, confidence, output)
 
 
 def _confidence_within(merit: Merit, values: Array) -> Array:
-    return merit.confidence_within(values) if len(values) > 1 else 0 * merit.low
+    return merit.confidence_within(values) if len(values) > 1 else np.zeros(len(merit.bounded))
 
 
 def _progress(merit: Merit, history: Sequence[dict[str, Any]]) -> Progress:

@@ -88,10 +88,9 @@ def _tried(progress: Progress, sign: int) -> Curve:
 
 
 def _caveats(findings: Findings) -> list[str]:
+    warnings = []
     if findings.interrupted:
-        warnings = ["Ctrl-C came before the winner was estimated afresh, so its figures are too good."]
-    else:
-        warnings = []
+        warnings.append("Ctrl-C came before the winner was estimated afresh, so its figures are too good.")
     if findings.doubtful is not None:
         warnings.append(
             _doubt(findings.doubtful, findings.estimates[findings.doubtful], findings.feasibility)

@@ -24,6 +24,14 @@ class Runs:
 
 
 def run(lab: Experiment, question: Question) -> Runs:
+    """Only the winner's runs bear on the answer: a search is meant to try bad points too."""
+    runs = _search(lab, question)
+    winner = question.design(**question.space.parameters(runs.winner))
+    lab.at_stake = {str(winner): winner}
+    return runs
+
+
+def _search(lab: Experiment, question: Question) -> Runs:
     selecting, confirming = final_selection.reserves(question.budget)
     searching = question.budget - selecting - confirming
     search = Search(lab, question.design, question.space, question.merit, question.where, searching)
