@@ -10,7 +10,7 @@ import numpy as np
 from simverdict.errors import InputError
 from simverdict.modeling.model import Design
 from simverdict.modeling.monitors import Kind
-from simverdict.modeling.run import Outcome, Run, Window
+from simverdict.modeling.run import Outcome, Run, Window, replication
 from simverdict.modeling.signs import HIDDEN
 from simverdict.modeling.sim import Sim
 from simverdict.randomness.distribution import Distribution
@@ -30,6 +30,19 @@ SENSED = f"{HIDDEN}sensed"
 MEMORY = 4  # the score reaches back four slices of half a warm-up each
 MOST_SLICES = 2000
 SLICES_A_CYCLE = 16  # of the fastest oscillation
+MOST_EVENTS_AFIELD = 200_000
+
+
+def curtailed(design: Design, window: Window, key: Key) -> Outcome:
+    """A plain replication of a design that the user did not ask for, which fails soon if it may never end."""
+    if design.model.black_box or window.length is not None:
+        return replication(design, window, key)
+    run = Run(design, key)
+    run.warm_up(window.warmup)
+    run.advance(events=MOST_EVENTS_AFIELD)
+    if not run.finished:
+        raise InputError(f"{design} was still running after {run.events:,} events.")
+    return run.outcome()
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Experimental plans on the cube from −1 to 1, and regression that is valid under common random numbers."""
+"""Experimental plans, mostly on the cube from −1 to 1, and regression under common random numbers."""
 
 from itertools import product
 
@@ -31,6 +31,12 @@ def latin_hypercube(factors: int, points: int, seed: int) -> Array:
     from scipy.stats import qmc
 
     return 2 * qmc.LatinHypercube(factors, rng=seed).random(points) - 1
+
+
+def between_levels(factors: int, points: int, rng: np.random.Generator) -> Array:
+    """In the unit cube: a Latin hypercube at the middles of its cells, so that no point is on a face."""
+    levels = (np.arange(points) + 0.5) / max(points, 1)
+    return rng.permuted(np.tile(levels, (factors, 1)), axis=1).T
 
 
 def lack_of_fit(residuals: Array, spread: float) -> float:

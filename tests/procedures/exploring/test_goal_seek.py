@@ -1,3 +1,6 @@
+import math
+from random import Random
+
 import pytest
 
 import simverdict as sv
@@ -63,3 +66,67 @@ def test_a_mistake_is_named(bounds, target, cause):
 def test_an_integer_response_that_falls_and_rises_is_named():
     box = sv.black_box(lambda seed, k=1: {"y": (k - 12) ** 2 + seed % 3})
     assert "both falls and rises" in sv.goal_seek(box, "y", 5, "k", (1, 18), n=10).warnings[0]
+
+
+@sv.black_box
+def shop(seed, stock: int = 5):
+    short = max(Random(seed).expovariate(1 / 10) - stock, 0)
+    found = {"shortage": short, "out": float(short > 0)}
+    return found | {"price": 100 - stock + seed % 2 if 10 <= stock <= 60 else math.nan}
+
+
+def test_a_shortage_that_was_not_seen_is_not_taken_to_be_impossible():
+    results = [sv.goal_seek(shop, "shortage", 0.05, "stock", (5, 100), seed=s, workers=1) for s in range(5)]
+    assert all(53 in result["stock"] and result.warnings for result in results)
+    assert "or more" in results[0].conclusion
+
+
+def test_a_share_needs_no_caveat_where_it_is_always_zero():
+    result = sv.goal_seek(shop, "out", 0.1, "stock", (5, 100), confidence=0.999)
+    assert 24 in result["stock"] and not result.warnings
+
+
+@pytest.mark.parametrize(("bounds", "left_out"), [((1, 60), "1 to 9"), ((1, 90), "1 to 9 and 61 to 90")])
+def test_values_without_the_output_are_left_out_by_name(bounds, left_out):
+    result = sv.goal_seek(shop, "price", 70, "stock", bounds, n=10)
+    assert result["stock"].mean == 31 and f"stock = {left_out}," in result.warnings[0]
+
+
+def test_an_output_that_is_hardly_ever_there_is_refused():
+    box = sv.black_box(lambda seed, k=1: {"y": math.nan})
+    with pytest.raises(sv.InputError, match="hardly ever observed"):
+        sv.goal_seek(box, "y", 1, "k", (1, 9), n=10)
+
+
+def test_the_interval_follows_a_response_that_flattens():
+    def root(above):
+        box = sv.black_box(
+            lambda seed, x=1.0: {"y": min(x, 1.1 + above * (x - 1.1)) + Random(seed).gauss(0, 1)}
+        )
+        level = sv.replicate(box, n=20)["y"].mean
+        return sv.goal_seek(box, "y", level, "x", (0, 5), n=20)
+
+    straight, bent, level = root(1), root(0.5), root(0)
+    assert bent["x"].low == pytest.approx(straight["x"].low) and bent["x"].high > straight["x"].high + 0.1
+    assert not bent.warnings and "levels off" in level.warnings[0]
+
+
+def test_the_pilot_keeps_within_the_bounds():
+    @sv.model
+    def job(sim, mean: float = 2.0):
+        hours = sim.stream("work", sv.Exponential(mean=mean))
+
+        def work():
+            assert mean <= 2
+            yield sim.env.timeout(hours())
+            sim.tally("took").record(sim.env.now)
+
+        sim.env.process(work())
+
+    assert sv.goal_seek(job, "took", 1, "mean", (0.5, 2), n=50).converged
+
+
+def test_several_outputs_get_the_diagnostics_of_their_slopes():
+    box = sv.black_box(lambda seed, a=1.0, b=1.0: {"u": math.exp(20 * (a - 1)) + seed % 2, "v": b + seed % 3})
+    (warning,) = sv.goal_seek(box, ["u", "v"], [1.5, 2], ["a", "b"], [(0.5, 2), (0, 3)], n=20).warnings
+    assert "u bends sharply in a" in warning

@@ -1,4 +1,5 @@
 import math
+from random import Random
 
 import pytest
 from hypothesis import given, strategies as st
@@ -88,3 +89,61 @@ def test_a_dual_carries_the_derivative_through_arithmetic(x, c):
         return abs(-(c - v * v) / (v + c) - 9) + c / v**1.5 + v**v - 2 * v / c
 
     assert f(dual(x, 1.0)).slope == pytest.approx((f(x + 1e-6) - f(x - 1e-6)) / 2e-6, rel=1e-4, abs=1e-6)
+
+
+@sv.model
+def fined(sim, mean: float = 1.0):
+    hours = sim.stream("hours", sv.Exponential(mean=mean))()
+    sim.tally("cost").record(hours + 20 * (hours > 3))
+
+
+@pytest.mark.parametrize("method", ["auto", "ipa", "difference"])
+def test_a_penalty_that_no_small_step_crosses_is_still_allowed_for(method):
+    results = [sv.gradient(fined, "cost", "mean", method=method, seed=s, workers=1) for s in range(8)]
+    assert sum(1 + 60 * math.exp(-3) in result["mean"] for result in results) >= 7
+    if method == "auto":
+        assert sum(result.method == "score" for result in results) >= 6
+    else:
+        assert any("jumps" in warning for result in results for warning in result.warnings)
+
+
+@sv.black_box
+def order(seed, mean: float = 1.0, b: float = 1.0, c: float = 1.0):
+    if mean < 0.9:
+        raise ValueError("too quick")
+    r = Random(seed)
+    hours, noise = mean * r.expovariate(1), r.gauss(0, 50)
+    return {
+        "hidden": hours + 5 * (hours > 3) + noise,
+        "fined": hours + b + c + 20 * (hours > 3),
+        "overtime": hours + 10 * max(hours - 3, 0),
+        "price break": hours - 9 * (mean > 1.21),
+        "cube": b**3 + noise,
+    }
+
+
+@pytest.mark.parametrize(("output", "names"), [("hidden", ["mean"]), ("fined", ["mean", "b", "c"])])
+def test_a_jump_is_found_under_noise_among_parameters_and_where_one_side_fails(output, names):
+    result = sv.gradient(order, output, names, step=0.0001, n=300)
+    assert "jumps or turns abruptly as mean moves" in result.warnings[0] and result["mean"].high > 1.5
+    assert result.table.set_index("parameter")["doubt"]["mean"] == "rare"
+
+
+def test_a_kink_is_a_jump_only_for_the_second_derivative():
+    assert not sv.gradient(order, "overtime", "mean", n=400).warnings
+    assert "turns abruptly" in sv.gradient(order, "overtime", "mean", order=2, step=0.0001).warnings[0]
+
+
+def test_a_fixed_cliff_elsewhere_is_no_part_of_the_slope(near):
+    result = sv.gradient(order, "price break", "mean")
+    assert near(result["mean"], 1) and not result.warnings
+
+
+def test_the_interval_allows_for_the_bias_of_the_step():
+    result = sv.gradient(order, "cube", "b", n=10)
+    assert 3 in result["b"] and result["b"].half_width < 0.001 and not result.warnings
+
+
+def test_parameters_that_do_nothing_share_one_caveat():
+    (warning,) = sv.gradient(order, "overtime", ["b", "c"], n=20).warnings
+    assert "A step in b" in warning and "holds for c" in warning

@@ -1,3 +1,4 @@
+import re
 import zlib
 
 import numpy as np
@@ -51,3 +52,20 @@ def test_a_metamodel_has_honest_intervals_and_an_honest_test_of_fit():
     assert np.mean([8.25 in fit["intercept"] for fit in fits]) >= 0.95 - slack
     assert np.mean([fit.lack_of_fit < 0.05 for fit in fits]) <= 0.05 + slack
     assert "does not fit" in sv.metamodel(bowl(), "cost", NUMBERS, degree=1).warnings[0]
+
+
+@pytest.mark.parametrize("plan", ["factorial", "central-composite", "latin-hypercube"])
+def test_a_curve_that_three_levels_cannot_show_is_caught_within_the_budget(plan):
+    box = sv.black_box(lambda seed, a=1.5, b=1.5: {"y": (1 + seed % 5 / 50) / (a - 1) + 1 / (b - 1)})
+    result = sv.metamodel(box, "y", {"a": sv.Real(1.1, 2), "b": sv.Real(1.1, 2)}, plan=plan, budget=200)
+    assert "does not fit" in result.warnings[0] and 2.55 in result.predict(a=1.8, b=1.8)
+    fitted, checks, n = map(int, re.findall(r"\d+", result._page.method)[:3])
+    assert checks >= 4 and (fitted + checks) * n <= 200
+
+
+def test_a_fit_that_could_not_be_checked_says_so():
+    assert any(
+        "checked at no point" in w
+        for w in sv.metamodel(bowl(), "cost", NUMBERS, budget=27, plan="factorial").warnings
+    )
+    assert not sv.metamodel(bowl(), "cost", {"rule": ["x", "y"]}, degree=1).warnings

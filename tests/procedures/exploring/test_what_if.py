@@ -20,3 +20,19 @@ def test_what_if_in_steady_state_and_outside_the_streams(job, near):
 def test_a_parameter_may_have_the_name_of_a_column(job, near):
     result = sv.what_if(job, "cost", "mean", [2.1], n=400)
     assert near(result[2.1], 12.3) and "at mean = 2.1" in result.conclusion
+
+
+def test_close_values_and_a_parameter_named_mean_keep_their_places(job):
+    result = sv.what_if(job, "cost", "mean", [2.0000001, 2.0000002], n=50)
+    assert len(list(result)) == 2 and result[2.0000001].mean < result[2.0000002].mean
+    assert result.table["at mean"].tolist() == [2.0000001, 2.0000002]
+
+
+def test_a_threshold_that_the_pilots_never_reach_is_not_taken_to_do_nothing():
+    @sv.model
+    def job(sim, limit: float = 5.0):
+        hours = sim.stream("hours", sv.Exponential(mean=1))()
+        sim.tally("cost").record(hours + 100 * (hours > limit))
+
+    result = sv.what_if(job, "cost", "limit", [4.2], n=200)
+    assert not result.table["trusted"][0] and result.warnings

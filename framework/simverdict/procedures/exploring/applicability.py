@@ -1,6 +1,6 @@
 """Where a parameter acts in a model, found by experiment. That decides which single-run methods apply."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -24,10 +24,13 @@ class NotApplicableError(InputError):
 class Influence:
     """Where one design's parameters act. `pilots` replications look for effects outside the streams."""
 
-    def __init__(self, lab: Experiment, design: Design, pilots: int) -> None:
+    def __init__(
+        self, lab: Experiment, design: Design, pilots: int, bounds: Mapping[str, tuple[float, float]]
+    ) -> None:
         self.lab = lab
         self.design = design
         self.pilots = pilots
+        self.bounds = bounds
         self._known_inside: set[tuple[str, ...]] = set()  # each an output, and then parameters
 
     def _set_up(self, design: Design) -> Run:
@@ -102,9 +105,17 @@ class Influence:
         design = self.design
         # Unequal shoves, or two parameters that act as a ratio would cancel.
         shoves = {k: sign * SHOVE * scale(design, k) / (1 + i / len(names)) for i, k in enumerate(names)}
-        moved = design(**{name: design.parameters[name] + shove for name, shove in shoves.items()})
+        moved = self._moved(shoves, 1)
         try:
             self._set_up(moved)
         except Error:  # past the edge of what the model allows, such as a probability above 1
-            return design(**{name: design.parameters[name] + shove / 100 for name, shove in shoves.items()})
+            return self._moved(shoves, 0.01)
         return moved
+
+    def _moved(self, shoves: Mapping[str, float], share: float) -> Design:
+        values = {name: self.design.parameters[name] + share * shove for name, shove in shoves.items()}
+        return self.design(**{name: self.within_bounds(name, value) for name, value in values.items()})
+
+    def within_bounds(self, name: str, value: float) -> float:
+        low, high = self.bounds.get(name, (-np.inf, np.inf))
+        return min(max(value, low), high)

@@ -31,6 +31,17 @@ class RareEffect:
 
 
 @dataclass(frozen=True)
+class Jump:
+    """Paths jump too seldom for the step to show how often. `wide` has differences from `low` to `high`."""
+
+    output: str
+    parameter: str
+    low: float
+    high: float
+    wide: Array
+
+
+@dataclass(frozen=True)
 class SharpBend:
     """The bias of a central difference is above its standard error."""
 
@@ -62,7 +73,7 @@ class PhaseLag:
     parameters: Sequence[str]
 
 
-Diagnostic = IntegerStep | RareEffect | SharpBend | LongMemory | PathwiseBias | PhaseLag
+Diagnostic = IntegerStep | RareEffect | Jump | SharpBend | LongMemory | PathwiseBias | PhaseLag
 
 
 def clearly_not_zero(values: Array) -> bool:

@@ -1,7 +1,7 @@
 """Central differences under common random numbers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from simverdict.execution.samples import Samples
 from simverdict.experiments.estimation import complete
 from simverdict.modeling.model import Design
 from simverdict.modeling.run import Run
+from simverdict.procedures.exploring.combinations import without_rounding
 from simverdict.procedures.exploring.derivatives.diagnostics import (
     Diagnostic,
     IntegerStep,
@@ -25,6 +26,7 @@ from simverdict.stats.estimate import Array
 
 FEWEST_CHANGES = 10  # replications that a step must change for their spread to be believed
 NEGLIGIBLE_BIAS = 0.005  # as a share of the slope
+EXACTER = 1e-3  # one subtraction rounds so much less than a fit does
 
 
 @dataclass(frozen=True)
@@ -42,18 +44,36 @@ class Stencil:
         return bool(self.down and self.up)
 
     def slope(self, below: Array, above: Array) -> Array:
-        return (above - below) / (self.down + self.up)
+        return _difference(above, below) / (self.down + self.up)
 
     def curvature(self, below: Array, centre: Array, above: Array) -> Array:
         if not self.central:
             return np.full(len(centre), np.nan)
-        slope_above = (above - centre) / self.up
-        slope_below = (centre - below) / self.down
-        return (slope_above - slope_below) * 2 / (self.down + self.up)
+        bend = (above - centre) * self.down - (centre - below) * self.up
+        size = np.abs([below, above]).max() * (self.down + self.up) * EXACTER
+        return without_rounding(bend, size) * 2 / (self.down * self.up * (self.down + self.up))
+
+
+def _difference(above: Array, below: Array) -> Array:
+    return without_rounding(above - below, np.abs([below, above]).max() * EXACTER)
+
+
+def stencil_of(design: Design, name: str, down: float, up: float) -> Stencil:
+    value = design.parameters[name]
+    return Stencil(name, design(**{name: value - down}), design(**{name: value + up}), down, up)
 
 
 def by_difference(task: Task) -> Slopes:
+    return _slopes(task, *_run_stencils(task))
+
+
+def jacobian(task: Task, outputs: Sequence[str]) -> list[Slopes]:
+    """The slopes of each output, from one set of runs."""
     own, around = _run_stencils(task)
+    return [_slopes(replace(task, output=output), own, around) for output in outputs]
+
+
+def _slopes(task: Task, own: Samples, around: Sequence[tuple[Stencil, Samples, Samples]]) -> Slopes:
     centre = complete(own, task.output, task.design)
     slopes, curvatures, diagnostics = [], [], []
     for stencil, lower, higher in around:
@@ -64,19 +84,6 @@ def by_difference(task: Task) -> Slopes:
         curvatures.append(stencil.curvature(below, centre, above))
         diagnostics += _diagnose(task, stencil, centre, slopes[-1], curvatures[-1])
     return Slopes(own, np.column_stack(slopes), np.column_stack(curvatures), diagnostics)
-
-
-def jacobian(task: Task, outputs: Sequence[str]) -> tuple[Samples, Array]:
-    """The design's samples, and slopes [replication, output, parameter] from one set of runs."""
-    own, around = _run_stencils(task)
-
-    def slope(output: str, stencil: Stencil, lower: Samples, higher: Samples) -> Array:
-        above = complete(higher, output, task.design)
-        below = complete(lower, output, task.design)
-        return stencil.slope(below, above)
-
-    slopes = np.array([[slope(output, *neighbours) for neighbours in around] for output in outputs])
-    return own, np.moveaxis(slopes, 2, 0)
 
 
 def _run_stencils(task: Task) -> tuple[Samples, list[tuple[Stencil, Samples, Samples]]]:
@@ -102,8 +109,7 @@ def _stencil(task: Task, name: str) -> Stencil:
 
 def _within_reach(task: Task, name: str, value: float) -> Design:
     """The design with that value, kept within the bounds; or unchanged, if the model refuses it."""
-    low, high = task.bounds.get(name, (-np.inf, np.inf))
-    moved = task.design(**{name: min(max(value, low), high)})
+    moved = task.design(**{name: task.influence.within_bounds(name, value)})
     try:
         if not moved.model.black_box:
             Run(moved, Key())

@@ -4,11 +4,14 @@ import numpy as np
 
 from simverdict.errors import InputError
 from simverdict.procedures.exploring.applicability import NotApplicableError
+from simverdict.procedures.exploring.combinations import mean_of_combination
+from simverdict.procedures.exploring.derivatives.diagnostics import Jump
 from simverdict.procedures.exploring.derivatives.differences import by_difference
 from simverdict.procedures.exploring.derivatives.frequency import by_frequency
 from simverdict.procedures.exploring.derivatives.ipa import by_ipa
 from simverdict.procedures.exploring.derivatives.score import by_score
 from simverdict.procedures.exploring.derivatives.task import Slopes, Task
+from simverdict.procedures.exploring.derivatives.wide_step import checked_widely
 
 METHODS = {"score": by_score, "ipa": by_ipa, "difference": by_difference, "frequency": by_frequency}
 ROUNDING = 1e-6  # a derivative under this share of the largest is that of a parameter which does nothing
@@ -19,6 +22,33 @@ def differentiate(task: Task, method: str) -> Slopes:
         return METHODS[method](task)
     except NotApplicableError as reason:
         raise InputError(f"The method {method!r} would be wrong here: {reason}. Use 'difference'.") from None
+
+
+def checked_derivatives(task: Task, method: str, order: int) -> tuple[str, Slopes]:
+    """The method used, and its slopes, after a search for jumps if it is one that could miss them.
+
+    Where that finds any, "auto" turns to the score, if the score has seen them too.
+    """
+    chosen = best_method(task, order) if method == "auto" else method
+    slopes = differentiate(task, chosen)
+    if chosen in ("difference", "ipa"):
+        slopes = checked_widely(task, slopes, order)
+    jumps = [found for found in slopes.diagnostics if isinstance(found, Jump)]
+    score = _score_that_sees(task, jumps, order) if jumps and method == "auto" else None
+    return ("score", score) if score else (chosen, slopes)
+
+
+def _score_that_sees(task: Task, jumps: list[Jump], order: int) -> Slopes | None:
+    try:
+        score = by_score(task)
+    except NotApplicableError:
+        return None
+    for jump in jumps:
+        values = score.of_order(order)[:, task.names.index(jump.parameter)]
+        estimate = mean_of_combination(values, task.lab.confidence, jump.parameter, weighted=True)
+        if estimate._doubts or jump.wide.mean() not in estimate:
+            return None
+    return None if score.diagnostics else score
 
 
 def best_method(task: Task, order: int = 1) -> str:

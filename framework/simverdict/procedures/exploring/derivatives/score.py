@@ -71,4 +71,4 @@ def _slopes(task: Task, samples: Samples, values: Array, nudges: Sequence[Nudge]
     forgotten = first[:, -1] - first[:, 0]  # what a longer memory would add
     lasting = [name for name, gap in zip(task.names, forgotten.T, strict=True) if clearly_not_zero(gap)]
     diagnostics = [LongMemory(lasting)] if lasting else []
-    return Slopes(samples, first[:, 0], second[:, 0], diagnostics)
+    return Slopes(samples, first[:, 0], second[:, 0], diagnostics, weighted=True)

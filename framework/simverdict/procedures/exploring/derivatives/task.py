@@ -33,12 +33,12 @@ class Task:
 
     def __post_init__(self) -> None:
         pilots = min(max(self.n // 20, 6), 100)
-        self.influence = Influence(self.lab, self.design, pilots)
+        self.influence = Influence(self.lab, self.design, pilots, self.bounds)
 
     def pilot(self) -> "Task":
         """A small one on other random numbers, which shares what is learnt of the parameters."""
         n = min(max(self.n // 5, 20), 200)
-        pilot = Task(self.lab, self.design, self.output, self.names, n, self.step, "pilot")
+        pilot = Task(self.lab, self.design, self.output, self.names, n, self.step, "pilot", self.bounds)
         pilot.influence = self.influence
         return pilot
 
@@ -61,12 +61,17 @@ class Task:
 
 @dataclass(frozen=True)
 class Slopes:
-    """`samples` are of the design itself; `first` and `second` have a column for each parameter."""
+    """`samples` are of the design itself; `first` and `second` have a column for each parameter.
+
+    They are `weighted` if by a score. `biases` are what the step may have added, by parameter.
+    """
 
     samples: Samples
     first: Array
     second: Array | None = None
     diagnostics: Sequence[Diagnostic] = ()
+    weighted: bool = False
+    biases: Mapping[str, float] = field(default_factory=dict)
 
     def of_order(self, order: int) -> Array:
         values = self.first if order == 1 else self.second

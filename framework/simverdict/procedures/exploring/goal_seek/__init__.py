@@ -59,6 +59,8 @@ def goal_seek(
     with Experiment("goal_seek", question.design, options, **question.arguments) as lab:
         runs = run(lab, question)
     findings = analyse(question, runs, lab.confidence)
+    answer = question.design(**findings.answer)
+    lab.at_stake = {str(answer): answer}
     page = describe(lab, question, findings)
     return GoalSeek(page, findings.estimates, findings.converged, history(findings))
 

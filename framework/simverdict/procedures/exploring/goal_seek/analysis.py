@@ -1,13 +1,13 @@
 """From the ending of a search to an interval for each parameter."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
+from simverdict.procedures.exploring.goal_seek.interval import MOST_STRETCH, root_intervals
 from simverdict.procedures.exploring.goal_seek.question import Question
 from simverdict.procedures.exploring.goal_seek.search import Crossing, Ending, Failure, Root, Search, Trial
-from simverdict.stats.estimate import Array, Estimate
-from simverdict.stats.intervals import skewed_mean
+from simverdict.stats.estimate import Estimate
 
 
 @dataclass(frozen=True)
@@ -17,39 +17,44 @@ class Findings:
     trials: Sequence[Trial]
     closest: Trial
     method: str | None
+    unobserved: Sequence[range]
 
     @property
     def converged(self) -> bool:
         return not isinstance(self.ending, Failure)
 
+    @property
+    def flattens(self) -> bool:
+        """Whether the response leaves its tangent so soon that the interval could not follow it."""
+        return isinstance(self.ending, Root) and max(self.ending.stretches) > MOST_STRETCH
+
+    @property
+    def answer(self) -> Mapping[str, float]:
+        """The point tried on whose runs the result rests."""
+        if isinstance(self.ending, Crossing):
+            return dict.fromkeys(self.estimates, self.ending.least)
+        return self.trials[-1].point if self.converged else self.closest.point
+
 
 def analyse(question: Question, search: Search, confidence: float) -> Findings:
     closest = min(search.trials, key=lambda trial: _miss(question, trial))
-    intervals = _intervals(search.ending, closest, confidence, question.n)
+    intervals = _intervals(question, search.ending, closest, confidence)
     estimates = dict(zip(question.bounds, intervals, strict=True))
-    return Findings(estimates, search.ending, search.trials, closest, search.method)
+    return Findings(estimates, search.ending, search.trials, closest, search.method, search.unobserved)
 
 
 def _miss(question: Question, trial: Trial) -> float:
     return sum(abs(trial.means[output] - target) for output, target in question.targets.items())
 
 
-def _intervals(ending: Ending, closest: Trial, confidence: float, n: int) -> list[Estimate]:
+def _intervals(question: Question, ending: Ending, closest: Trial, confidence: float) -> list[Estimate]:
     """One for each parameter. With no answer, it is the point that came closest, and unbounded."""
+    n = question.n
     match ending:
         case Root():
-            pairs = zip(ending.by_replication.T, ending.fieller_g, strict=True)
-            return [_root_interval(roots, fieller_g, confidence) for roots, fieller_g in pairs]
+            return root_intervals(question, ending, confidence)
         case Crossing():
-            return [Estimate(ending.least, ending.possibly, ending.surely, confidence, n)]
+            doubts = tuple(ending.doubts)
+            return [Estimate(ending.least, ending.possibly, ending.surely, confidence, n, _doubts=doubts)]
         case Failure():
             return [Estimate(value, -math.inf, math.inf, confidence, n) for value in closest.point.values()]
-
-
-def _root_interval(roots: Array, fieller_g: float, confidence: float) -> Estimate:
-    """The output's sampling error over the slope, widened as by Fieller for the slope's own error."""
-    plain = skewed_mean(roots, confidence)
-    widening = 1 / math.sqrt(1 - fieller_g)
-    low = plain.mean - widening * (plain.mean - plain.low)
-    high = plain.mean + widening * (plain.high - plain.mean)
-    return replace(plain, low=low, high=high)

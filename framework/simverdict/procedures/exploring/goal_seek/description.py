@@ -4,7 +4,7 @@ import math
 
 from simverdict.experiments.experiment import Experiment
 from simverdict.presentation.page import Chart, Curve, Curves, Page, Row, Table, interval_cells
-from simverdict.procedures.exploring.derivatives.description import derivative_caveat
+from simverdict.procedures.exploring.derivatives.description import derivative_caveats
 from simverdict.procedures.exploring.goal_seek.analysis import Findings
 from simverdict.procedures.exploring.goal_seek.newton import DAMPING, MOST_ITERATIONS
 from simverdict.procedures.exploring.goal_seek.question import Question
@@ -23,6 +23,10 @@ FAILURES = {
         f"The search had not settled after {MOST_ITERATIONS} steps; raise n, or narrow the bounds."
     ),
 }
+FLATTENS = (
+    "Within the interval the response levels off, turns back or fails, so the answer may lie well outside "
+    "it. Raise n."
+)
 
 
 def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
@@ -31,7 +35,7 @@ def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
         _conclusion(lab, question, findings),
         _tables(findings),
         _charts(lab, question, findings),
-        _caveats(question, findings),
+        [*_caveats(question, findings), *_unobserved(question, findings)],
         _method(question, findings),
     )
 
@@ -52,6 +56,8 @@ def _conclusion(lab: Experiment, question: Question, findings: Findings) -> str:
             ((name, least),) = findings.estimates.items()
             wanted = _wanted(lab, question, "at least" if rising else "at most")
             doubt = "exactly that" if least.low == least.high else f"from {least.low:g} to {least.high:g}"
+            if least.high == math.inf:
+                doubt = f"{least.low:g} or more, since no value within the bounds surely does it"
             return (
                 f"The least {name} for a mean {wanted} is {least.mean:g}; "
                 f"with {lab.level} confidence it is {doubt}."
@@ -99,11 +105,22 @@ def _chart(lab: Experiment, question: Question, findings: Findings, output: str,
 def _caveats(question: Question, findings: Findings) -> list[str]:
     match findings.ending:
         case Root(diagnostics=diagnostics):
-            return [*map(derivative_caveat, diagnostics)]
+            return derivative_caveats(diagnostics) + ([FLATTENS] if findings.flattens else [])
         case Crossing():
             return []
         case Failure() as failure:
             return [f"{_reason(question, failure)} The closest it came: {_report(findings.closest)}."]
+
+
+def _unobserved(question: Question, findings: Findings) -> list[str]:
+    if not findings.unobserved:
+        return []
+    (output,), (name,) = question.targets, question.bounds
+    parts = [f"{part[0]} to {part[-1]}" if part[1:] else f"{part[0]}" for part in findings.unobserved]
+    return [
+        f"{output} was hardly ever observed at {name} = {' and '.join(parts)}, so the search left that out. "
+        "Narrow the bounds, or choose an output that always exists."
+    ]
 
 
 def _reason(question: Question, failure: Failure) -> str:

@@ -7,13 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from simverdict.execution.samples import Samples
 from simverdict.experiments.estimation import complete
 from simverdict.experiments.experiment import Experiment
-from simverdict.procedures.exploring.derivatives.diagnostics import Diagnostic
+from simverdict.procedures.exploring.derivatives.diagnostics import Diagnostic, RareEffect
 from simverdict.procedures.exploring.derivatives.differences import jacobian
 from simverdict.procedures.exploring.derivatives.methods import best_method, differentiate
-from simverdict.procedures.exploring.derivatives.task import Task
+from simverdict.procedures.exploring.derivatives.task import Slopes, Task
+from simverdict.procedures.exploring.goal_seek.interval import checked_at_ends
 from simverdict.procedures.exploring.goal_seek.question import Question
 from simverdict.procedures.exploring.goal_seek.search import Failure, Root, Search, Trial
 from simverdict.stats.estimate import Array
@@ -31,7 +31,6 @@ class _Evaluation:
     """What the replications at one point gave."""
 
     method: str
-    samples: Samples
     outputs: Array  # [replication, output]
     misses: Array  # the same, less the targets
     gradients: Array  # [replication, output, parameter]
@@ -51,7 +50,7 @@ def newton(lab: Experiment, question: Question) -> Search:
 
         root = _linear_root(point, evaluation, lab.confidence)
         if root and _is_settled(point, root, high - low):
-            return Search(trials, root, method)
+            return Search(trials, checked_at_ends(lab, question, root, trials[-1]), method)
 
         proposal = _damped_step(point, root, iteration, low, high) if root else None
         if len(point) == 1:
@@ -83,20 +82,23 @@ def _tasks(lab: Experiment, question: Question, point: Array, iteration: int) ->
 def _evaluate(tasks: Sequence[Task], question: Question, method: str) -> _Evaluation:
     if method == "auto":
         method = best_method(tasks[0]) if len(tasks) == 1 else "difference"
-    samples, gradients, diagnostics = _differentiate(tasks, method)
-    outputs = np.column_stack([complete(samples, task.output, task.design) for task in tasks])
+    found = _differentiate(tasks, method)
+    outputs = np.column_stack([complete(found[0].samples, task.output, task.design) for task in tasks])
     misses = outputs - list(question.targets.values())
-    return _Evaluation(method, samples, outputs, misses, gradients, diagnostics)
-
-
-def _differentiate(tasks: Sequence[Task], method: str) -> tuple[Samples, Array, list[Diagnostic]]:
-    if method == "difference" and len(tasks) > 1:  # one set of runs serves every output
-        samples, gradients = jacobian(tasks[0], [task.output for task in tasks])
-        return samples, gradients, []
-    found = [differentiate(task, method) for task in tasks]
     gradients = np.stack([slopes.first for slopes in found], axis=1)
-    diagnostics = [diagnostic for slopes in found for diagnostic in slopes.diagnostics]
-    return found[0].samples, gradients, diagnostics
+    diagnostics = [diagnostic for slopes in found for diagnostic in slopes.diagnostics if _bears(diagnostic)]
+    return _Evaluation(method, outputs, misses, gradients, diagnostics)
+
+
+def _differentiate(tasks: Sequence[Task], method: str) -> list[Slopes]:
+    if method == "difference":  # one set of runs serves every output
+        return jacobian(tasks[0], [task.output for task in tasks])
+    return [differentiate(task, method) for task in tasks]
+
+
+def _bears(diagnostic: Diagnostic) -> bool:
+    """Among several outputs, one need not depend on every parameter."""
+    return not (isinstance(diagnostic, RareEffect) and diagnostic.changed == 0)
 
 
 def _trial(question: Question, point: Array, evaluation: _Evaluation) -> Trial:
@@ -115,7 +117,7 @@ def _linear_root(point: Array, evaluation: _Evaluation, confidence: float) -> Ro
     if fieller_g.max() >= 1:
         return None
     roots = point - evaluation.misses @ inverse.T
-    return Root(roots, fieller_g, evaluation.samples, evaluation.diagnostics)
+    return Root(roots, fieller_g, evaluation.diagnostics)
 
 
 def _fieller_g(inverse: Array, gradients: Array, confidence: float) -> Array:

@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from simverdict.execution.samples import Samples
 from simverdict.procedures.exploring.derivatives.diagnostics import Diagnostic
-from simverdict.stats.estimate import Array
+from simverdict.stats.estimate import Array, Doubt
 
 
 @dataclass(frozen=True)
@@ -22,12 +21,15 @@ class Trial:
 
 @dataclass(frozen=True)
 class Root:
-    """Newton's answer: where each replication alone would put the root, as [replication, parameter]."""
+    """Newton's answer: where each replication alone would put the root, as [replication, parameter].
+
+    `stretches` say how many times as steep the tangent is as the response, below the root and above it.
+    """
 
     by_replication: Array
     fieller_g: Array
-    samples: Samples
     diagnostics: Sequence[Diagnostic]
+    stretches: tuple[float, ...] = (1.0, 1.0)
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Crossing:
     possibly: float
     surely: float
     rising: bool
-    samples: Samples
+    doubts: Sequence[Doubt]  # about the means that decide those
 
 
 class Failure(Enum):
@@ -56,3 +58,4 @@ class Search:
     trials: Sequence[Trial]
     ending: Ending
     method: str | None = None  # that gave the slopes, if any were needed
+    unobserved: Sequence[range] = ()  # whole values that were left out for want of the output

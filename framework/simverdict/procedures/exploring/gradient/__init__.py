@@ -9,7 +9,7 @@ from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
 from simverdict.experiments.result import Result
 from simverdict.modeling.model import Design, Model
-from simverdict.procedures.exploring.derivatives.methods import best_method, differentiate
+from simverdict.procedures.exploring.derivatives.methods import checked_derivatives
 from simverdict.procedures.exploring.derivatives.task import STEP, Task
 from simverdict.procedures.exploring.gradient.analysis import Runs, analyse
 from simverdict.procedures.exploring.gradient.description import describe
@@ -40,6 +40,7 @@ def gradient(
 
     `method` is "score", "ipa", "difference" or "frequency"; "auto" chooses between the score and
     differences by a pilot. A method that does not apply is refused, or corrected with a warning.
+    Differences and IPA are checked for rare jumps, by a wide step.
     `step` is the share of its value by which a parameter moves in a difference or an oscillation.
     """
     question = check(design, output, wrt, method, n, order, step)
@@ -52,5 +53,5 @@ def gradient(
 def run(lab: Experiment, question: Question) -> Runs:
     step = fraction("step", question.step, STEP)
     task = Task(lab, question.design, question.output, question.names, question.n, step)
-    method = best_method(task, question.order) if question.method == "auto" else question.method
-    return Runs(method, differentiate(task, method))
+    lab.at_stake = lab.designs
+    return Runs(*checked_derivatives(task, question.method, question.order))

@@ -1,18 +1,18 @@
 """From each replication's derivatives to their intervals, and to which parameter matters most."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simverdict.errors import InputError, listing
 from simverdict.execution.samples import Samples
 from simverdict.procedures.exploring.derivatives.diagnostics import Diagnostic
+from simverdict.procedures.exploring.derivatives.estimates import derivative_of
 from simverdict.procedures.exploring.derivatives.task import Slopes
 from simverdict.procedures.exploring.gradient.question import Question
 from simverdict.procedures.exploring.parameters import scale
 from simverdict.stats.estimate import Array, Estimate
-from simverdict.stats.intervals import heavy_tailed_mean, skewed_mean
 
 
 @dataclass(frozen=True)
@@ -26,18 +26,20 @@ class Findings:
     method: str
     estimates: dict[str, Estimate]
     effects: dict[str, Estimate]  # of 10% more of each parameter, the largest first
-    derivatives: dict[str, Array]  # of each parameter, by replication
     samples: Samples
     diagnostics: Sequence[Diagnostic]
 
 
 def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
-    derivatives = _derivatives(question, runs.slopes)
-    changes = {name: values * _taylor_factor(question, name) for name, values in derivatives.items()}
-    estimates = _intervals(derivatives, runs.method, confidence)
-    effects = _intervals(changes, runs.method, confidence)
+    estimates = {
+        name: derivative_of(
+            values, runs.slopes, name, f"the effect of {name} on {question.output}", confidence
+        )
+        for name, values in _derivatives(question, runs.slopes).items()
+    }
+    effects = {name: _times(estimate, _taylor_factor(question, name)) for name, estimate in estimates.items()}
     ranked = dict(sorted(effects.items(), key=lambda item: -abs(item[1].mean)))
-    return Findings(runs.method, estimates, ranked, derivatives, runs.slopes.samples, runs.slopes.diagnostics)
+    return Findings(runs.method, estimates, ranked, runs.slopes.samples, runs.slopes.diagnostics)
 
 
 def _derivatives(question: Question, slopes: Slopes) -> dict[str, Array]:
@@ -56,6 +58,7 @@ def _taylor_factor(question: Question, name: str) -> float:
     return tenth**question.order / question.order
 
 
-def _intervals(columns: Mapping[str, Array], method: str, confidence: float) -> dict[str, Estimate]:
-    interval = heavy_tailed_mean if method == "score" else skewed_mean
-    return {name: interval(values, confidence) for name, values in columns.items()}
+def _times(estimate: Estimate, factor: float) -> Estimate:
+    return replace(
+        estimate, mean=estimate.mean * factor, low=estimate.low * factor, high=estimate.high * factor
+    )

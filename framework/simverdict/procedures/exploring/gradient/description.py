@@ -3,7 +3,7 @@
 from simverdict.errors import listing
 from simverdict.experiments.experiment import Experiment
 from simverdict.presentation.page import Chart, Intervals, Page, Table, interval_cells
-from simverdict.procedures.exploring.derivatives.description import derivative_caveat
+from simverdict.procedures.exploring.derivatives.description import derivative_caveats
 from simverdict.procedures.exploring.gradient.analysis import Findings
 from simverdict.procedures.exploring.gradient.question import Question
 from simverdict.stats.estimate import figure
@@ -15,7 +15,6 @@ METHODS = {
     "difference": "Central differences under common random numbers",
     "frequency": "Harmonic analysis, each parameter oscillating at its own frequency",
 }
-MOST_SKEW = 0.7  # more than for a plain mean, because these intervals are adjusted for skew
 
 
 def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
@@ -24,7 +23,7 @@ def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
         _conclusion(lab, question, findings),
         _tables(lab, question, findings),
         _charts(lab, question, findings),
-        _caveats(findings),
+        derivative_caveats(findings.diagnostics),
         _method(question, findings),
     )
 
@@ -59,12 +58,6 @@ def _tables(lab: Experiment, question: Question, findings: Findings) -> list[Tab
 def _charts(lab: Experiment, question: Question, findings: Findings) -> list[Chart]:
     title = f"What 10% more of a parameter does, by its {ORDERS[question.order]}"
     return [Intervals(title, f"change in {lab.axis(question.output)}", findings.effects, reference=0)]
-
-
-def _caveats(findings: Findings) -> list[str]:
-    return [
-        *map(derivative_caveat, findings.diagnostics),
-    ]
 
 
 def _method(question: Question, findings: Findings) -> str:

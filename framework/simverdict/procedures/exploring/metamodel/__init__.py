@@ -29,7 +29,7 @@ class Metamodel(Result):
     _IN_DICT = ("ranking", "lack_of_fit")
 
     def predict(self, /, **parameters: Any) -> Estimate:
-        """The polynomial's value there, with its sampling error; a number left out is at its middle."""
+        """The polynomial's value there, allowing for any misfit; a number left out is at its middle."""
         for name, value in parameters.items():
             self._fit.polynomial.check_inside(name, value)
         return self._fit.at(parameters)
@@ -49,7 +49,7 @@ def metamodel(
 
     `plan` is "factorial", "central-composite" or "latin-hypercube"; if left out, one that fits `budget`.
     Every point gets the same replications, and each replication is fitted alone, so the intervals are
-    valid under common random numbers.
+    valid under common random numbers. A part of the budget checks the fit at other points.
     """
     question = check(design, output, over, degree, budget, plan)
     with Experiment("metamodel", question.design, options, **question.arguments) as lab:
@@ -61,5 +61,6 @@ def metamodel(
 
 def run(lab: Experiment, question: Question) -> Runs:
     plan = lay_out(question, lab.seed)
-    samples = lab.run_all(map(lab.job, plan.designs), range(plan.n), [question.output])
+    jobs = [lab.job(design, tolerant=place >= plan.fitted) for place, design in enumerate(plan.designs)]
+    samples = lab.run_all(jobs, range(plan.n), [question.output])
     return Runs(plan, samples)

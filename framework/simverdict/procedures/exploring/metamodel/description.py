@@ -1,7 +1,5 @@
 """The page of a metamodel."""
 
-import math
-
 import numpy as np
 
 from simverdict.errors import listing
@@ -84,15 +82,16 @@ def _curve(fit: Fit, name: str, axis: str) -> Curves:
 
 def _caveats(lab: Experiment, question: Question, findings: Findings) -> list[str]:
     found = []
-    if math.isnan(findings.lack_of_fit):
+    if not findings.checks and findings.plan.fitted < question.polynomial.space.size:
         found.append(
-            "The plan has no point to spare, so the fit cannot be tested; use plan='latin-hypercube'."
+            "The fit was checked at no point outside its plan, so it may be far off between the points. "
+            "Raise the budget, or keep to where the model gives the output."
         )
-    elif findings.lack_of_fit < 1 - lab.confidence:
+    if findings.lack_of_fit < 1 - lab.confidence:
         mend = "Narrow the ranges or use degree 2" if question.degree == 1 else "Narrow the ranges"
         found.append(
-            f"The polynomial does not fit (p = {findings.lack_of_fit:.2g}): "
-            f"it misses by up to {findings.largest_miss:.3g}, which no interval includes. {mend}."
+            f"The polynomial does not fit (p = {findings.lack_of_fit:.2g}): it misses by up to "
+            f"{findings.largest_miss:.3g}, which predictions allow for and coefficients do not. {mend}."
         )
     return found
 
@@ -100,6 +99,6 @@ def _caveats(lab: Experiment, question: Question, findings: Findings) -> list[st
 def _method(findings: Findings) -> str:
     plan = findings.plan
     return (
-        f"A {plan.name} plan of {len(plan.designs):,} points, with {plan.n:,} common replications; "
-        f"lack of fit p = {findings.lack_of_fit:.2g}."
+        f"A {plan.name} plan of {plan.fitted:,} points, checked at {findings.checks} more, with {plan.n:,} "
+        f"common replications; lack of fit p = {findings.lack_of_fit:.2g}."
     )

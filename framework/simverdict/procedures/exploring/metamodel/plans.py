@@ -8,6 +8,7 @@ import numpy as np
 
 from simverdict.errors import InputError, one_of
 from simverdict.modeling.model import Design
+from simverdict.procedures.exploring.metamodel.checks import check_points, wanted_checks
 from simverdict.procedures.exploring.metamodel.question import Question
 from simverdict.randomness.streams import Key
 from simverdict.stats import surfaces
@@ -21,29 +22,39 @@ POINTS_A_TERM, SPARE_POINTS = 4, 2  # of a Latin hypercube: at the most, and at 
 
 @dataclass(frozen=True)
 class Plan:
-    """Each of the `designs` gets `n` replications. `matrix` has its terms, as [design, term]."""
+    """Each of the `designs` gets `n` replications. `matrix` has its terms, as [design, term].
+
+    The first `fitted` designs make the fit, and the rest check it.
+    """
 
     name: str
     designs: list[Design]
     matrix: Array
     n: int
+    fitted: int
 
 
 def lay_out(question: Question, seed: int) -> Plan:
     name = _default(question) if question.plan is None else one_of("plan", question.plan, PLANS)
     cube = _latin_hypercube(question, seed) if name == "latin-hypercube" else _classical(question, name)
     space = question.polynomial.space
-    points = [space.parameters(point) for point in np.unique(space.snap(cube), axis=0)]
+    fitted = np.unique(space.snap(cube), axis=0)
+    room = max(question.budget // LEAST_REPLICATIONS - len(fitted), 0)
+    rng = Key(seed, "search").generator("checks")
+    checks = check_points(
+        space, fitted, min(wanted_checks(len(fitted)), room), name == "latin-hypercube", rng
+    )
+    points = [space.parameters(point) for point in (*fitted, *checks)]
     matrix = np.array([question.polynomial.row(point) for point in points])
     n = question.budget // len(points)
     terms = len(question.polynomial.terms)
-    if n < LEAST_REPLICATIONS or np.linalg.matrix_rank(matrix) < terms:
+    if n < LEAST_REPLICATIONS or np.linalg.matrix_rank(matrix[: len(fitted)]) < terms:
         raise InputError(
-            f"A {name} plan of {len(points):,} points with a budget of {question.budget:,} cannot fit "
+            f"A {name} plan of {len(fitted):,} points with a budget of {question.budget:,} cannot fit "
             f"{terms} terms. Raise the budget (each point needs {LEAST_REPLICATIONS}), lower "
             "the degree, or change the plan."
         )
-    return Plan(name, [question.design(**point) for point in points], matrix, n)
+    return Plan(name, [question.design(**point) for point in points], matrix, n, len(fitted))
 
 
 def _default(question: Question) -> str:

@@ -12,6 +12,7 @@ from simverdict.procedures.exploring.applicability import NotApplicableError
 from simverdict.procedures.exploring.derivatives.differences import by_difference
 from simverdict.procedures.exploring.derivatives.score import reweigh, score_nudges
 from simverdict.procedures.exploring.derivatives.task import Task
+from simverdict.procedures.exploring.derivatives.wide_step import checked_widely
 from simverdict.procedures.exploring.what_if.analysis import Runs, analyse
 from simverdict.procedures.exploring.what_if.description import describe
 from simverdict.procedures.exploring.what_if.question import Question, check, label
@@ -22,10 +23,11 @@ from simverdict.stats.estimate import Estimate
 class WhatIf(Result):
     """`r[value]` is the mean output at that value: reweighted where that can be trusted, else by Taylor."""
 
+    _digits: int
     _KEYS = "value"
 
     def __getitem__(self, name: Any) -> Estimate:
-        return super().__getitem__(name if isinstance(name, str) else label(name))
+        return super().__getitem__(name if isinstance(name, str) else label(name, self._digits))
 
 
 def what_if(
@@ -46,17 +48,20 @@ def what_if(
     with Experiment("what_if", question.design, options, **question.arguments) as lab:
         runs = run(lab, question)
     findings = analyse(question, runs, lab.confidence)
-    return WhatIf(describe(lab, question, findings), findings.estimates)
+    return WhatIf(describe(lab, question, findings), findings.estimates, question.digits)
 
 
 def run(lab: Experiment, question: Question) -> Runs:
     task = Task(lab, question.design, question.output, [question.vary], question.n)
+    lab.at_stake = lab.designs
     try:
         nudges = score_nudges(task)
         distant = [task.influence.changed(question.vary, value) for value in question.values]
+        if not any(distant) and question.values != [question.simulated]:
+            raise NotApplicableError(f"{question.vary} changes no stream")
         for changed in distant:
             task.influence.require_same_support(question.vary, changed)
     except NotApplicableError as refusal:
-        return Runs(by_difference(task), {}, refusal)
+        return Runs(checked_widely(task, by_difference(task), order=2), {}, refusal)
     slopes, reweightings = reweigh(task, nudges, distant)
     return Runs(slopes, dict(zip(question.values, reweightings, strict=True)))

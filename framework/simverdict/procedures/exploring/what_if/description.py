@@ -8,10 +8,10 @@ import numpy as np
 from simverdict.errors import listing
 from simverdict.experiments import wording
 from simverdict.experiments.experiment import Experiment
-from simverdict.presentation.page import Chart, Curve, Curves, Page, Table, interval_cells
-from simverdict.procedures.exploring.derivatives.description import derivative_caveat
+from simverdict.presentation.page import Chart, Curve, Curves, Page, Row, Table, interval_cells
+from simverdict.procedures.exploring.derivatives.description import derivative_caveats
 from simverdict.procedures.exploring.what_if.analysis import Findings
-from simverdict.procedures.exploring.what_if.question import Question, label
+from simverdict.procedures.exploring.what_if.question import Question
 from simverdict.stats.estimate import Estimate, figure
 
 
@@ -28,7 +28,7 @@ def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
 
 def _conclusion(lab: Experiment, question: Question, findings: Findings) -> str:
     """The output at the lowest and at the highest of the trusted values."""
-    trusted = [label(value) for value, response in findings.responses.items() if response.trusted]
+    trusted = [question.label(value) for value, response in findings.responses.items() if response.trusted]
     if not trusted:
         return (
             f"None of these values is near enough to {question.vary} = {figure(question.simulated)} to say."
@@ -40,24 +40,25 @@ def _conclusion(lab: Experiment, question: Question, findings: Findings) -> str:
 
 
 def _tables(lab: Experiment, question: Question, findings: Findings) -> list[Table]:
-    rows = [
+    rows: list[Row] = [
         {
-            question.vary: value,
             **interval_cells(response.best),
             "trusted": response.trusted,
             "taylor": response.taylor.mean,
             "taylor_half_width": response.taylor.half_width,
             "reweighted": response.reweighted.mean if response.reweighted else math.nan,
         }
-        for value, response in findings.responses.items()
+        for response in findings.responses.values()
     ]
+    column = f"at {question.vary}" if question.vary in rows[0] else question.vary
+    rows = [{column: value} | row for value, row in zip(findings.responses, rows, strict=True)]
     return [Table(f"Mean {lab.axis(question.output)}", rows)]
 
 
 def _charts(lab: Experiment, question: Question, findings: Findings) -> list[Chart]:
     responses = findings.responses.items()
     taylor = {value: response.taylor for value, response in responses}
-    reweighted = {value: findings.estimates[label(value)] for value, r in responses if r.reweighted}
+    reweighted = {value: findings.estimates[question.label(value)] for value, r in responses if r.reweighted}
     curves = [_curve("Taylor expansion", taylor, "line")]
     if reweighted:
         curves.append(_curve("reweighted", reweighted, "points"))
@@ -73,10 +74,10 @@ def _curve(name: str, estimates: Mapping[float, Estimate], style: str) -> Curve:
 
 
 def _caveats(question: Question, findings: Findings) -> list[str]:
-    found = [derivative_caveat(diagnostic) for diagnostic in findings.diagnostics]
+    found = derivative_caveats(findings.diagnostics)
     if findings.refusal:
         found.append(f"Reweighting does not apply, because {findings.refusal}; the curve is Taylor's alone.")
-    far = [label(value) for value, response in findings.responses.items() if not response.trusted]
+    far = [question.label(value) for value, response in findings.responses.items() if not response.trusted]
     if far:
         found.append(
             f"At {question.vary} = {listing(far, 6)} the curve is too far from {question.simulated:g} to be "

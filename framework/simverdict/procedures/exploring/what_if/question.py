@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from simverdict.errors import whole
@@ -26,6 +27,14 @@ class Question:
         """The design's own value of the parameter."""
         return self.design.parameters[self.vary]
 
+    @cached_property
+    def digits(self) -> int:
+        """Those that it takes to tell the values apart."""
+        return next(d for d in range(6, 13) if len({label(x, d) for x in self.values}) == len(self.values))
+
+    def label(self, value: float) -> str:
+        return label(value, self.digits)
+
     @property
     def arguments(self) -> dict[str, Any]:
         return {"output": self.output, "vary": self.vary, "values": self.values, "n": self.n}
@@ -40,6 +49,6 @@ def check(design: Design | Model, output: str, vary: str, values: Sequence[float
     return Question(design, output, vary, sorted(distinct), n)
 
 
-def label(value: float) -> str:
+def label(value: float, digits: int) -> str:
     """The name of a value in the result."""
-    return f"{value:g}"
+    return f"{value:.{digits}g}"
