@@ -1,11 +1,43 @@
+from random import Random
+
 import numpy as np
 
 import simverdict as sv
 
 
-def test_validation_is_welchs_interval(total):
+def test_validation_is_welchs_interval_lengthened_for_skew(total):
     days = np.random.default_rng(0).gamma(10, 0.1, 30)
-    simulated = sv.replicate(total, n=200).samples["mean"]
+    welch = sv.stats.welch_interval(sv.replicate(total, n=200).samples["mean"], days)
     result = sv.validate(total, "mean", days, indifference=0.5)
-    assert result.difference == sv.stats.welch_interval(simulated, days) and "within 0.5" in result.conclusion
+    assert result.difference.mean == welch.mean and "within 0.5" in result.conclusion
+    assert welch.low in result.difference and welch.high in result.difference
+    assert result.difference.half_width < 1.3 * welch.half_width
     assert "too low" in sv.validate(total, "mean", days + 1).conclusion
+
+
+@sv.black_box
+def day(seed):
+    r = Random(seed)
+    return {
+        "wait": r.lognormvariate(0, 1),
+        "loss": (r.random() < 0.2) * r.expovariate(0.1),
+        "even": r.gauss(9, 1),
+    }
+
+
+def test_without_skew_it_is_welchs_interval():
+    days = [8, 8.5, 9, 9.5, 10]
+    welch = sv.stats.welch_interval(sv.replicate(day, n=200).samples["even"], days)
+    assert sv.validate(day, "even", days).difference == welch
+
+
+def test_a_right_model_is_seldom_rejected_on_a_few_skewed_days():
+    trials = 100
+    days = np.random.default_rng(0).lognormal(0, 1, (trials, 5))
+    held = [0 in sv.validate(day, "wait", x, seed=s, workers=1).difference for s, x in enumerate(days)]
+    assert np.mean(held) >= 0.95 - 3 * (0.95 * 0.05 / trials) ** 0.5
+
+
+def test_a_few_quiet_days_do_not_refute_a_loss_that_is_rare():
+    result = sv.validate(day, "loss", [0, 0, 0, 0])
+    assert 0 in result.difference and "all the same" in result.warnings[0]

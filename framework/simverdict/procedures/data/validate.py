@@ -1,9 +1,11 @@
 """A model's output beside what was observed."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any, Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from simverdict.errors import positive
@@ -14,11 +16,13 @@ from simverdict.experiments.options import Options
 from simverdict.experiments.result import Result
 from simverdict.modeling.model import Design, Model, as_design
 from simverdict.presentation.page import Chart, Intervals, Page, Table, interval_cells
-from simverdict.stats.estimate import Array, Estimate, observations
-from simverdict.stats.intervals import mean_interval, welch_interval
+from simverdict.randomness.streams import Key
+from simverdict.stats import covering, few_values
+from simverdict.stats.estimate import Array, Estimate, Trouble, observations
+from simverdict.stats.intervals import is_binary
 
-MOST_SKEW = 0.6
-LEAST_TO_JUDGE_SPREAD = 8
+LEAST_TO_JUDGE_SPREAD, LEAST_TO_LEND = 8, 30  # observed values; or replications, which then lend their shape
+MOST_TO_BORROW = 200  # observed values; more show their own shape
 
 
 @dataclass(repr=False, eq=False)
@@ -47,7 +51,7 @@ def validate(
     question = _check(design, output, observed, n, indifference)
     with Experiment("validate", question.design, options, **question.arguments) as lab:
         samples = _run(lab, question)
-    findings = _analyse(question, samples, lab.confidence)
+    findings = _analyse(question, samples, lab.confidence, lab.seed)
     return Validation(_describe(lab, question, findings), findings.means, findings.difference)
 
 
@@ -92,20 +96,50 @@ class Verdict(Enum):
 
 @dataclass(frozen=True)
 class Findings:
-    samples: Samples
     means: dict[str, Estimate]
     difference: Estimate
     verdict: Verdict
     observed_vary_more: bool
+    borrowed: bool  # whether the observed values were given the skew of the replications
 
 
-def _analyse(question: Question, samples: Samples, confidence: float) -> Findings:
-    observed = question.observed
-    simulated = estimation.observed(samples[question.output], question.output)
-    means = {"model": mean_interval(simulated, confidence), "observed": mean_interval(observed, confidence)}
-    difference = welch_interval(simulated, observed, confidence)
-    vary_more = len(observed) >= LEAST_TO_JUDGE_SPREAD and observed.std() > 2 * simulated.std()
-    return Findings(samples, means, difference, _verdict(difference, question.zone), vary_more)
+def _analyse(question: Question, samples: Samples, confidence: float, seed: int) -> Findings:
+    days, simulated = question.observed, estimation.observed(samples[question.output], question.output)
+    is_share = is_binary(days) and is_binary(simulated)
+    model = estimation.mean_of(samples[question.output], confidence, question.output, share=is_share)
+    observed = estimation.mean_of(days, confidence, "observed", share=is_share)
+    difference = estimation.independent_difference(simulated, days, confidence, question.output)
+    alike = few_values.like_samples(simulated, min(len(days), MOST_TO_BORROW), Key(seed).generator("days"))
+    borrowed = not is_share and len(days) <= MOST_TO_BORROW and bool(covering.shape_of_mean(simulated).skew)
+    if borrowed:
+        observed = _holding(observed, few_values.borrowed_interval(days, simulated, alike, confidence))
+        difference = _holding(difference, _less(model, observed))
+    means = {"model": model, "observed": _marked_only(observed)}
+    vary_more = _vary_more(days, simulated, alike)
+    return Findings(means, difference, _verdict(difference, question.zone), vary_more, borrowed)
+
+
+def _holding(estimate: Estimate, other: Estimate) -> Estimate:
+    return replace(estimate, low=min(estimate.low, other.low), high=max(estimate.high, other.high))
+
+
+def _less(a: Estimate, b: Estimate) -> Estimate:
+    """a − b for independent estimates, each side from the two sides that bear on it."""
+    mean = a.mean - b.mean
+    below, above = math.hypot(a.mean - a.low, b.high - b.mean), math.hypot(a.high - a.mean, b.mean - b.low)
+    return replace(a, mean=mean, low=mean - below, high=mean + above)
+
+
+def _marked_only(observed: Estimate) -> Estimate:
+    """The shared caveats ask for more replications, which is no mend for too few observed values."""
+    return replace(observed, _doubts=tuple(doubt._replace(is_mild=True) for doubt in observed._doubts))
+
+
+def _vary_more(days: Array, simulated: Array, alike: Array) -> bool:
+    """Over twice as much as the replications, and more than as few of those would by chance."""
+    if len(days) < LEAST_TO_JUDGE_SPREAD and len(simulated) < LEAST_TO_LEND:
+        return False
+    return bool(days.std() > max(2 * simulated.std(), np.quantile(alike.std(axis=1), 0.99)))
 
 
 def _verdict(difference: Estimate, zone: float | None) -> Verdict:
@@ -123,7 +157,7 @@ def _describe(lab: Experiment, question: Question, findings: Findings) -> Page:
         _tables(lab, question.output, findings),
         _charts(lab, question.output, findings),
         _caveats(question, findings),
-        _method(question),
+        _method(question, findings),
     )
 
 
@@ -160,11 +194,19 @@ def _caveats(question: Question, findings: Findings) -> list[str]:
             "period as long as a replication; if they are so, the model lacks a source of variation in "
             f"{question.output}."
         )
+    troubles = {doubt.trouble for doubt in findings.means["observed"]._doubts}
+    if troubles - ({Trouble.FEW, Trouble.SKEWED} if findings.borrowed else set()):
+        shape = "are all the same" if Trouble.CONSTANT in troubles else "are dominated by a few"
+        found.append(
+            f"The {len(question.observed)} observed values {shape}, so they cannot show how large "
+            f"{question.output} may get, and the interval may miss. Observe more periods."
+        )
     return found
 
 
-def _method(question: Question) -> str:
+def _method(question: Question, findings: Findings) -> str:
+    shape = ", which the observed values are taken to share with the model" if findings.borrowed else ""
     return (
         f"Welch's interval from {question.n:,} replications and {len(question.observed):,} observed values, "
-        "taken as independent."
+        f"taken as independent; lengthened on the side of any skew{shape}."
     )

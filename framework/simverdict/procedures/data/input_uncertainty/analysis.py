@@ -1,16 +1,18 @@
 """The variance of the mean, split between the data and the replications."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simverdict.execution.samples import Samples
-from simverdict.experiments.estimation import complete
+from simverdict.experiments.estimation import complete, mean_of
 from simverdict.procedures.data.input_uncertainty.question import Question
 from simverdict.procedures.data.input_uncertainty.runs import Runs
 from simverdict.stats.estimate import Array, Estimate
-from simverdict.stats.intervals import skew_of_mean, skewed_interval, t_interval
+from simverdict.stats.intervals import mean_interval, skew_of_mean, skewed_interval
+
+FEWEST_VALUES = 10  # of an input, for resamples to stand for other samples
 
 
 @dataclass(frozen=True)
@@ -22,23 +24,32 @@ class Findings:
     both: Estimate
     data_share: float
     nominal: Samples
+    thin_inputs: list[str]  # whose data are too few or too uneven to be resampled
 
 
 def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
     nominal = complete(runs.nominal, question.output, question.design)
     shifts = _shifts(question, runs.resampled, nominal)
-    of_data = _variance_between_resamples(shifts)
+    fewest = min(map(len, question.data.values()))
+    of_data = _variance_between_resamples(shifts) * fewest / (fewest - 1)  # a bootstrap divides by the size
     of_runs = nominal.var(ddof=1) / len(nominal)
-    data_share = float(of_data / (of_data + of_runs)) if of_data else 0.0
-    skew = _skew(shifts, data_share)
-    mean, n = nominal.mean(), len(nominal)
-    degrees_of_data = question.resamples - 1
+    replications_only = mean_of(nominal, confidence, question.output)
+    of_inputs = {name: mean_of(values, confidence, name) for name, values in question.data.items()}
+
+    skew = skew_of_mean(shifts.mean(axis=1)) * math.sqrt(len(shifts))  # of one resample's mean
+    degrees = min(fewest, question.resamples) - 1
+    plain = skewed_interval(
+        replications_only.mean, math.sqrt(of_data), degrees, skew, confidence, len(nominal)
+    )
+    below, above = _for_skewed_data(question, runs, shifts, of_inputs)
+    data_only = replace(plain, low=plain.low - below, high=plain.high + above)
     return Findings(
-        replications_only=t_interval(mean, math.sqrt(of_runs), n - 1, confidence, n),
-        data_only=t_interval(mean, math.sqrt(of_data), degrees_of_data, confidence, n),
-        both=skewed_interval(mean, math.sqrt(of_data + of_runs), degrees_of_data, skew, confidence, n),
-        data_share=data_share,
+        replications_only=replications_only,
+        data_only=data_only,
+        both=_together(replications_only, data_only),
+        data_share=float(of_data / (of_data + of_runs)) if of_data else 0.0,
         nominal=runs.nominal,
+        thin_inputs=[name for name, mean in of_inputs.items() if mean._doubts or mean.n < FEWEST_VALUES],
     )
 
 
@@ -55,7 +66,24 @@ def _variance_between_resamples(shifts: Array) -> float:
     return max(of_means - noise, 0.0)
 
 
-def _skew(shifts: Array, data_share: float) -> float:
-    """The skewness of the whole error: that of one resample's mean, diluted by the replications' noise."""
-    of_a_resample = skew_of_mean(shifts.mean(axis=1)) * math.sqrt(len(shifts))
-    return of_a_resample * data_share**1.5
+def _for_skewed_data(
+    question: Question, runs: Runs, shifts: Array, of_inputs: dict[str, Estimate]
+) -> tuple[float, float]:
+    """What to add below and above. Data that lack their largest values look less spread than they are,
+    as do all their resamples. So what skew adds to the interval of an input's mean is carried to the output.
+    """
+    added = np.zeros((len(of_inputs), 2))
+    for place, (name, estimate) in enumerate(of_inputs.items()):
+        means, plain = runs.input_means[:, place], mean_interval(question.data[name], estimate.confidence)
+        if np.isfinite(means).all() and np.ptp(means):
+            slope = np.cov(means, shifts.mean(axis=1))[0, 1] / means.var(ddof=1)
+            sides = np.maximum([plain.low - estimate.low, estimate.high - plain.high], 0)
+            added[place] = abs(slope) * (sides if slope > 0 else sides[::-1])
+    below, above = np.linalg.norm(added, axis=0).tolist()
+    return below, above
+
+
+def _together(a: Estimate, b: Estimate) -> Estimate:
+    """For two independent errors of one mean, side by side."""
+    below, above = math.hypot(a.mean - a.low, b.mean - b.low), math.hypot(a.high - a.mean, b.high - b.mean)
+    return replace(a, low=a.mean - below, high=a.mean + above)

@@ -1,5 +1,6 @@
 """The page of `input_uncertainty`."""
 
+from simverdict.errors import listing
 from simverdict.experiments import wording
 from simverdict.experiments.experiment import Experiment
 from simverdict.presentation.page import Chart, Intervals, Page, Table, interval_cells
@@ -51,7 +52,12 @@ def _charts(lab: Experiment, output: str, findings: Findings) -> list[Chart]:
 
 
 def _caveats(findings: Findings) -> list[str]:
-    return []
+    if not findings.thin_inputs:
+        return []
+    return [
+        f"The data on {listing(findings.thin_inputs, 4)} are too few or too uneven for resamples to show "
+        "what other data might have been, so the interval may miss. Collect more."
+    ]
 
 
 def _method(question: Question, findings: Findings) -> str:

@@ -30,6 +30,11 @@ class Question:
     each: int
 
     @property
+    def data(self) -> dict[str, Array]:
+        """The values behind each input."""
+        return {name: x._data if isinstance(x, Fit) else x for name, x in self.inputs.items()}
+
+    @property
     def arguments(self) -> dict[str, Any]:
         return {"output": self.output, "n": self.n, "resamples": self.resamples}
 

@@ -22,18 +22,22 @@ class Runs:
 
     nominal: Samples
     resampled: list[Samples]
+    input_means: Array  # as [resample, input]
 
 
 def run(lab: Experiment, question: Question) -> Runs:
     rng = Key(lab.seed).generator("resamples")
     replications = range(question.resamples * question.each)
-    pieces = []
+    pieces, means = [], []
     for first in replications[:: question.each]:
         resample = {name: _resampled(source, rng) for name, source in question.inputs.items()}
+        means.append([distribution.mean for distribution in resample.values()])
         pieces.append((_job(lab, question, resample), range(first, first + question.each)))
     fitted = {name: _as_fitted(source) for name, source in question.inputs.items()}
-    nominal, *resampled = lab.run([(_job(lab, question, fitted), replications), *pieces], [question.output])
-    return Runs(nominal, resampled)
+    job = _job(lab, question, fitted)
+    lab.at_stake = {str(question.design): job.design}
+    nominal, *resampled = lab.run([(job, replications), *pieces], [question.output])
+    return Runs(nominal, resampled, np.array(means, float))
 
 
 def _as_fitted(source: Fit | Array) -> Distribution:
