@@ -36,7 +36,7 @@ class Unevenness(NamedTuple):
 
 
 class _Thresholds(NamedTuple):
-    """The standard errors from which a skewness to each side counts as shown."""
+    """The normal scores from which a skewness to each side counts as shown."""
 
     left: float
     right: float
@@ -83,11 +83,18 @@ def _pair(a: Array, b: Array, shown: _Thresholds, is_share: bool) -> tuple[float
 def _for_skew(x: Array, shown: _Thresholds) -> float:
     """By Cochran's rule, if skewness is `shown`. A standard error is added, as samples understate it."""
     n, mean, spread = len(x), x.mean(), np.ptp(x)
-    if n < 3 or spread <= ROUNDING * abs(mean):
+    if n < LEAST_JUDGED or spread <= ROUNDING * abs(mean):
         return 0.0
     skewness = skew_of_mean(x) * math.sqrt(n)
     error = math.sqrt(6 * (n - 2) / ((n + 1) * (n + 3)))
-    if -shown.left * error < skewness < shown.right * error:
+    if -shown.left < _normal_score(skewness / error, n) < shown.right:
         return 0.0
     needed = COCHRAN * (abs(skewness) + error) ** 2
     return needed if needed > HARMLESS else 0.0
+
+
+def _normal_score(errors: float, n: int) -> float:
+    """D'Agostino's (1970), for a skewness of so many standard errors, which has long tails of its own."""
+    kurtosis = 3 * (n * n + 27 * n - 70) * (n + 1) * (n + 3) / ((n - 2) * (n + 5) * (n + 7) * (n + 9))
+    stretch = math.sqrt(2 * (kurtosis - 1)) - 1
+    return math.asinh(errors * math.sqrt((stretch - 1) / 2)) / math.sqrt(math.log(stretch) / 2)
