@@ -95,7 +95,7 @@ def missing(values: Array, name: str) -> list[Doubt]:
 
 def _never_varied(x: Array, name: str, asked: bool) -> list[Doubt]:
     """A 0 may be a loss that never occurred. But a resource's own zeros are what enough capacity gives."""
-    if np.ptp(x) or (not asked and name.endswith(OFTEN_ZERO)):
+    if not _is_constant(x, x) or (not asked and name.endswith(OFTEN_ZERO)):
         return []
     return [Doubt(Trouble.CONSTANT, name, 0, len(x), is_mild=not asked and bool(x[0]))]
 
@@ -103,7 +103,7 @@ def _never_varied(x: Array, name: str, asked: bool) -> list[Doubt]:
 def _doubts(x: Array, shape: Shape, name: str, asked: bool) -> list[Doubt]:
     """The one that says most, if any."""
     n, skew = len(x), abs(shape.skew)
-    if not np.ptp(x):
+    if _is_constant(x, x):
         return _never_varied(x, name, asked)
     if not (x % 1).any() and np.ptp(x) <= SMALL_COUNT:
         return []

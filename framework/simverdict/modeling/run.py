@@ -190,7 +190,8 @@ class Run:
 
     def _standstill(self) -> dict[str, float]:
         observed, is_over = self.now - self._began, self.sim.env.peek() == math.inf
-        found = deadlock(monitor for monitor in self.sim._monitors.values() if isinstance(monitor, Resource))
+        resources = (monitor for monitor in self.sim._monitors.values() if isinstance(monitor, Resource))
+        found = deadlock(resources, forgotten_by=self.now if is_over else self.now - FROZEN_SHARE * observed)
         if found and (is_over or self.now - found.since > DEADLOCK_SHARE * observed):
             return {signs.DEADLOCK + found.story: found.since}
         is_frozen = is_over and self._latest and self.now - self._latest > FROZEN_SHARE * observed

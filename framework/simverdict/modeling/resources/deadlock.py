@@ -19,9 +19,12 @@ class Deadlock(NamedTuple):
     since: float
 
 
-def deadlock(resources: Iterable[Resource]) -> Deadlock | None:
-    """Among the resources that have a line, those whose every unit is held by somebody who is stuck."""
-    stuck = {resource for resource in resources if resource._is_jammed}
+def deadlock(resources: Iterable[Resource], forgotten_by: float) -> Deadlock | None:
+    """Among the resources that have a line, those whose every unit is held by somebody who is stuck.
+
+    A process that has ended may have handed its unit on, so it counts only if it took it by `forgotten_by`.
+    """
+    stuck = {r for r in resources if r._is_jammed and not _may_be_handed_on(r, forgotten_by)}
     while freed := {r for r in stuck if any(_stopped_by(holder, stuck) is None for holder in r.users)}:
         stuck -= freed
     if not stuck:
@@ -34,6 +37,11 @@ def deadlock(resources: Iterable[Resource]) -> Deadlock | None:
             fate = f"waits for {cause.resource.name}" if isinstance(cause, Claim) else "has ended"
             lines.add(f"{holder.proc.name} holds {resource.name} and {fate}")
     return Deadlock("; ".join(sorted(lines)), since)
+
+
+def _may_be_handed_on(resource: Resource, forgotten_by: float) -> bool:
+    ended = (holder for holder in resource.users if holder.proc and not holder.proc.is_alive)
+    return any(holder.usage_since > forgotten_by for holder in ended)
 
 
 def _stopped_by(holder: Any, stuck: set[Resource]) -> Any:
