@@ -7,7 +7,7 @@ import numpy as np
 
 import simverdict as sv
 import simverdict_models
-from recursions import Case, Draw, cases, mg1
+from recursions import Case, Draw, cases, central_server, lognormal_service, mg1
 from reporting import in_parallel, share, table, trials
 from simverdict import stats
 
@@ -45,6 +45,20 @@ def precision() -> None:
     cells = in_parallel(_to_precision, [(case, p) for case in cases() for p in (0.1, 0.05)])
     head = ["Case", "Precision", "Method", "Coverage %", "Warned %", "Observations", "× called for"]
     table(head, (row for rows in cells for row in rows))
+
+
+def _one_cell(case: Case, precision: float, method: str) -> list[object]:
+    *found, used = _sequential(case, precision, method)
+    return [case.name, precision, method, *found, f"{used:,.0f}"]
+
+
+def tails() -> None:
+    networks = [central_server(), central_server(4, (0.9, 0.025), 0.05)]
+    cells = [(case, precision, METHODS[0]) for case in networks for precision in (0.3, 0.1)]
+    cells += [(lognormal_service(0.5, 1), 0.1, METHODS[0]), (lognormal_service(0.5, 1.5), 0.1, METHODS[0])]
+    cells += [(lognormal_service(0.5, 1.5), 0.3, method) for method in METHODS]
+    head = ["Case", "Precision", "Method", "Coverage %", "Warned %", "Observations"]
+    table(head, in_parallel(_one_cell, cells))
 
 
 def _outcomes(estimates: Sequence[stats.SteadyEstimate], truth: float) -> str:

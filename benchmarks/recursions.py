@@ -53,17 +53,68 @@ def _queue(rho: float, servers: int, shape: float, waiting: int) -> Callable[[np
     return start
 
 
-def mg1(rho: float, scv: float = 1, waiting: int = 0) -> Case:
-    """Waits with gamma service. The asymptotic variance is Blomqvist's closed form."""
-    m2, m3, m4 = (rho**k * math.prod(1 + j * scv for j in range(k)) for k in (2, 3, 4))
+def _wait_and_variance(rho: float, m2: float, m3: float, m4: float) -> tuple[float, float]:
+    """Of M/G/1, from the moments of service. The asymptotic variance is Blomqvist's closed form."""
     w1 = m2 / (2 * (1 - rho))  # Takács's moments of the wait
     w2 = 2 * w1**2 + m3 / (3 * (1 - rho))
     w3 = (3 * m2 * w2 / 2 + m3 * w1 + m4 / 4) / (1 - rho)
-    variance = ((1 + rho) * (w2 - w1**2) + w3 - w1 * w2) / (1 - rho)
+    return w1, ((1 + rho) * (w2 - w1**2) + w3 - w1 * w2) / (1 - rho)
+
+
+def mg1(rho: float, scv: float = 1, waiting: int = 0) -> Case:
+    """Waits with gamma service."""
+    m2, m3, m4 = (rho**k * math.prod(1 + j * scv for j in range(k)) for k in (2, 3, 4))
+    w1, variance = _wait_and_variance(rho, m2, m3, m4)
     name = f"M/M/1, ρ {rho}" if scv == 1 else f"M/G/1, ρ {rho}, SCV {scv}"
     return _case(
         name + (f", {waiting} waiting" if waiting else ""), _queue(rho, 1, 1 / scv, waiting), w1, variance
     )
+
+
+def lognormal_service(rho: float, sigma: float) -> Case:
+    """Waits, most of whose variance comes from services too long for a run to have met."""
+    moments = [rho**k * math.exp(k * (k - 1) * sigma**2 / 2) for k in (2, 3, 4)]
+
+    def start(rng: np.random.Generator) -> Draw:
+        free, location = np.zeros(1), math.log(rho) - sigma**2 / 2
+        return lambda n: _waits(free, rng.exponential(1.0, n), rng.lognormal(location, sigma, n))
+
+    return _case(f"M/G/1, ρ {rho}, lognormal σ {sigma}", start, *_wait_and_variance(rho, *moments))
+
+
+@njit(cache=True)
+def _rounds(back: NDArray, free: NDArray, cpu: NDArray, device: NDArray, work: NDArray) -> NDArray:
+    """`back` is when each job next reaches the processor, and `free` when each station has done its work."""
+    rounds = np.empty(len(cpu))
+    for i in range(len(cpu)):
+        job = np.argmin(back)
+        free[0] = max(free[0], back[job]) + cpu[i]
+        free[device[i]] = max(free[device[i]], free[0]) + work[i]
+        rounds[i], back[job] = free[device[i]] - back[job], free[device[i]]
+    return rounds
+
+
+def central_server(jobs: int = 8, rates: tuple[float, float] = (0.45, 0.05), to_slow: float = 0.1) -> Case:
+    """The time of a round: a processor of rate 1, then a fast device or a slow one. The mean is by mean value
+    analysis; the asymptotic variance is measured."""
+    demands, lines = np.array([1, (1 - to_slow) / rates[0], to_slow / rates[1]]), np.zeros(3)
+    for present in range(1, jobs + 1):
+        stays = demands * (1 + lines)
+        lines = present * stays / stays.sum()
+
+    def start(rng: np.random.Generator) -> Draw:
+        back, free = np.zeros(jobs), np.zeros(3)
+
+        def draw(n: int) -> tuple[NDArray, NDArray]:
+            slow = rng.random(n) < to_slow
+            work = rng.standard_exponential(n) / np.where(slow, rates[1], rates[0])
+            return _rounds(back, free, rng.standard_exponential(n), 1 + slow, work), np.zeros(n, bool)
+
+        return draw
+
+    batches = start(np.random.default_rng(0))(1_000_000)[0].reshape(500, -1)
+    variance = float(batches.mean(axis=1).var() * batches.shape[1])
+    return _case(f"Central server, {jobs} jobs", start, float(stays.sum()), variance)
 
 
 def mmc(rho: float, servers: int) -> Case:

@@ -1,11 +1,14 @@
 import numpy as np
 import pytest
+import scipy.signal
 import scipy.stats
 from hypothesis import given, strategies as st
 
 import simverdict as sv
 from simverdict import stats
-from simverdict.stats.series import Thinned
+from simverdict.stats.series import Series, Thinned
+from simverdict.stats.steady import judge
+from simverdict.stats.subsample import Subsample
 
 TRIALS = 200
 LEAST = 0.95 - 3 * (0.95 * 0.05 / TRIALS) ** 0.5
@@ -76,6 +79,46 @@ def test_thinning_keeps_every_step_th_item(sizes, singly):
         else:
             thinned.offer(len(part), part.__getitem__)
     assert thinned.items.tolist() == values[:: thinned.step].tolist() and len(thinned.items) <= 16
+
+
+@given(st.lists(st.integers(0, 300), min_size=1, max_size=6))
+def test_a_subsample_has_one_value_of_each_block_however_they_come(sizes):
+    at_once, in_parts, values = Subsample(16), Subsample(16), np.arange(sum(sizes), dtype=float)
+    at_once.offer(values)
+    for part in np.split(values, np.cumsum(sizes)[:-1]):
+        in_parts.offer(part)
+    assert in_parts.values.tolist() == at_once.values.tolist()
+    assert (at_once.values // at_once.step).tolist() == list(range(len(at_once.values)))
+    assert len(values) // at_once.step <= len(at_once.values) < 16
+
+
+@pytest.mark.parametrize("period", [2, 3, 8, 24, 64])
+def test_a_subsample_favours_no_place_in_a_pattern(period):
+    sample = Subsample(4096)
+    sample.offer(np.arange(500_000.0) % period)
+    assert scipy.stats.chisquare(np.bincount(sample.values.astype(int), minlength=period)).pvalue > 1e-4
+
+
+def test_an_episode_after_a_calm_start_is_not_taken_for_the_warm_up():
+    early, late = np.random.default_rng(0).exponential(size=(2, 10_000))
+    early[:300] += 20
+    late[3000:3300] += 20
+    assert stats.steady_interval(early).deleted > 0.03 > stats.steady_interval(late).deleted
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_heavy_tail_is_allowed_for_on_its_own_side(sign):
+    rng = np.random.default_rng(0)
+    found = [stats.steady_interval(sign * rng.lognormal(0, 2.5, 4000)) for _ in range(TRIALS)]
+    assert np.mean([sign * np.exp(3.125) in e for e in found]) >= LEAST
+
+
+@pytest.mark.parametrize(("periods", "memory"), [(24, 0), (24, 0.5), (60, 0.3), (60, 0.8), (200, 0.3)])
+def test_a_few_whole_periods_seldom_miss_without_saying_so(periods, memory):
+    x = scipy.signal.lfilter([1], [1, -memory], np.random.default_rng(0).normal(size=(TRIALS, periods + 30)))
+    found = [judge(Series(run[30:], np.ones(periods)), "batch-means", 0.95, periodic=True) for run in x]
+    assert np.mean([0 in e or bool(e.problem) for e in found]) >= LEAST
+    assert memory or np.mean([bool(e.problem) for e in found]) < 0.15
 
 
 @given(st.integers(1, 200), st.floats(0, 1))

@@ -10,7 +10,7 @@ from simverdict.execution.runner import Runner
 from simverdict.experiments.options import Settings
 from simverdict.modeling.model import Design
 from simverdict.modeling.run import Window, no_inside
-from simverdict.probes.recording import Slices
+from simverdict.probes.slices import SLICED, TimeSlices
 from simverdict.probes.trace import loads
 from simverdict.stats.estimate import Array
 from simverdict.stats.series import Series
@@ -75,7 +75,7 @@ def pilot_length(design: Design, length: float | None) -> float:
 
 
 def pilot_job(design: Design, length: float, seed: int, outputs: Sequence[str]) -> Job:
-    return Job(design, Window(0.0, length), seed, "pilot", Slices(tuple(outputs), SLICES))
+    return Job(design, Window(0.0, length), seed, "pilot", TimeSlices(tuple(outputs), SLICES))
 
 
 def mser_share(slices: Array) -> float:
@@ -105,8 +105,10 @@ def _mser_time(
     for length in (first, 2 * first, 4 * first, 8 * first):
         job = pilot_job(design, length, seed, outputs)
         (pilots,) = runner.run([Piece(job, range(PILOTS))])
-        names = [one_of("output", name, pilots.outputs) for name in outputs] or pilots.outputs
-        share = max((mser_share(pilots[name]) for name in names), default=0.0)
+        for output in outputs:
+            one_of("output", output, pilots.outputs)
+        sliced = (x for name, x in pilots.columns.items() if name.startswith(SLICED))
+        share = max(map(mser_share, sliced), default=0.0)
         if share < NEAR_MIDDLE:
             return share * length
     runner.warnings[unsettled(design, 8 * first)] = None

@@ -62,6 +62,7 @@ class Sim:
         """
         if not isinstance(rates, Schedule):
             raise InputError(f"The arrivals {name!r} need an sv.Schedule of rates, not {rates!r}.")
+        rates._announce()
         env, unit_gap = self.env, self.stream(name, Exponential(mean=1))
         return lambda: max(rates._time_of(rates._area(env.now) + unit_gap()) - env.now, 0.0)
 

@@ -2,31 +2,37 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simverdict.errors import InputError
-from simverdict.modeling.model import Design
-from simverdict.modeling.monitors import Kind
-from simverdict.modeling.run import Outcome, Run, Window
-from simverdict.modeling.signs import SIGN
-from simverdict.randomness.streams import Key
+from simverdict.modeling.run import Run
 from simverdict.stats.estimate import Array
-from simverdict.stats.series import MOST_SLICES, MOST_VALUES, Thinned
+from simverdict.stats.series import MOST_SLICES, Thinned
+from simverdict.stats.subsample import Subsample
 
+WEIGHT, CLOCK, EXTRAS = 1, 2, 3  # columns of the marks
 PILOT_EVENTS = 100  # that show how much time an event takes
+
+Extras = Callable[[], Sequence[float]]
 
 
 class Recording:
-    """Readings of an output every few events, as a bounded number of marks: total, weight, clock, extras."""
+    """Readings of an output, as a bounded number of marks: total, weight, clock, extras.
 
-    def __init__(self, run: Run, output: str, extras: Callable[[], Sequence[float]] = tuple) -> None:
+    They are taken every few events; or, given a period, every few whole periods.
+    """
+
+    def __init__(self, run: Run, output: str, extras: Extras = tuple) -> None:
         self.run = run
         self.output = output
         self._extras = extras
         self._read = run.reader(output)
+
+    def begin(self, period: float) -> None:
+        """From now on, forgetting whatever was recorded before."""
+        self.began, self.period = self.run.now, period
         self._marks = Thinned(MOST_SLICES, len(self._mark()))
         self._start()
 
@@ -36,99 +42,137 @@ class Recording:
     def _mark(self) -> tuple[float, ...]:
         return (*self._read(), self.run.now, *self._extras())
 
-    def _mark_if_due(self) -> None:
-        if self._marks.due():
-            self._marks.keep(self._mark())
-
     def _going(self, events: float, until: float) -> bool:
         return self.run.events < events and self.run.now < until and not self.run.finished
 
     def extend(self, events: float, until: float) -> None:
         """Advance until the run has had `events` events, or has reached the time `until`."""
         while self._going(events, until):
-            self.run.advance(until, self._marks.step)
+            if self.period:
+                self._towards_next_period(events, until)
+            else:
+                self._advance(self.run.events + self._marks.step, until)
+                self._marks.keep(self._mark())
+
+    def _towards_next_period(self, events: float, until: float) -> None:
+        boundary = self.began + len(self._marks.items) * self._marks.step * self.period
+        if math.isclose(boundary, until, rel_tol=1e-12):
+            boundary = until
+        self._advance(events, min(boundary, until))
+        if self.run.now >= boundary:
             self._marks.keep(self._mark())
+
+    def _advance(self, events: float, until: float) -> None:
+        self.run.advance(until, events - self.run.events)
 
     @property
     def marks(self) -> Array:
-        return self._marks.items
+        """Before a first period is whole, the part of it that there is."""
+        marks = self._marks.items
+        return np.vstack([marks, self._mark()]) if self.period and len(marks) == 1 else marks
 
 
 class CycleRecording(Recording):
-    """Readings at the model's regeneration points instead."""
+    """Readings at the model's regeneration points instead. Under a period there are none: the future always
+    depends on the time of day."""
 
     def _start(self) -> None:
         if self.output in self.run.sim._formulas:
             raise InputError(
                 f"{self.output!r} is a formula, which has no sum over a cycle; use 'batch-means'."
             )
-        self.run.sim._on_regeneration = self._mark_if_due
+        self.run.sim._on_regeneration = None if self.period else self._mark_if_due
+        if self.period:
+            super()._start()
+
+    def _mark_if_due(self) -> None:
+        if self._marks.due():
+            self._marks.keep(self._mark())
 
     def extend(self, events: float, until: float) -> None:
-        self.run.advance(until, max(events - self.run.events, 0))
+        if self.period:
+            super().extend(events, until)
+        else:
+            self._advance(max(events, self.run.events), until)
 
 
 class ValueRecording(Recording):
-    """Also the values themselves, evenly thinned: each observation, or a level at equal steps of time."""
+    """Also a subsample of the values themselves, for quantiles."""
 
     def _start(self) -> None:
         super()._start()
-        self.values = Thinned(MOST_VALUES)
-        self._step = 0.0
-        gauge = self.run.gauges().get(self.output)
-        if gauge is None or not (gauge.watch or gauge.value):
-            self.run.check_output(self.output)
-            raise InputError(
-                f"{self.output!r} has no quantiles. Choose a tally, a level, a wait or a queue_length."
-            )
-        self._value = gauge.value
-        if gauge.watch:
-            gauge.watch(self._observe)
+        self.sample = Subsample()
+        self._weight_of_a_place = 1.0
 
-    def _observe(self, value: float) -> None:
-        if self.values.due():
-            self.values.keep(value)
+    @property
+    def edges(self) -> NDArray[np.int_]:
+        """Where each mark falls among the values."""
+        weights = self.marks[:, WEIGHT]
+        return self.sample.held_before((weights - weights[0]) / self._weight_of_a_place)
+
+
+class ObservationRecording(ValueRecording):
+    """The values are a tally's, or the waits for a resource."""
+
+    def __init__(self, run: Run, output: str, extras: Extras) -> None:
+        super().__init__(run, output, extras)
+        self._heard: list[float] = []
+        run.observer(output)(self._heard.append)
+
+    def _start(self) -> None:
+        super()._start()
+        self._heard.clear()
 
     def extend(self, events: float, until: float) -> None:
-        if self._value is None:
-            return super().extend(events, until)
-        if not self._step:
-            self._step = self._time_step(until)
-        while self._going(events, until):
-            next_look = self.run.now + self._step * self.values.step
-            self.run.advance(min(until, next_look))
-            self.values.keep(self._value())
-            self._mark_if_due()
-
-    def _time_step(self, until: float) -> float:
-        """About one look an event, out of phase with anything periodic."""
-        began = self.run.now
-        events_before = self.run.events
-        self.run.advance(until, PILOT_EVENTS)
-        elapsed = self.run.now - began
-        events = max(self.run.events - events_before, 1)
-        return math.sqrt(2) * elapsed / events or 1.0
+        super().extend(events, until)
+        self.sample.offer(np.array(self._heard, dtype=float))
+        self._heard.clear()
 
 
-@dataclass(frozen=True)
-class Slices:
-    """Makes a replication whose outputs are arrays: (total, weight) in each of `count` equal slices of time.
+class LevelRecording(ValueRecording):
+    """The values are a level's, at one random moment in each step of time.
 
-    With no `outputs`, they are all the averages.
+    The step is the mean time between the first events. Until that is known, each change is remembered.
     """
 
-    outputs: Sequence[str]
-    count: int
+    def __init__(self, run: Run, output: str, extras: Extras, level: Callable[[], float]) -> None:
+        super().__init__(run, output, extras)
+        self._level = level
 
-    def __call__(self, design: Design, window: Window, key: Key) -> Outcome:
-        run = Run(design, key)
-        averages = [name for name, g in run.gauges().items() if g.kind in (Kind.AVERAGE, Kind.SHARE)]
-        names = self.outputs or averages
-        steps = run.slices(names, window, self.count)
-        existing = run.outcome().outputs
-        sliced: dict[str, Any] = {name: steps[:, i] for i, name in enumerate(names) if name in existing}
-        outputs: dict[str, Any] = {}
-        if self.outputs:  # every name is kept, so that a misspelt output can be matched with the nearest
-            outputs = {name: np.full((self.count, 2), np.nan) for name in existing}
-        troubles = {name: value for name, value in existing.items() if name.startswith(SIGN)}
-        return Outcome(outputs | sliced | troubles, {name: run.rate_unit(name) for name in sliced})
+    def _start(self) -> None:
+        super()._start()
+        self._pilot: list[tuple[float, float]] = []  # until when the level was what
+
+    @property
+    def _next_look(self) -> float:
+        return self.began + self.sample.next_place * self._weight_of_a_place
+
+    def _advance(self, events: float, until: float) -> None:
+        while self._going(events, until):
+            if len(self._pilot) < PILOT_EVENTS:
+                self._pilot_event(until)
+                continue
+            look = self._next_look
+            super()._advance(events, min(look, until))
+            if self.run.now >= look:
+                self.sample.keep([self._level()])
+
+    def _pilot_event(self, until: float) -> None:
+        level = self._level()
+        self.run.advance(until, 1)
+        self._pilot.append((self.run.now, level))
+        if len(self._pilot) == PILOT_EVENTS:
+            self._weight_of_a_place = (self.run.now - self.began) / PILOT_EVENTS or 1.0
+            for end, level in self._pilot:
+                while self._next_look < end:
+                    self.sample.keep([level])
+
+
+def value_recording(run: Run, output: str, extras: Extras) -> ValueRecording:
+    gauge = run.gauges().get(output)
+    if gauge and gauge.value:
+        return LevelRecording(run, output, extras, gauge.value)
+    if gauge and gauge.watch:
+        return ObservationRecording(run, output, extras)
+    run.check_output(output)
+    raise InputError(f"{output!r} has no quantiles. Choose a tally, a level, a wait or a queue_length.")

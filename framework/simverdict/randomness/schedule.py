@@ -3,9 +3,16 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 from itertools import accumulate, count, pairwise
 
 from simverdict.errors import InputError, positive, real
+
+Timing = tuple[float, float]
+"""The period of a schedule that repeats, and the last change of one that does not; 0 for the other."""
+
+IN_USE: ContextVar[set[Timing] | None] = ContextVar("schedules in use", default=None)
+"""Where schedules say that they are used, if a procedure listens: `at` has no other way to reach the run."""
 
 
 class Schedule:
@@ -37,6 +44,14 @@ class Schedule:
         spans = pairwise((*self._times, self.repeat or self._times[-1]))
         areas = (value * (end - start) for value, (start, end) in zip(self._values, spans, strict=True))
         self._areas = list(accumulate(areas, initial=0.0))
+        steps = zip(self._times[1:], pairwise(self._values), strict=True)
+        last_change = max((time for time, (before, after) in steps if after != before), default=0.0)
+        self._timing: Timing = (self.repeat, 0.0) if self.repeat and last_change else (0.0, last_change)
+
+    def _announce(self) -> None:
+        in_use = IN_USE.get()
+        if in_use is not None:
+            in_use.add(self._timing)
 
     def _locate(self, time: float) -> tuple[float, float, int]:
         cycles, time = divmod(time, self.repeat) if self.repeat else (0, time)
@@ -44,10 +59,12 @@ class Schedule:
 
     def at(self, time: float) -> float:
         """The value at that time."""
+        self._announce()
         return self._values[self._locate(time)[2]] if time >= 0 else 0.0
 
     def integral(self, start: float, end: float) -> float:
         """The area between two times: for rates, the expected number of arrivals."""
+        self._announce()
         return self._area(end) - self._area(start)
 
     def _area(self, time: float) -> float:
@@ -68,6 +85,7 @@ class Schedule:
 
     def _changes(self) -> Iterator[tuple[float, float]]:
         """Every (time, value) from time 0 on, and at last (infinity, 0)."""
+        self._announce()
         offsets = (cycle * self.repeat for cycle in count()) if self.repeat else (0.0,)
         for offset in offsets:
             for time, value in zip(self._times, self._values, strict=True):

@@ -7,8 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simverdict.errors import whole
+from simverdict.stats import covering
 from simverdict.stats.estimate import Array, Estimate, observations
-from simverdict.stats.intervals import degrees_of_freedom, mean_interval, skew_of_mean, skewed_interval
+from simverdict.stats.intervals import (
+    degrees_of_freedom,
+    mean_interval,
+    skew_of_mean,
+    skewed_interval,
+    t_interval,
+)
 from simverdict.stats.series import Series
 
 
@@ -66,6 +73,21 @@ def independent_cycles(series: Series, confidence: float) -> Estimate:
     deviations = series.deviations()
     variance = float(deviations @ deviations) / (series.size - 1) / series.size
     return _interval(series, variance, degrees_of_freedom(deviations), confidence)
+
+
+def whole_periods(series: Series, confidence: float) -> Estimate:
+    """For slices too few to batch further, which are long already: each is a batch.
+
+    What correlation they show, with the bias of its estimate added, widens the interval as it would for a
+    first-order autoregression, and costs degrees of freedom.
+    """
+    deviations, count = series.deviations(), series.size
+    correlation = float(np.clip(lag_one(deviations) * (1 + 4 / count), 0, 0.9))
+    inflation = (1 + correlation) / (1 - correlation)
+    error = math.sqrt(inflation * float(deviations @ deviations) / (count - 1) / count)
+    df = max((count - 1) / inflation, 1)
+    plain = t_interval(series.mean, error, df, confidence, round(series.weights.sum()))
+    return covering.lengthened(plain, covering.shape_of_mean(series.mean + deviations), df)
 
 
 def _independent(deviations: Array) -> bool:

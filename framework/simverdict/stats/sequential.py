@@ -9,12 +9,14 @@ from numpy.typing import ArrayLike
 
 from simverdict.errors import InputError, fraction, one_of, whole
 from simverdict.stats.estimate import Array, observations
-from simverdict.stats.series import MOST_SLICES, MOST_VALUES, Series, Thinned
+from simverdict.stats.series import MOST_SLICES, Series, Thinned
 from simverdict.stats.steady import CONSTANT, DRIFTING, METHODS, SteadyEstimate, judge, judge_quantile
 from simverdict.stats.stopping import Precision
+from simverdict.stats.subsample import Subsample
 
-FIRST, MOST = 1024, 20_000_000
+FIRST, MOST = 4096, 20_000_000  # a shorter run may pass every test by having met no long episode yet
 PATIENCE = {CONSTANT: 200_000, DRIFTING: 1_000_000}  # the effort after which such a run is given up
+LOPSIDED_UNTIL = 200_000  # the effort from which the allowance for a heavy tail will do
 CONFIRMATION, RESERVE = 1.3, 1.07
 
 
@@ -37,7 +39,8 @@ def settle(
     while True:
         reached = extend_to(target)
         estimate = _widened(look(), reserve)
-        need = max(precision.shortfall(estimate), 1.5 if estimate.problem else 0.0)
+        is_early = estimate.problem or (estimate._lopsided and reached < LOPSIDED_UNTIL)
+        need = max(precision.shortfall(estimate), 1.5 if is_early else 0.0)
         hopeless = reached >= PATIENCE.get(estimate.problem or "", most)
         if (need <= 1 and satisfied) or hopeless or reached < target or reached >= most:
             return estimate
@@ -68,7 +71,7 @@ class _Record:
         check_method(method, quantile)
         self.method, self.quantile = method, quantile
         self.confidence = fraction("confidence", confidence)
-        self.kept = Thinned(MOST_SLICES, 2) if quantile is None else Thinned(MOST_VALUES)
+        self.kept = Thinned(MOST_SLICES, 2) if quantile is None else Subsample()
         self.total, self.count = 0.0, 0
 
     def add(self, x: ArrayLike, starts: ArrayLike | None) -> None:
@@ -79,7 +82,7 @@ class _Record:
                 "`starts` goes with the method 'regenerative': one True or False for each observation, "
                 "True where a cycle begins."
             )
-        if self.quantile is None:
+        if isinstance(self.kept, Thinned):
             sums = np.cumsum(x)
             at = np.arange(len(x)) if starts is None else np.flatnonzero(starts)
 
@@ -90,13 +93,16 @@ class _Record:
             self.kept.offer(len(at), before)
             self.total += sums[-1]
         else:
-            self.kept.offer(len(x), x.__getitem__)
+            self.kept.offer(x)
         self.count += len(x)
 
     def look(self) -> SteadyEstimate:
+        if isinstance(self.kept, Subsample):
+            assert self.quantile
+            values = self.kept.values
+            edges = np.linspace(0, len(values), min(len(values), MOST_SLICES) + 1).astype(int)
+            return judge_quantile(values, edges, self.quantile, self.method, self.confidence)
         marks = self.kept.items
-        if self.quantile is not None:
-            return judge_quantile(marks, self.quantile, self.method, self.confidence)
         if self.method != "regenerative":  # an unfinished cycle does not count
             marks = np.vstack([marks, (self.total, self.count)])
         return judge(Series.between(marks), self.method, self.confidence)

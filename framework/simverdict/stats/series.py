@@ -7,7 +7,7 @@ import numpy as np
 
 from simverdict.stats.estimate import Array
 
-MOST_SLICES, MOST_VALUES = 2048, 2**19
+MOST_SLICES = 2048
 
 
 class Series(NamedTuple):
@@ -48,7 +48,10 @@ class Series(NamedTuple):
 
 
 class Thinned:
-    """Every `step`-th item of a sequence, from the first; the step doubles to keep `most` or fewer."""
+    """Every `step`-th item of a sequence, from the first; the step doubles to keep `most` or fewer.
+
+    It is for running totals, which lose nothing between the items kept. Single values need a `Subsample`.
+    """
 
     def __init__(self, most: int, *shape: int) -> None:
         self._items = np.empty((most + 1, *shape))

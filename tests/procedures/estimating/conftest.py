@@ -20,3 +20,30 @@ def crowded():
         sim.env.process(arrivals())
 
     return crowded
+
+
+@pytest.fixture
+def tangled():
+    @sv.model(length=5000)
+    def tangled(sim):
+        """Two workers soon deadlock, while a third process goes on."""
+        env, saw, drill = sim.env, sim.resource("saw"), sim.resource("drill")
+        pause, noise = sim.stream("pause", sv.Exponential(mean=2)), sim.tally("noise")
+
+        def worker(first, second):
+            while True:
+                yield env.timeout(pause())
+                with first.request() as turn:
+                    yield turn
+                    yield env.timeout(1)
+                    yield second.use(1)
+
+        def hum():
+            while True:
+                yield env.timeout(5)
+                noise.record(pause())
+
+        for process in (worker(saw, drill), worker(drill, saw), hum()):
+            env.process(process)
+
+    return tangled

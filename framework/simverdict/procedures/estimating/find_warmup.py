@@ -1,11 +1,14 @@
 """Welch's plot, with the cuts that the two warm-up rules choose."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, Unpack
 
 import numpy as np
 
 from simverdict.errors import InputError
+from simverdict.execution.jobs import Job
+from simverdict.execution.samples import Samples
 from simverdict.experiments import windows
 from simverdict.experiments.caveats import Grave
 from simverdict.experiments.estimation import check_n
@@ -13,23 +16,33 @@ from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
 from simverdict.experiments.result import Result
 from simverdict.experiments.wording import with_unit
+from simverdict.modeling import signs
 from simverdict.modeling.model import Design, Model, as_design
+from simverdict.modeling.run import Run, Window
 from simverdict.presentation.page import Chart, Curve, Curves, Page, Table
+from simverdict.probes.rhythm import ROUNDING, Rhythm, ScheduleWatch
+from simverdict.probes.slices import SLICED, TimeSlices
+from simverdict.randomness.streams import Key
 from simverdict.stats.estimate import Array, figure
 
 HALF_WINDOW = 10
+LEAST_PERIODS = 6
+OPENING_EVENTS = 20_000  # in which to learn of the model's schedules
 
 
 @dataclass(repr=False, eq=False)
 class Warmup(Result):
-    """`warmup` is the longer of the two rules' times."""
+    """`warmup` is the longest of the rules' times."""
 
     warmup: float
     _IN_DICT = ("warmup",)
 
 
 def find_warmup(design: Design | Model, output: str, n: int = 20, **options: Unpack[Options]) -> Warmup:
-    """Average `output` over `n` runs from time 0, and mark where MSER-5 and Abate–Whitt would cut."""
+    """Average `output` over `n` runs from time 0, and mark where MSER-5 and Abate–Whitt would cut.
+
+    With Schedules, a cut is whole periods of those that repeat, and comes after the last change of the rest.
+    """
     question = _check(design, output, n)
     with Experiment("find_warmup", question.design, options | {"warmup": 0}, **question.arguments) as lab:
         runs = _run(lab, question)
@@ -53,18 +66,54 @@ def _check(design: Design | Model, output: str, n: int) -> Question:
 
 
 @dataclass(frozen=True)
+class Division:
+    """A pilot's `length` as `stretches` of whole periods, if there are enough, each of so many `slices`."""
+
+    length: float
+    stretches: int = windows.SLICES
+    slices: int = 1
+
+
+def _periods(length: float, rhythm: Rhythm) -> float:
+    return math.floor(length / rhythm.period + ROUNDING) if rhythm.period else math.inf
+
+
+def _divide(length: float, rhythm: Rhythm) -> Division:
+    periods = _periods(length, rhythm)
+    if not LEAST_PERIODS <= periods < math.inf:
+        return Division(length)
+    in_a_stretch = math.ceil(periods / windows.SLICES)
+    stretches = int(periods // in_a_stretch)
+    odd = (windows.SLICES // stretches - 1) | 1  # so that a centred window can be one period long
+    return Division(stretches * in_a_stretch * rhythm.period, stretches, odd)
+
+
+@dataclass(frozen=True)
 class Runs:
     slices: Array  # (total, weight), by replication and slice of time
-    length: float
+    division: Division
+    rhythm: Rhythm
     abate_whitt: float | None
 
 
 def _run(lab: Experiment, question: Question) -> Runs:
     design, output = question.design, question.output
     length = windows.pilot_length(design, lab.window.length)
-    job = windows.pilot_job(design, length, lab.seed, [output])
+    with ScheduleWatch(design) as schedules:
+        Run(design, Key(lab.seed, "pilot")).advance(length, OPENING_EVENTS)
+    rhythm = schedules.rhythm()
+    division = _divide(length, rhythm)
+    probe = TimeSlices((output,), division.stretches * division.slices)
+    job = Job(design, Window(0.0, division.length), lab.seed, "pilot", probe)
     (pilots,) = lab.run([(job, range(question.n))], [output])
-    return Runs(pilots[output], length, _abate_whitt_time(design, lab.seed))
+    lab.evidence.add(design, "estimation", _standstills(pilots))
+    return Runs(pilots.columns[SLICED + output], division, rhythm, _abate_whitt_time(design, lab.seed))
+
+
+def _standstills(pilots: Samples) -> Samples:
+    """A deadlock looks like a steady state. Those left waiting at the end do not bear on a warm-up."""
+    kinds = (signs.DEADLOCK, signs.FROZEN)
+    return Samples(pilots.replications, {k: x for k, x in pilots.columns.items() if k.startswith(kinds)})
 
 
 def _abate_whitt_time(design: Design, seed: int) -> float | None:
@@ -81,6 +130,8 @@ class Findings:
     cuts: dict[str, float]
     length: float
     unsettled: bool
+    rhythm: Rhythm
+    slices: int
     times: Array
     means: Array
     moving_average: Array
@@ -91,29 +142,37 @@ class Findings:
 
 
 def _analyse(runs: Runs) -> Findings:
-    share = windows.mser_share(runs.slices)
-    cuts = {"MSER-5": share * runs.length}
+    division, rhythm = runs.division, runs.rhythm
+    by_stretch = runs.slices.reshape(len(runs.slices), division.stretches, division.slices, 2).sum(axis=2)
+    share = windows.mser_share(by_stretch)
+    cuts = {"MSER-5": share * division.length}
     if runs.abate_whitt is not None:
         cuts["Abate–Whitt"] = runs.abate_whitt
+    if rhythm.last_change:
+        cuts["Last change of a schedule"] = rhythm.last_change
     totals, weights = runs.slices.sum(axis=0).T
-    midpoints = (np.arange(windows.SLICES) + 0.5) * runs.length / windows.SLICES
+    midpoints = (np.arange(len(totals)) + 0.5) * division.length / len(totals)
     observed = weights > 0
+    half_window = division.slices // 2 or HALF_WINDOW
     return Findings(
-        cuts,
-        runs.length,
+        {rule: rhythm.rounded_up(time) for rule, time in cuts.items()},
+        division.length,
         unsettled=share >= windows.NEAR_MIDDLE,
+        rhythm=rhythm,
+        slices=len(totals),
         times=midpoints[observed],
         means=totals[observed] / weights[observed],
-        moving_average=_moving_sum(totals)[observed] / _moving_sum(weights)[observed],
+        moving_average=_moving_sum(totals, half_window)[observed]
+        / _moving_sum(weights, half_window)[observed],
     )
 
 
-def _moving_sum(x: Array) -> Array:
+def _moving_sum(x: Array, half_window: int) -> Array:
     """Over Welch's window, which is centred, and so narrows towards the ends."""
     sums = np.concatenate([[0], np.cumsum(x)])
     centres = np.arange(len(x))
     to_nearer_end = np.minimum(centres, centres[::-1])
-    reach = np.minimum(HALF_WINDOW, to_nearer_end)
+    reach = np.minimum(half_window, to_nearer_end)
     return sums[centres + reach + 1] - sums[centres - reach]
 
 
@@ -124,7 +183,7 @@ def _describe(lab: Experiment, question: Question, findings: Findings) -> Page:
         _tables(lab, findings),
         _charts(lab, question, findings),
         _caveats(question, findings),
-        f"{question.n} pilot runs in {windows.SLICES} slices of time. MSER-5 is applied to their average.",
+        f"{question.n} pilot runs in {findings.slices} slices of time. MSER-5 is applied to their average.",
     )
 
 
@@ -150,4 +209,25 @@ def _charts(lab: Experiment, question: Question, findings: Findings) -> list[Cha
 
 
 def _caveats(question: Question, findings: Findings) -> list[str]:
-    return [Grave(windows.unsettled(question.design, findings.length))] if findings.unsettled else []
+    rhythm, length = findings.rhythm, findings.length
+    if _periods(length, rhythm) < LEAST_PERIODS:
+        return [Grave(_too_few_periods(rhythm.period, length))]
+    if rhythm.last_change > windows.NEAR_MIDDLE * length:
+        return [Grave(_still_changing(rhythm.last_change, length))]
+    return [Grave(windows.unsettled(question.design, length))] if findings.unsettled else []
+
+
+def _too_few_periods(period: float, length: float) -> str:
+    return (
+        f"The schedules repeat every {figure(period)}, and runs of length {figure(length)} hold too few "
+        f"periods to tell a warm-up from their pattern. Give a length of {2 * LEAST_PERIODS * period:,.12g} "
+        "or more."
+    )
+
+
+def _still_changing(time: float, length: float) -> str:
+    return (
+        f"A Schedule that does not repeat still changes at time {figure(time)}, so runs of length "
+        f"{figure(length)} show too little of what follows. Give a length of {4 * time:,.12g} or more, or "
+        "give the Schedule a repeat."
+    )

@@ -86,7 +86,9 @@ def _traced(lab: Experiment, design: Design, replication: int) -> Runs:
     lab.in_one_run()
     run, entries = traced_run(design, Key(lab.seed, replication=replication))
     outcome = run.observe(lab.window)
-    return Runs(Samples.of([replication], [outcome]), entries)
+    sample = Samples.of([replication], [outcome])
+    lab.evidence.add(design, "estimation", sample)
+    return Runs(sample, entries)
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,7 @@ def _describe(lab: Experiment, question: Question, findings: Findings) -> Page:
         "This is one random run: it shows what the model does, and supports no decision. Replicate it.",
         _tables(findings),
         _charts(findings),
-        _caveats(question, findings),
+        _caveats(findings),
         "One replication.",
     )
 
@@ -122,6 +124,6 @@ def _charts(findings: Findings) -> list[Chart]:
     return [Intervals("The outputs of this run", "value, each in its own unit", points)] if points else []
 
 
-def _caveats(question: Question, findings: Findings) -> list[str]:
+def _caveats(findings: Findings) -> list[str]:
     sample = findings.sample
     return estimates.caveats(doubt for name in sample.outputs for doubt in missing(sample[name], name))

@@ -23,11 +23,15 @@ def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
 
 
 def _conclusion(lab: Experiment, output: str, findings: Findings) -> str:
-    start = findings.peak
-    end = float(start) + findings.width
-    period = f"{start} to {end:g} {lab.time_unit}".rstrip()
-    value = wording.amount(findings.estimates[start], lab.unit(output))
-    return f"The mean {output} is highest from time {period}, at {value}."
+    peak, rivals = findings.peak, findings.rivals
+    end = f"{peak.start + findings.width:.{max(len(peak.name), 6)}g}"
+    period = f"{peak.name} to {end} {lab.time_unit}".rstrip()
+    value = wording.amount(findings.height, lab.unit(output))
+    highest = f"The mean {output} is highest from time {period}, at {value}."
+    if not rivals:
+        return highest
+    others = "Another step" if rivals == 1 else f"{rivals:,} other steps"
+    return f"{highest} {others} may be as high, which that interval allows for."
 
 
 def _tables(lab: Experiment, output: str, findings: Findings) -> list[Table]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from simverdict.experiments.experiment import Experiment
-from simverdict.probes.recording import Slices
+from simverdict.probes.slices import SLICED, TimeSlices
 from simverdict.procedures.estimating.over_time.question import Division, Question, divide
 from simverdict.stats.estimate import Array
 
@@ -18,6 +18,6 @@ def run(lab: Experiment, question: Question) -> Runs:
     output = question.output
     division = divide(question, lab.window)
     days, steps = division.days, len(division.starts)
-    job = lab.job(question.design, probe=Slices((output,), days * steps))
+    job = lab.job(question.design, probe=TimeSlices((output,), days * steps))
     (samples,) = lab.run([(job, range(question.n))], [output])
-    return Runs(division, samples[output].reshape(question.n, days, steps, 2))
+    return Runs(division, samples.columns[SLICED + output].reshape(question.n, days, steps, 2))

@@ -48,6 +48,7 @@ def steady_state(
     of the estimate, relatively or `absolute`ly, up to 20 million events. With `length` alone the run is
     fixed; with both, `length` is the cap. `method` is "batch-means", "area" or "regenerative".
     MSER finds the warm-up, beyond the model's own, unless `warmup` is given. A count is per unit of time.
+    With Schedules, it keeps whole periods of those that repeat, after the last change of the rest.
 
     `controls` and `little` are as in `replicate`. `sampling` is for a share `above` that is too small to
     see, in a model that marks its cycles.

@@ -1,10 +1,11 @@
 """The long-run figure and its interval. The stopping rules look through `judge` and `group_estimates`."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from simverdict.experiments.estimation import mean_of
 from simverdict.experiments.variance_reduction import effective_size
 from simverdict.probes.recording import ValueRecording
 from simverdict.procedures.estimating.steady_state.observations import CycleGroups, Effect, LongRun, Readings
@@ -12,6 +13,7 @@ from simverdict.procedures.estimating.steady_state.question import Question
 from simverdict.stats import steady
 from simverdict.stats.controls import VALUES_A_CONTROL, controlled, variance_ratio
 from simverdict.stats.estimate import Array, Estimate
+from simverdict.stats.heavy_tails import with_tail_allowance
 from simverdict.stats.intervals import mean_interval, skewed_mean
 from simverdict.stats.series import Series
 from simverdict.stats.steady import SteadyEstimate
@@ -19,6 +21,8 @@ from simverdict.stats.steady import SteadyEstimate
 BATCHES, BATCHES_OF_CYCLES = 32, 256  # for control variates, and for measuring a gain
 LITTLE_CONFIDENCE = 0.999  # with which Little's law must disagree with what was measured
 RAN_OUT = "the model ran out of events"  # a `problem`, like those of stats.steady
+CHANGING = "the run ended before the last change of a Schedule that does not repeat"
+LEAST_GROWTH = 10  # in the length of a line, beyond doubling
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ class Findings:
     problem: str | None = None
     lengthen: float = 1.0
     interrupted: bool = False
+    growing: dict[str, tuple[float, float]] = field(default_factory=dict)  # a line's first and last length
 
 
 def analyse(question: Question, runs: LongRun | CycleGroups, confidence: float) -> Findings:
@@ -68,7 +73,20 @@ def _of_long_run(question: Question, run: LongRun) -> Findings:
         problem=estimate.problem,
         lengthen=estimate.lengthen,
         interrupted=run.interrupted,
+        growing=_growing_lines(run),
     )
+
+
+def _growing_lines(run: LongRun) -> dict[str, tuple[float, float]]:
+    """The lines that were longer in each sixth of the run than in the one before, and much so in all."""
+    found = {}
+    for resource, line in run.readings.lines().items():
+        kept = line.after(round(run.estimate.deleted * line.size))
+        if kept.size >= 6 and kept.merged(6).weights.all() and steady.drifts(kept):
+            first, *_, last = np.divide(*kept.merged(6)).tolist()
+            if last > 2 * first + LEAST_GROWTH:
+                found[resource] = first, last
+    return found
 
 
 def _warmup(run: LongRun) -> float:
@@ -83,12 +101,12 @@ def judge(
     question: Question, readings: Readings, confidence: float, mser: bool
 ) -> tuple[SteadyEstimate, Effect | None]:
     """The estimate from a long run so far; and the effect of variance reduction, if it can be measured."""
-    if isinstance(readings.recording, ValueRecording) and question.quantile:
-        values = readings.recording.values.items
-        return steady.judge_quantile(values, question.quantile, question.method, confidence, mser), None
+    recording, how = readings.recording, (readings.method, confidence, mser, readings.periodic)
+    if isinstance(recording, ValueRecording) and question.quantile:
+        return steady.judge_quantile(recording.sample.values, recording.edges, question.quantile, *how), None
     series = readings.indirect() or readings.direct()
     # Whether the run can be trusted is judged before controls, whose noise would mask correlation.
-    estimate = steady.judge(series, question.method, confidence, mser)
+    estimate = steady.judge(series, *how)
     if not question.reduction or estimate.half_width == math.inf:
         return estimate, None
     return _reduced(question, readings, series, estimate, confidence)
@@ -99,19 +117,20 @@ def _reduced(
 ) -> tuple[SteadyEstimate, Effect]:
     cut = round(estimate.deleted * series.size)
     sums = readings.control_sums()
-    batches = _batch_count(question, controls=sums.shape[1])
+    batches = _batch_count(readings.method, controls=sums.shape[1])
     plain = _linearised(readings.direct().after(cut), batches)
     values = _linearised(series.after(cut), batches)
     little_fails = 0 not in mean_interval(values - plain, LITTLE_CONFIDENCE)
     if sums.size:
         values = controlled(values, _batch_totals(sums[cut:], batches))
-        narrower = skewed_mean(values, confidence)
+        cycles = readings.method == "regenerative"
+        narrower = with_tail_allowance(skewed_mean(values, confidence), series.after(cut), cycles)
         estimate = replace(estimate, mean=narrower.mean, low=narrower.low, high=narrower.high)
     return estimate, Effect(variance_ratio(plain.var(), values.var()), little_fails)
 
 
-def _batch_count(question: Question, controls: int) -> int:
-    usual = BATCHES_OF_CYCLES if question.by_cycles else BATCHES
+def _batch_count(method: str, controls: int) -> int:
+    usual = BATCHES_OF_CYCLES if method == "regenerative" else BATCHES
     return max(usual, VALUES_A_CONTROL * controls)
 
 
@@ -125,7 +144,9 @@ def _batch_totals(columns: Array, batches: int) -> Array:
 
 def _of_cycle_groups(question: Question, groups: CycleGroups, confidence: float) -> Findings:
     values = group_estimates(groups)
-    estimate = skewed_mean(values, confidence)
+    # The interval is the one on which the stopping rule ended.
+    doubts = mean_of(values, confidence, question.output, share=False)._doubts
+    estimate = replace(skewed_mean(values, confidence), _doubts=doubts)
     plain_variance = groups.squared_hits.mean() / math.pow(groups.observations.mean(), 2)
     gain = variance_ratio(plain_variance, 2 * values.var())  # a group costs plain and tilted cycles
     tail = Tail(values, effective_size(groups.hits), groups.depth)

@@ -3,15 +3,17 @@
 import math
 
 from simverdict.experiments import wording
+from simverdict.experiments.caveats import Grave, Minor, runs
 from simverdict.experiments.experiment import Experiment
+from simverdict.experiments.run_signs import Sign, Symptom
 from simverdict.experiments.variance_reduction import LEAST_EFFECTIVE, little_fails
 from simverdict.presentation.page import Chart, Curve, Curves, Histogram, Page, Table, interval_cells
-from simverdict.procedures.estimating.steady_state.analysis import Findings, Tail
+from simverdict.procedures.estimating.steady_state.analysis import CHANGING, Findings, Tail
 from simverdict.procedures.estimating.steady_state.observations import LongRun
 from simverdict.procedures.estimating.steady_state.question import Question
 from simverdict.procedures.estimating.steady_state.rare_tails import GROUP
 from simverdict.stats import steady
-from simverdict.stats.estimate import figure
+from simverdict.stats.estimate import Doubt, Trouble, figure
 
 STRETCHES = 150  # in the chart of a run
 METHODS = {
@@ -19,6 +21,8 @@ METHODS = {
     "area": "Schruben's area estimator on standardized time series; adjusted for skew.",
     "regenerative": "The ratio estimator over the model's regenerative cycles; adjusted for skew.",
 }
+FEW_BATCHES = "Each period is a batch; adjusted for skew and correlation."
+MARKS = {steady.RARE: Trouble.SKEWED, steady.CONSTANT: Trouble.CONSTANT}  # any other problem is too few
 
 
 def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
@@ -52,13 +56,21 @@ def _conclusion(lab: Experiment, question: Question, findings: Findings) -> str:
 
 
 def _tables(lab: Experiment, question: Question, findings: Findings) -> list[Table]:
-    row = {"output": question.output, **interval_cells(findings.estimate), "n": findings.estimate.n}
+    interval = interval_cells(findings.estimate, *_marks(question, findings))
+    row = {"output": question.output, **interval, "n": findings.estimate.n}
     if isinstance(findings.evidence, Tail):
         row["effective n"] = findings.evidence.effective
     else:
         row |= {"warmup": findings.warmup, "length": findings.length}
     quantity = wording.with_unit(_quantity(question), findings.unit)
     return [Table(f"Long-run {quantity}, with a {lab.level} interval", [row])]
+
+
+def _marks(question: Question, findings: Findings) -> list[Doubt]:
+    """Mild, since the caveat about one long run is worded here."""
+    if not findings.problem:
+        return []
+    return [Doubt(MARKS.get(findings.problem, Trouble.FEW), question.output, 0, 1, is_mild=True)]
 
 
 def _charts(lab: Experiment, question: Question, findings: Findings) -> list[Chart]:
@@ -82,16 +94,21 @@ def _run_chart(lab: Experiment, findings: Findings, run: LongRun) -> Curves:
 def _caveats(question: Question, findings: Findings) -> list[str]:
     evidence = findings.evidence
     if isinstance(evidence, Tail):
-        degenerate = evidence.effective < LEAST_EFFECTIVE or findings.shortfall > 1
-        return [_degenerate(question, findings, evidence)] if degenerate else []
+        if evidence.effective < LEAST_EFFECTIVE:
+            return [Grave(_degenerate(question, findings, evidence))]
+        return [_degenerate(question, findings, evidence)] if findings.shortfall > 1 else []
     found = []
     if findings.problem:
-        found.append(f"The interval cannot be trusted, because {findings.problem}. {_advice(findings)}")
+        advice = _advice(findings, evidence)
+        found.append(f"The interval cannot be trusted, because {findings.problem}. {advice}")
     elif findings.shortfall > 1:
         found.append(_imprecise(question, findings, evidence))
     if evidence.effect.little_fails:
         found.append(little_fails(evidence.readings.output))
-    return found
+    if evidence.readings.method != question.method:
+        found.append(Minor("Under a repeating Schedule no moment regenerates, so whole periods were used."))
+    growing = [Sign(Symptom.GROWING, ("",), resource, ends) for resource, ends in findings.growing.items()]
+    return found + runs.caveats(growing, labelled=False)
 
 
 def _degenerate(question: Question, findings: Findings, tail: Tail) -> str:
@@ -102,9 +119,18 @@ def _degenerate(question: Question, findings: Findings, tail: Tail) -> str:
     )
 
 
-def _advice(findings: Findings) -> str:
+def _advice(findings: Findings, run: LongRun) -> str:
     if findings.lengthen == math.inf:
         return "A model that ends has no steady state; use replicate."
+    if findings.problem == CHANGING:
+        return (
+            f"That comes at time {figure(run.rhythm.last_change)}, and the long run is what follows. Give a "
+            "length well beyond it, or give the Schedule a repeat; for the time before it, use replicate."
+        )
+    if findings.problem == steady.FEW_PERIODS:
+        enough = run.rhythm.rounded_up(max(1.4 * run.least_length, 2 * findings.warmup + run.least_length))
+        period = figure(run.rhythm.period)
+        return f"The period is {period}, and a length of about {enough:,.12g} or more should do."
     if findings.problem == steady.DRIFTING:
         return f"The system may be overloaded; if not, try a length of {_longer(findings, 10)} or more."
     if findings.problem == steady.CONSTANT:
@@ -129,10 +155,20 @@ def _longer(findings: Findings, factor: float) -> str:
     return figure(wording.roughly(findings.length * factor))
 
 
+def _method_of_run(findings: Findings, run: LongRun) -> str:
+    method, period = METHODS[run.readings.method], run.readings.recording.period
+    if not period:
+        return f"One run of {run.events:,} events. {method}"
+    periods = math.floor(findings.length / period + 1e-6)
+    if periods < steady.PROBE_BATCHES:
+        method = FEW_BATCHES
+    return f"One run of {run.events:,} events; {periods:,} whole periods of {figure(period)} kept. {method}"
+
+
 def _method(question: Question, findings: Findings) -> str:
     evidence = findings.evidence
     if isinstance(evidence, LongRun):
-        return f"One run of {evidence.events:,} events. {METHODS[question.method]}"
+        return _method_of_run(findings, evidence)
     return (
         f"The conjugate process: {findings.estimate.n:,} groups of {GROUP} plain and {GROUP} tilted "
         f"regenerative cycles, tilted until the likelihood ratio is exp(−{evidence.depth:g}). "

@@ -6,21 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from simverdict.modeling.run import Run
-from simverdict.probes.recording import CycleRecording, Recording, ValueRecording
+from simverdict.probes.recording import CLOCK, EXTRAS, CycleRecording, Extras, Recording, value_recording
+from simverdict.probes.rhythm import Rhythm
 from simverdict.procedures.estimating.steady_state.question import Question
 from simverdict.randomness.summing import SummingStream
 from simverdict.stats.estimate import Array
 from simverdict.stats.series import Series
 from simverdict.stats.steady import SteadyEstimate
 
-CLOCK, EXTRAS = 2, 3  # columns of a recording's marks
+LINE = ".queue_length"
 
 
 class Readings:
     """An output followed through a run, with what variance reduction needs as the extras of each mark.
 
     First come the total and weight of the output that gives this one by Little's law, if any does.
-    Then comes the sum of each control stream.
+    Then comes the sum of each control stream, and last the area under the length of each resource's line.
     """
 
     def __init__(self, question: Question, run: Run, output: str) -> None:
@@ -28,11 +29,25 @@ class Readings:
         self._little = question.reduction.indirect(output)
         read_source = run.reader(self._little[0]) if self._little else tuple
         controls = _control_streams(question, run)
+        self._resources = [name for name in run.sim._monitors if name + LINE in run.gauges()]
+        lines = [run.reader(name + LINE) for name in self._resources]
+        self._first_control = EXTRAS + len(read_source())
+        self._first_line = self._first_control + len(controls)
+        self._method = question.method
 
         def extras() -> tuple[float, ...]:
-            return (*read_source(), *(stream.sums[0] for stream in controls))
+            return (*read_source(), *(stream.sums[0] for stream in controls), *(line()[0] for line in lines))
 
-        self.recording = _kind_of_recording(question)(run, output, extras)
+        self.recording = _recording(question, run, output, extras)
+
+    @property
+    def periodic(self) -> bool:
+        return bool(self.recording.period)
+
+    @property
+    def method(self) -> str:
+        """The one asked for, unless that needs cycles and a repeating schedule leaves none."""
+        return "batch-means" if self.periodic and self._method == "regenerative" else self._method
 
     @property
     def times(self) -> Array:
@@ -50,8 +65,13 @@ class Readings:
 
     def control_sums(self) -> Array:
         """By slice and stream."""
-        first = EXTRAS + 2 if self._little else EXTRAS
-        return np.diff(self.recording.marks[:, first:], axis=0)
+        return np.diff(self.recording.marks[:, self._first_control : self._first_line], axis=0)
+
+    def lines(self) -> dict[str, Series]:
+        """The length of each resource's line."""
+        marks = self.recording.marks
+        columns = enumerate(self._resources, self._first_line)
+        return {resource: Series.between(marks[:, [column, CLOCK]]) for column, resource in columns}
 
     def stretch_means(self, about: int) -> tuple[Array, Array]:
         """The run in `about` stretches: the end and the mean of each that had an observation."""
@@ -68,10 +88,10 @@ def _control_streams(question: Question, run: Run) -> list[SummingStream]:
     return [stream for stream in chosen if isinstance(stream, SummingStream)]
 
 
-def _kind_of_recording(question: Question) -> type[Recording]:
+def _recording(question: Question, run: Run, output: str, extras: Extras) -> Recording:
     if question.quantile:
-        return ValueRecording
-    return CycleRecording if question.by_cycles else Recording
+        return value_recording(run, output, extras)
+    return (CycleRecording if question.by_cycles else Recording)(run, output, extras)
 
 
 class Effect(NamedTuple):
@@ -95,6 +115,8 @@ class LongRun:
     mser: bool  # whether MSER may cut more than the warm-up before `start`
     ran_out: bool  # of events
     interrupted: bool
+    rhythm: Rhythm
+    least_length: float  # that the schedules call for, after the warm-up that was set
 
 
 @dataclass(frozen=True)
