@@ -51,6 +51,7 @@ from .randomness.discrete import (
     Trace as Trace,
 )
 from .randomness.schedule import Schedule as Schedule
+from .scripts.model import script as script
 from .stats.estimate import Estimate as Estimate
 
 __version__: str

@@ -31,13 +31,19 @@ def listing(names: Iterable[object], most: int = 12) -> str:
     return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")
 
 
-def unknown(kind: str, name: object, valid: Iterable[str]) -> UnknownNameError:
-    """The error for a name that is not among the valid ones, with the nearest."""
+def unknown(kind: str, name: object, valid: Iterable[str], why: str = "") -> UnknownNameError:
+    """The error for a name that is not among the valid ones, with the nearest. Those may know `why_not`."""
+    why = why or getattr(valid, "why_not", lambda name: "")(str(name))
     names = list(valid)
-    near = get_close_matches(str(name), names, n=1) or [n for n in names if n.endswith(f".{name}")]
+    same_letters = [n for n in names if n.casefold() == str(name).casefold()]
+    near = (
+        same_letters
+        or get_close_matches(str(name), names, n=1)
+        or [n for n in names if n.endswith(f".{name}")]
+    )
     guess = f" Did you mean {near[0]!r}?" if near else ""
     choices = f"Choose from: {listing(names)}." if names else "There are none."
-    return UnknownNameError(f"Unknown {kind} {name!r}.{guess} {choices}")
+    return UnknownNameError(f"Unknown {kind} {name!r}.{guess} {choices} {why}".rstrip())
 
 
 def one_of(kind: str, name: Any, valid: Collection[str]) -> str:

@@ -19,8 +19,42 @@ if TYPE_CHECKING:
 
 
 @app.command("list")
-def list_packaged() -> None:
-    """List the packaged models and studies."""
+def list_names(
+    model: Annotated[
+        str | None, Argument(metavar="[MODEL]", help="A packaged name, or file.py[:function].")
+    ] = None,
+    settings: flags.Set = None,
+) -> None:
+    """List the packaged models and studies, or one model's parameters and outputs."""
+    if model is None:
+        _list_packaged()
+    else:
+        _list_one(model, settings)
+
+
+def _list_one(name: str, settings: list[str] | None) -> None:
+    """The outputs are those of one silent run."""
+    from simverdict.cli.loading import fixed_values, load_model
+    from simverdict.execution.samples import Samples
+    from simverdict.modeling.parameters import REQUIRED
+    from simverdict.modeling.run import Window, replication
+    from simverdict.presentation.page import Table
+    from simverdict.presentation.text import table_text
+    from simverdict.randomness.streams import Key
+
+    model = load_model(name)
+    defaults = {
+        k: "none: set it" if p.default is REQUIRED else repr(p.default) for k, p in model.parameters.items()
+    }
+    rows: list[dict[str, Any]] = [{"parameter": k, "default": shorten(v, 60)} for k, v in defaults.items()]
+    print(table_text(Table("", rows), len(rows)) if rows else f"{model.name} has no parameters.", flush=True)
+    window = Window(0.0 if isinstance(model.warmup, str) else model.warmup, model.length)
+    run = Samples.of([0], [replication(model(**fixed_values(model, settings)), window, Key())])
+    rows = [{"output": output, "in one run": float(run[output][0])} for output in run.outputs]
+    print(f"\n{table_text(Table('', rows), len(rows)) if rows else 'It has no outputs.'}")
+
+
+def _list_packaged() -> None:
     from simverdict.cli.loading import packaged
     from simverdict.modeling.model import label
 

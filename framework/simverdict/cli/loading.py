@@ -5,6 +5,7 @@ import importlib.util
 import sys
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
@@ -17,6 +18,8 @@ from simverdict.modeling.model import Design, Model
 from simverdict.procedures.data.reading import read_designs
 from simverdict.randomness import continuous, discrete
 from simverdict.randomness.distribution import Distribution
+from simverdict.scripts.model import script
+from simverdict.scripts.sources import read, with_local_imports
 
 
 def packaged(group: str) -> dict[str, Any]:
@@ -33,14 +36,31 @@ def load_model(name: str) -> Model:
         models = packaged("models")
         files = [path.name for path in Path().glob("*.py")]  # so that a mistake can suggest them
         return models[one_of("model", name, [*models, *files])].load()
+    if Path(file).is_file() and _is_plain_simpy(Path(file)):
+        return script(file, call=function or None)
     module = _load_file(Path(file))
     found = {k: v for k, v in vars(module).items() if isinstance(v, Model)}
     own = {k: v for k, v in found.items() if v.function.__module__ == module.__name__} or found
     if not found:
-        raise InputError(f"{file} has no model. Put @sv.model or @sv.black_box above its function.")
+        if not _mentions(Path(file)) & {"simpy"}:
+            raise InputError(f"{file} has no model. Put @sv.model or @sv.black_box above its function.")
+        return script(file, call=function or None)
     if not function and len(own) > 1:
         raise InputError(f"{file} has the models {listing(own)}. Choose one, as in {file}:{next(iter(own))}.")
     return found[one_of("model", function or next(iter(own)), found)]
+
+
+def _mentions(path: Path) -> set[str]:
+    sources = with_local_imports(read("__main__", path.absolute()))
+    return {word for source in sources.values() for word in source.parsed.words}
+
+
+def _is_plain_simpy(path: Path) -> bool:
+    """Told without running it, since a script's top level is its whole run."""
+    if b"simverdict" in path.read_bytes():
+        return False
+    words = _mentions(path)
+    return "simpy" in words and not any(word.startswith("simverdict") for word in words)
 
 
 def _load_file(path: Path) -> ModuleType:
@@ -66,6 +86,9 @@ def parameter_value(model: Model, name: str, text: str) -> Any:
     text = text.strip()
     if parameter.kind is str:
         return text
+    if text.startswith(("[", "(", "{")):
+        with suppress(SyntaxError, ValueError):
+            return ast.literal_eval(text)
     choices = {str(choice): choice for choice in parameter.choices}
     return choices.get(text, literal(text))
 
@@ -78,20 +101,20 @@ def parameter_values(model: Model, name: str, text: str) -> Any:
     return [parameter_value(model, name, item) for item in text.split(",")]
 
 
-def _fixed(model: Model, settings: list[str] | None) -> dict[str, Any]:
+def fixed_values(model: Model, settings: list[str] | None) -> dict[str, Any]:
     return {k: parameter_value(model, k, v) for k, v in assignments("--set", settings, "nurses=3").items()}
 
 
 def load_design(name: str, settings: list[str] | None) -> Design:
     model = load_model(name)
-    return model(**_fixed(model, settings))
+    return model(**fixed_values(model, settings))
 
 
 def load_designs(
     name: str, settings: list[str] | None, vary: list[str] | None, file: Path | None, format: list[str] | None
 ) -> dict[str, Design]:
     model = load_model(name)
-    fixed = _fixed(model, settings)
+    fixed = fixed_values(model, settings)
     lists = assignments("--vary", vary, "nurses=2,3,4")
     if bool(lists) == bool(file):
         raise InputError(

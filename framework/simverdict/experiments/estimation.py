@@ -24,7 +24,18 @@ FEW, FEW_AND_SKEWED = 10, 1.1  # replications, and the skew of their mean
 LEAST_UNUSUAL = 4  # values that differ from the usual one, for their size to be judged
 MOST_SKEW, MOST_DOMINANCE, SOUND_SKEW = 0.85, 0.75, 0.2
 SMALL_COUNT = 6  # whole numbers within this of each other hold no surprise of size
-OFTEN_ZERO = (".reneged", ".still_waiting", ".preempted", ".overtime", ".wait", ".queue_length")
+OFTEN_ZERO = (
+    ".finished",
+    ".blocked",
+    ".level",
+    ".stay",
+    ".reneged",
+    ".still_waiting",
+    ".preempted",
+    ".overtime",
+    ".wait",
+    ".queue_length",
+)
 
 
 def mean_of(

@@ -11,7 +11,7 @@ from importlib.metadata import version
 from typing import Any, Self
 
 from simverdict import kernel
-from simverdict.errors import listing, one_of
+from simverdict.errors import listing, unknown
 from simverdict.execution.checking.generators import GlobalGenerators
 from simverdict.execution.checking.outside import Snapshot
 from simverdict.execution.checking.repeats import Fault, Finding
@@ -24,7 +24,7 @@ from simverdict.experiments.interruption import Interrupted, so_far
 from simverdict.experiments.options import settings
 from simverdict.experiments.windows import shared_window
 from simverdict.experiments.wording import percent, with_unit
-from simverdict.modeling.model import Design
+from simverdict.modeling.model import Design, Model
 from simverdict.modeling.run import Window, replication
 from simverdict.presentation.page import Chart, Page, Table
 from simverdict.probes.opening import opening
@@ -51,8 +51,8 @@ class _NeededOutputs:
     Not at once, because some outputs appear only in some replications.
     """
 
-    def __init__(self, needs: Sequence[str]) -> None:
-        self._needs = needs
+    def __init__(self, needs: Sequence[str], model: Model) -> None:
+        self._needs, self._model = needs, model
         self._seen: dict[str, None] = {}
         self._replications = 0
         self._began = time.monotonic()
@@ -68,7 +68,8 @@ class _NeededOutputs:
 
     def check(self) -> None:
         for output in self._needs:
-            one_of("output", output, self._seen)
+            if not isinstance(output, str) or output not in self._seen:
+                raise unknown("output", output, self._seen, self._model._why_no_output(output))
 
 
 def _with_caveats(conclusion: str, warnings: Sequence[str]) -> str:
@@ -116,6 +117,7 @@ class Experiment:
         self.known: Callable[[], Mapping[str, Array]] = self._finished  # what Ctrl-C shows
         self.units: dict[str, str] = {}
         self.evidence = run_signs.Evidence()
+        self.needs_length = False  # whether a script's own is to be found, if none is given
         self.at_stake: Mapping[str, Design] | None = None  # by label; if None, every design that was run
         self._findings: list[Finding] = []
         self._generators: GlobalGenerators | None = None  # watched over runs that are kept alive
@@ -184,7 +186,9 @@ class Experiment:
 
     @cached_property
     def window(self) -> Window:
-        return shared_window(self.designs.values(), self.settings, self.runner, self._outputs)
+        return shared_window(
+            self.designs.values(), self.settings, self.runner, self._outputs, self.needs_length
+        )
 
     def job(
         self, design: Design, purpose: str = "estimation", probe: Probe = replication, tolerant: bool = False
@@ -195,7 +199,7 @@ class Experiment:
         self, pieces: Iterable[tuple[Job, range]], needs: Sequence[str] = (), seconds: float = math.inf
     ) -> list[Samples]:
         """The samples of each piece. A misspelt output in `needs` stops the work soon."""
-        needed = _NeededOutputs(needs)
+        needed = _NeededOutputs(needs, self._first_design.model)
 
         def watch(samples: Samples) -> None:
             self.units |= samples.units

@@ -29,6 +29,7 @@ class Symptom(Enum):
     GROWING = "growing queue"
     LEFT_WAITING = "left waiting"
     FROZEN = "froze"
+    STOPPED = "stopped"
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,8 @@ def _named(samples: Samples, prefix: str) -> Iterator[tuple[str, Array]]:
 
 
 def _signs(label: str, samples: Samples, confidence: float) -> Iterator[Sign]:
+    for line, _ in _named(samples, signs.STOPPED):
+        yield Sign(Symptom.STOPPED, (label,), line, ())
     deadlocks = list(_named(samples, signs.DEADLOCK))
     if deadlocks:  # the rest would only be its effects
         story, _ = max(deadlocks, key=lambda pair: np.isfinite(pair[1]).sum())

@@ -48,7 +48,7 @@ class Space:
             raise InputError(
                 'over must name what may vary, as in {"nurses": sv.Int(1, 5), "rule": ["a", "b"]}.'
             )
-        self.names = [one_of("parameter", name, design.parameters) for name in over]
+        self.names = [one_of("parameter", name, design.model.parameters) for name in over]
         self.axes = [_axis(design, name, axis) for name, axis in over.items()]
         self.levels = np.array([0 if isinstance(axis, Real) else len(axis) for axis in self.axes])
         self.categorical = np.array([isinstance(axis, list) for axis in self.axes])

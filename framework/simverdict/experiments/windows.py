@@ -9,9 +9,10 @@ from simverdict.execution.jobs import Job, Piece
 from simverdict.execution.runner import Runner
 from simverdict.experiments.options import Settings
 from simverdict.modeling.model import Design
-from simverdict.modeling.run import Window, no_inside
+from simverdict.modeling.run import Run, Window, no_inside
 from simverdict.probes.slices import SLICED, TimeSlices
 from simverdict.probes.trace import loads
+from simverdict.randomness.streams import Key
 from simverdict.stats.estimate import Array
 from simverdict.stats.series import Series
 from simverdict.stats.steady import CLEAR_TRANSIENT, drifts
@@ -22,7 +23,7 @@ NEAR_MIDDLE = 0.45  # of a pilot run; a later cut is not believed
 
 
 def shared_window(
-    designs: Iterable[Design], settings: Settings, runner: Runner, outputs: Sequence[str]
+    designs: Iterable[Design], settings: Settings, runner: Runner, outputs: Sequence[str], needs_length: bool
 ) -> Window:
     """The designs' common length, and the longest of their warm-ups. MSER looks at `outputs`, or at all."""
     designs = list(designs)
@@ -38,6 +39,9 @@ def shared_window(
     if len(lengths) > 1:
         raise InputError(f"The models differ in length ({listing(lengths)}); give one length= for all.")
     length = lengths.pop() if lengths else None
+    scripts = [design for design in designs if design.model._run_class]
+    if length is None and scripts and (needs_length or given.get("warmup")):
+        length = Run(scripts[0], Key(settings.seed, "pilot")).own_length()
 
     def warmup(design: Design) -> float:
         rule = given.get("warmup", design.model.warmup)

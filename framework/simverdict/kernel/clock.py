@@ -17,11 +17,12 @@ MOST_AT_ONE_INSTANT = 1_000_000
 class Advance(NamedTuple):
     """`events` counts the instants at which something happened, however many callbacks each took.
 
-    `latest` is the last of them, or minus infinity.
+    `latest` is the last of them, and `idle` the time of the last event that nothing waited for.
     """
 
     events: int
     latest: float
+    idle: float
     stop: StopSimulation | None
 
 
@@ -38,10 +39,10 @@ def advance(env: core.Clock, until: float = math.inf, events: float = math.inf) 
             _step_through(env, pace, until, last, allowed)
             _refuse_nan(env)
     except StopSimulation as stop:
-        return Advance(pace.count, pace.instant, stop)
+        return Advance(pace.count, pace.instant, pace.idle, stop)
     if until < math.inf and pace.count != last:
         env._now = until
-    return Advance(pace.count, pace.instant, None)
+    return Advance(pace.count, pace.instant, pace.idle, None)
 
 
 def _step_through(env: core.Clock, pace: core.Pace, until: float, last: int, allowed: int) -> None:
@@ -62,7 +63,7 @@ def _step_through(env: core.Clock, pace: core.Pace, until: float, last: int, all
                 count += 1
                 instant, repeats = time, 0
             else:
-                time = env._now
+                pace.idle, time = time, env._now
             if overridden or "step" in patches:
                 env.step()
                 env._now = time

@@ -71,6 +71,24 @@ cdef int schedule(Event event, delay) except -1
 cdef int schedule_at(Event event, time, priority) except -1
 cdef int nudge(Clock env, Listener listener) except -1
 cdef int fire(Event event) except -1
+cdef object start(Clock env, generator)
+
+
+cdef extern from *:
+    """
+    static inline PyObject *calling_frame(void) {
+        PyObject *frame = (PyObject *)PyEval_GetFrame();
+        return Py_NewRef(frame == NULL ? Py_None : frame);
+    }
+    static inline long long address_in(PyObject *frame) {
+        PyCodeObject *code = PyFrame_GetCode((PyFrameObject *)frame);
+        Py_DECREF(code);  /* the frame holds it */
+        return (long long)((unsigned long long)(size_t)code << 16) ^ PyFrame_GetLasti((PyFrameObject *)frame);
+    }
+    #define ADDRESS(frame) PyLong_FromLongLong(address_in(frame))
+    """
+    object caller "calling_frame"()
+    object address "ADDRESS"(object frame)
 
 
 cdef inline Event new_guarded(kind, Clock env):

@@ -1,5 +1,6 @@
 """The core where it is not compiled: SimPy's own environment and events, behind the names of core.pyx."""
 
+import sys
 from collections.abc import Callable
 from heapq import heappush
 from operator import attrgetter
@@ -90,6 +91,7 @@ class Pace:
 
     def __init__(self) -> None:
         self.count, self.instant, self.repeats = 0, float("-inf"), 0
+        self.idle = float("-inf")  # the time of the latest event that nothing waited for
 
 
 def new(kind: type[E], env: Clock) -> E:
@@ -173,6 +175,20 @@ def quickened(draw: Callable[[], Any]) -> Callable[[], Any]:
 def with_own_methods(kind: type[T]) -> type[T]:
     """The interpreter calls a compiled method directly only on the very class that owns it."""
     return kind
+
+
+def start(env: Clock, generator: Any) -> Any:
+    return Environment.process(env, generator)  # type: ignore[arg-type]
+
+
+def caller() -> Any:
+    """The frame that called the function which calls this."""
+    return sys._getframe(2)
+
+
+def address(frame: Any) -> int:
+    """Tells each instruction of each code object from all others."""
+    return id(frame.f_code) << 16 ^ frame.f_lasti
 
 
 def pending(env: Clock) -> int:

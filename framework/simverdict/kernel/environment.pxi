@@ -215,10 +215,10 @@ cdef inline bint is_heard(Entry *entry) except -1:
 @cython.final
 cdef class Pace:
     cdef public long long count, repeats
-    cdef public object instant
+    cdef public object instant, idle
 
     def __cinit__(self):
-        self.instant = -INFINITY
+        self.instant = self.idle = -INFINITY
 
 
 def pending(Clock env not None):
@@ -247,7 +247,7 @@ def hurry(Clock env not None, Pace pace not None, double until, long long last, 
         else:
             before = env._now
             process_first(env, env._agenda.first())
-            env._now = before
+            pace.idle, env._now = env._now, before
             continue
         failure = process_first(env, env._agenda.first())
         if failure is not None:

@@ -58,6 +58,7 @@ cdef class Station(core.Listener):
     cdef readonly dict _classes
     cdef readonly list _listeners
     cdef readonly bint _preemptive
+    cdef public bint _is_lenient
     cdef public object _shift_ends
     cdef bint _shown, _ranked, _shuffled, _overridden
     cdef Alarm _alarm

@@ -221,6 +221,7 @@ class Station(core.Listener):
         self._ranked = self._shuffled = False  # whether there are priorities; and a need to sort afresh
         self._shift_ends: Any = None  # None if the capacity will not change by itself
         self._alarm: Any = None
+        self._is_lenient = False  # whether to pass over the release of what holds no unit, as SimPy does
         self._released: Any = None
         self._listeners: list[Callable[[str, Any], None]] = []
         self._patches = vars(self)
@@ -278,9 +279,12 @@ class Station(core.Listener):
 
     def release(self, request: Any) -> Any:
         """Give back a unit, or a place in the line."""
-        if not isinstance(request, Claim) or request.resource is not self:
+        if self._is_lenient and core.find(self._holders, request, 0) < 0:
+            self._released = request
+        elif isinstance(request, Claim) and request.resource is self:
+            self._leave(request, "release")
+        else:
             raise InputError(f"{self.name}.release() takes a request of {self.name}, not {request!r}.")
-        self._leave(request, "release")
         release = self._stand_in()
         release.proc = self._env._active_proc
         core.succeed(release, None)

@@ -6,10 +6,26 @@ cdef object NOT_YET
 
 
 cdef class Transfer(core.Event):
-    cdef public object resource, proc, item
+    cdef public object resource, proc, item, _asked
+
+
+cdef class Ledger:
+    cdef readonly object store, born, area, waited, blocked, stayed
+    cdef readonly core.Clock env
+    cdef readonly bint has_items
+    cdef readonly Py_ssize_t gets, puts
+    cdef readonly list listeners
+    cdef object _settled
+    cdef dict _entered
+
+    cpdef void settle(self) except *
+    cpdef void note_put(self, put) except *
+    cpdef void note_get(self, get) except *
+    cdef inline object _entry_of(self, key)
 
 
 cdef class Shelf(core.Listener):
+    cdef Ledger ledger
     cdef object store
     cdef core.Clock env
 

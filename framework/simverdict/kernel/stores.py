@@ -1,9 +1,11 @@
-"""The hot path of SimPy's own `Store`. This file is compiled with stores.pxd.
+"""The hot path of SimPy's own `Store`, and the totals of one that is measured. Compiled with stores.pxd.
 
 A model makes its stores from SimPy's class, which stays untouched. When the environment first sees an
 event of one, that store's `put` and `get` are replaced by these, which work on the store's own lists.
 """
 
+from collections import deque
+from collections.abc import Callable
 from typing import Any
 
 import simpy
@@ -20,6 +22,7 @@ class Transfer(core.Event):
     resource: Any
     proc: Any
     item: Any
+    _asked: Any
 
 
 class StorePut(Transfer, stock.StorePut):
@@ -30,11 +33,83 @@ class StoreGet(Transfer, stock.StoreGet):
     pass
 
 
+class Ledger:
+    """The running totals of a store or container. Items put there by hand count from its start."""
+
+    def __init__(self, store: Any, has_items: bool) -> None:
+        self.store, self.env, self.has_items = store, store._env, has_items
+        self.born = self._settled = self.env._now
+        self.area = self.waited = self.blocked = self.stayed = 0.0
+        self.gets = self.puts = 0
+        self.listeners: list[
+            Callable[[str, Any, Any], None]
+        ] = []  # each hears what, how long, and the transfer
+        self._entered: dict[
+            int, Any
+        ] = {}  # by an item's id: when it came, or a deque of times if it is there twice
+
+    def level(self) -> Any:
+        return len(self.store.items) if self.has_items else self.store._level
+
+    def settle(self) -> None:
+        """Before each change of the level."""
+        now = self.env._now
+        if now is not self._settled:
+            level = len(self.store.items) if self.has_items else self.store._level
+            self.area, self._settled = core.plus_area(self.area, level, self._settled, now), now
+
+    def note_put(self, put: Any) -> None:
+        now, asked = self.env._now, put._asked
+        self.puts += 1
+        if asked is not now:
+            self.blocked += now - asked
+        if self.has_items:
+            key = id(put.item)
+            earlier = self._entered.get(key)
+            if earlier is None:
+                self._entered[key] = now
+            elif type(earlier) is deque:
+                earlier.append(now)
+            else:
+                self._entered[key] = deque((earlier, now))
+        if self.listeners:
+            self._tell("put", now - asked, put)
+
+    def note_get(self, get: Any) -> None:
+        now, asked = self.env._now, get._asked
+        self.gets += 1
+        if asked is not now:
+            self.waited += now - asked
+        if self.listeners:
+            self._tell("get", now - asked, get)
+        if self.has_items:
+            stay = now - self._entry_of(id(get._value))
+            self.stayed += stay
+            if self.listeners:
+                self._tell("stay", stay, get)
+
+    def _entry_of(self, key: int) -> Any:
+        entered = self._entered.pop(key, self.born)
+        if type(entered) is not deque:
+            return entered
+        if len(entered) > 1:
+            self._entered[key] = entered
+        return entered.popleft()
+
+    def _tell(self, what: str, time: Any, transfer: Any) -> None:
+        for listener in self.listeners:
+            listener(what, time, transfer)
+
+    def watcher(self, kind: str) -> Any:
+        """Takes a function, and has it called with each time of that kind."""
+        return lambda hear: self.listeners.append(lambda what, time, _: hear(time) if what == kind else None)
+
+
 class Shelf(core.Listener):
     """As in SimPy, only the first in a line is tried, and each finished transfer tries the other line."""
 
-    def __init__(self, store: Any) -> None:
-        self.store, self.env = store, store._env
+    def __init__(self, store: Any, ledger: Any = None) -> None:
+        self.store, self.env, self.ledger = store, store._env, ledger
 
     def put(self, item: Any) -> StorePut:
         """Put an item in the store, once there is room."""
@@ -55,6 +130,7 @@ class Shelf(core.Listener):
         event = core.new(kind, self.env)
         event.resource = self.store
         event.proc = self.env._active_proc
+        event._asked = self.env._now
         core.listen(event, self)
         return event
 
@@ -71,15 +147,24 @@ class Shelf(core.Listener):
             store._trigger_put(None)
         elif len(store.items) < store._capacity:
             first = store.put_queue.pop(0)
+            if self.ledger is not None:
+                self.ledger.settle()
             store.items.append(first.item)
             _succeed(first, None)
+            if self.ledger is not None:
+                self.ledger.note_put(first)
 
     def _try_get(self) -> None:
         store = self.store
         if _is_triggered(store.get_queue[0]):
             store._trigger_get(None)
         elif store.items:
-            _succeed(store.get_queue.pop(0), store.items.pop(0))
+            first = store.get_queue.pop(0)
+            if self.ledger is not None:
+                self.ledger.settle()
+            _succeed(first, store.items.pop(0))
+            if self.ledger is not None:
+                self.ledger.note_get(first)
 
 
 def _is_triggered(event: Any) -> bool:

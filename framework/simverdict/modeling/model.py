@@ -27,6 +27,9 @@ def check_warmup(warmup: Any) -> float | str:
 class Model:
     """What `@model` and `@black_box` make. Call it with parameters to get a design."""
 
+    _has_streams = True  # whether its draws come from named streams, whose distributions are known
+    _run_class: type | None = None  # in place of `Run`
+
     def __init__(
         self,
         function: Callable[..., Any],
@@ -45,6 +48,7 @@ class Model:
                 "Move the yields into an inner function and start it with sim.env.process(...)."
             )
         self.function, self.black_box, self.time_unit = function, black_box, time_unit
+        self._has_streams = not black_box
         self.length, self.warmup = check_length(length), check_warmup(warmup)
         self.parameters = read_parameters(function, "seed" if black_box else "sim")
         self.__doc__ = function.__doc__
@@ -74,6 +78,12 @@ class Model:
         if len(designs) < count:
             raise InputError(f"The grid lists a value twice, among those of {listing(axes)}; list each once.")
         return designs
+
+    def _seeding_advice(self) -> str:
+        return "Seed it from the `seed` argument." if self.black_box else "Draw from sim.stream(...)."
+
+    def _why_no_output(self, name: str) -> str:
+        return ""
 
     def __repr__(self) -> str:
         return f"<model {self.name}({', '.join(self.parameters)})>"

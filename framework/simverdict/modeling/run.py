@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simverdict.errors import InputError, listing, one_of, unknown
+from simverdict.errors import InputError, listing, unknown
 from simverdict.kernel.clock import advance
 from simverdict.modeling import signs
 from simverdict.modeling.failures import explain
@@ -46,23 +46,32 @@ class Outcome(NamedTuple):
 class Run:
     """A design with its clock at 0 and its processes ready."""
 
+    def __new__(cls, design: Design, *_: Any, **__: Any) -> "Run":
+        return super().__new__(design.model._run_class or cls)
+
     def __init__(
         self, design: Design, key: Key, source: Source = Stream, kind: Callable[..., Sim] = Sim
     ) -> None:
         if design.model.black_box:
             raise no_inside(design)
-        self.design, self.key, self.events = design, key, 0
-        self.sim = kind(key, design.model.time_unit, source)
-        self.streams = self.sim._streams
-        self._start: dict[str, Reading] = {}
-        self._began = self._latest = 0.0  # when the warm-up ended; the time of the latest event
-        self._stopped = False
+        self._prepare(design, key, kind(key, design.model.time_unit, source))
         try:
             design.model.function(self.sim, **own_parameters(design))
             if self.now:
                 raise InputError("The model ran the clock itself. Remove env.run(), and give a length.")
         except Exception as error:
             raise explain(error, design, key) from error
+
+    def _prepare(self, design: Design, key: Key, sim: Sim) -> None:
+        self.design, self.key, self.sim, self.streams, self.events = design, key, sim, sim._streams, 0
+        self.aloud = False  # whether a script's prints and plots are shown
+        self._start: dict[str, Reading] = {}
+        self._began = self._latest = 0.0  # when the warm-up ended; the time of the latest event
+        self._stopped = False
+
+    def own_length(self) -> float | None:
+        """For a model that keeps its own clock: for how long it runs that, if it sets an end."""
+        return None
 
     @property
     def now(self) -> float:
@@ -78,7 +87,7 @@ class Run:
         if self._stopped:
             return
         try:
-            count, latest, stop = advance(self.sim.env, until, events)
+            count, latest, _, stop = advance(self.sim.env, until, events)
         except Exception as error:
             raise self.failure(error) from error
         self.events += count
@@ -132,7 +141,8 @@ class Run:
 
     def check_output(self, output: str) -> None:
         """Raise if there is no such output, or if it was given something that is not a number."""
-        one_of("output", output, [*self.gauges(), *self.sim._formulas])
+        if output not in (known := [*self.gauges(), *self.sim._formulas]):
+            raise unknown("output", output, known, self.design.model._why_no_output(output))
         if not math.isfinite(self.reader(output)()[0]):
             self.outcome()
 
@@ -190,11 +200,12 @@ class Run:
 
     def _standstill(self) -> dict[str, float]:
         observed, is_over = self.now - self._began, self.sim.env.peek() == math.inf
+        now = self.sim.env.now
         resources = (monitor for monitor in self.sim._monitors.values() if isinstance(monitor, Resource))
-        found = deadlock(resources, forgotten_by=self.now if is_over else self.now - FROZEN_SHARE * observed)
-        if found and (is_over or self.now - found.since > DEADLOCK_SHARE * observed):
+        found = deadlock(resources, forgotten_by=now if is_over else now - FROZEN_SHARE * observed)
+        if found and (is_over or now - found.since > DEADLOCK_SHARE * observed):
             return {signs.DEADLOCK + found.story: found.since}
-        is_frozen = is_over and self._latest and self.now - self._latest > FROZEN_SHARE * observed
+        is_frozen = is_over and self._latest and now - self._latest > FROZEN_SHARE * observed
         return {signs.FROZEN: self._latest} if is_frozen and not self._stopped else {}
 
     def _outputs(self, gauges: dict[str, Gauge], stretch: float = 1.0) -> Outcome:
@@ -254,6 +265,13 @@ def _number(name: str, value: Any) -> float:
     if not isinstance(value, (float, Real, np.bool_)) or math.isinf(value):
         raise InputError(f"The output {name!r} is {value!r}; make it a finite number, or None if missing.")
     return value if isinstance(value, float) else float(value)
+
+
+def aloud(design: Design, window: Window, key: Key) -> Outcome:
+    """One plain replication of a script, with its prints and plots."""
+    run = Run(design, key)
+    run.aloud = True
+    return run.observe(window)
 
 
 def replication(design: Design, window: Window, key: Key) -> Outcome:

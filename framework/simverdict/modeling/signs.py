@@ -9,3 +9,4 @@ LEFT_OUT = f"{SIGN}left out "  # by a resource: the time waited in the window th
 FIRST_LINE = f"{SIGN}first line "  # by a resource: how many were waiting when the warm-up ended
 DEADLOCK = f"{SIGN}deadlock "  # by who holds and waits for what: the time since which that has been so
 FROZEN = f"{SIGN}frozen"  # the time of the last event, if nothing more could happen long before the end
+STOPPED = f"{SIGN}stopped "  # by the line at which a script made another environment: the time

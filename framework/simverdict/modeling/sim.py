@@ -117,6 +117,9 @@ class Sim:
         if self._on_regeneration:
             self._on_regeneration()
 
+    def _follow_script(self, stage: Any) -> None:
+        """A script is about to run, and will make its own resources and draws."""
+
     def _add(self, monitor: M) -> M:
         name = monitor.name
         _check_name("output", name, name in self._monitors or name in self._formulas)

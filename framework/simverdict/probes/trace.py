@@ -46,6 +46,19 @@ class TracedSim(Sim):
 
         return traced
 
+    def _follow_script(self, stage: Any) -> None:
+        def draw(place: str, value: Any) -> None:
+            self._write("draw", place, value, self.env.active_process)
+
+        def made(monitor: Any) -> None:
+            if isinstance(monitor, Resource):
+                monitor._listeners.append(self._hear)
+
+        self.entries.clear()
+        stage.chance.listeners.append(draw)
+        stage.names.listeners.append(made)
+        stage.listeners.append(partial(setattr, self, "env"))
+
     def _add(self, monitor: M) -> M:
         if isinstance(monitor, Resource):
             monitor._listeners.append(self._hear)
@@ -60,7 +73,7 @@ class TracedSim(Sim):
     def _hear(self, what: str, request: Claim) -> None:
         since = request.usage_since if what in ("release", "preempt") else request.time
         value = None if what == "request" or since is None else self.env.now - since
-        self._write(what, request.resource.name, value, request.proc)
+        self._write(what, request.resource._label, value, request.proc)
 
     def _write(self, event: str, name: str, value: Any, process: Any) -> None:
         if process not in self._processes:
@@ -83,6 +96,7 @@ def loads(design: Design, seed: int) -> list[Load]:
         return run.sim._loads
     run.advance(events=PILOT_EVENTS)
     found = []
+    run.gauges()  # by which a script's resources come to be listed
     for name, monitor in run.sim._monitors.items():
         own = [entry for entry in entries if entry.name == name]
         gaps = np.diff([entry.time for entry in own if entry.event == "request"])

@@ -80,7 +80,7 @@ class _Lookout:
 
     def _search(self, name: str, function: str, value: Any, depth: int) -> None:
         if isinstance(value, GENERATORS):
-            if id(value) not in self._known:
+            if id(value) not in self._known and not hasattr(value, "_engines"):  # a script's stand-in
                 self._known.add(id(value))
                 self._own.setdefault(f"the generator `{name}` in {function}", (value, state_of(value)))
         elif depth and type(value) not in ATOMS:

@@ -1,5 +1,6 @@
 """Digests of the content of values and code, which are the same in every process."""
 
+import ast
 import copyreg
 import dataclasses
 import hashlib
@@ -19,7 +20,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simverdict.execution.storing.syntax import syntax_of
+from simverdict.execution.storing.syntax import syntax_of, text_of
 from simverdict.modeling.fresh import GLOBAL_GENERATORS
 from simverdict.modeling.ownership import is_installed, is_installed_file
 from simverdict.modeling.reach import ATOMS, Reach, contents, late_imports, variables, with_inner, wrapped
@@ -151,6 +152,10 @@ class Identifier:
 
     def _object(self, value: Any) -> list[Any]:
         """As pickle would make it again, which by its contract is all of its state."""
+        if isinstance(value, ast.AST):
+            return [text_of(value)]
+        if hasattr(type(value), "_content"):
+            return [value._content()]
         if inner := wrapped(value):
             return [type(value), inner, self._reach.attributes(value)]
         try:

@@ -19,7 +19,7 @@ from simverdict.execution.samples import Samples
 from simverdict.execution.storing.files import NETWORK
 from simverdict.execution.storing.keys import Keys
 from simverdict.modeling.model import Model
-from simverdict.modeling.run import Outcome, replication
+from simverdict.modeling.run import Outcome, aloud, replication
 from simverdict.modeling.signs import HIDDEN
 
 APPLICATION, VERSION = 0x53564442, 2  # "SVDB"
@@ -161,7 +161,7 @@ class Store:
 
     def _register(self, key: str, job: Job, samples: Samples) -> int:
         parameters = {name: _readable(value) for name, value in job.design.parameters.items()}
-        probe = "" if job.probe is replication else type(job.probe).__name__
+        probe = "" if job.probe in (replication, aloud) else type(job.probe).__name__
         model = job.design.model.name, self.keys.code(job.design.model), json.dumps(parameters)
         self._db.execute(
             "INSERT OR IGNORE INTO jobs (key, model, code, parameters, seed, purpose, warmup, length, "

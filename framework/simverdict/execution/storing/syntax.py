@@ -82,6 +82,10 @@ def _text(function: Definition) -> str:
     return f"{getattr(function, 'name', '')}{names} {' '.join(_words(function.body))}"
 
 
+def text_of(tree: ast.AST) -> str:
+    return " ".join(_words(tree))
+
+
 def _words(node: Any) -> Iterator[str]:
     """Fields that are empty are left out, since newer versions of Python add such fields."""
     if isinstance(node, list):

@@ -59,6 +59,6 @@ def caveat(finding: Finding) -> str:
         modules=listing(f"`{name}`" for name in names),
         generators=listing(names, 4),
         suspects=f" (it uses {listing(names, 3)})" if names else "",
-        seeding="Seed it from the `seed` argument." if model.black_box else "Draw from sim.stream(...).",
+        seeding=model._seeding_advice() if "{seeding}" in TEXTS[fault] else "",
     )
     return Grave(text) if fault in GRAVE else text

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from simverdict.errors import listing
-from simverdict.experiments.caveats import Grave
+from simverdict.experiments.caveats import Grave, Minor
 from simverdict.experiments.run_signs import Sign, Symptom
 from simverdict.stats.estimate import figure
 
@@ -70,7 +70,16 @@ def _left_waiting(signs: list[Sign], labelled: bool) -> str:
     )
 
 
+def _stopped(signs: list[Sign], labelled: bool) -> str:
+    return Minor(
+        f"The script makes a second environment at {signs[0].subject}, and was stopped there: its first is "
+        "the replication, and what it would have computed afterwards is no output. To use a function that "
+        "makes one run, give file.py:function."
+    )
+
+
 _PARAGRAPHS = {
+    Symptom.STOPPED: _stopped,
     Symptom.DEADLOCK: _deadlock,
     Symptom.GROWING: _growing,
     Symptom.LEFT_WAITING: _left_waiting,

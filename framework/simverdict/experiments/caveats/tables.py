@@ -22,7 +22,7 @@ def marked(table: Table, signs: Sequence[Sign]) -> Table:
 
 
 def _marks(row: Row, signs: Sequence[Sign]) -> str:
-    words = [sign.symptom.value for sign in signs if _concerns(sign, row)]
+    words = [sign.symptom.value for sign in signs if sign.numbers and _concerns(sign, row)]
     return ", ".join(dict.fromkeys(words + [doubt.trouble.value for doubt in row.get(DOUBT, ())]))
 
 

@@ -34,8 +34,8 @@ def deadlock(resources: Iterable[Resource], forgotten_by: float) -> Deadlock | N
         since = max(since, resource._first_in_line.time)
         for holder in resource.users:
             cause = _stopped_by(holder, stuck)
-            fate = f"waits for {cause.resource.name}" if isinstance(cause, Claim) else "has ended"
-            lines.add(f"{holder.proc.name} holds {resource.name} and {fate}")
+            fate = f"waits for {cause.resource._label}" if isinstance(cause, Claim) else "has ended"
+            lines.add(f"{holder.proc.name} holds {resource._label} and {fate}")
     return Deadlock("; ".join(sorted(lines)), since)
 
 

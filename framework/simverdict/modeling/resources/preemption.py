@@ -44,4 +44,4 @@ class PreemptiveResource(Resource):
 
     def _gauges(self) -> dict[str, Gauge]:
         preempted = Gauge(Kind.COUNT, lambda: (self._preempted, self._env.now))
-        return super()._gauges() | {f"{self.name}.preempted": preempted}
+        return super()._gauges() | {f"{self._label}.preempted": preempted}

@@ -20,6 +20,7 @@ class Resource(Station, simpy.Resource, Monitor):
         self, env: core.Clock, name: str, capacity: float, time_unit: str, preemptive: bool = False
     ) -> None:
         Station.__init__(self, env, name, capacity, preemptive)
+        self._label = name  # of its outputs; a script may set `name` for its own ends
         self._time_unit, self._born = time_unit, env.now
         self._stated, self._offered_area = capacity, -capacity * env.now
         self._first_line: tuple[int, float] | None = None
@@ -82,11 +83,11 @@ class Resource(Station, simpy.Resource, Monitor):
 
     def _signs(self) -> dict[str, float]:
         if self._first_line is None:
-            return {signs.LEFT_OUT + self.name: self._waited_in_line()}
+            return {signs.LEFT_OUT + self._label: self._waited_in_line()}
         waiting, waited = self._first_line  # that time counts in the waits, though it lies before the window
         return {
-            signs.LEFT_OUT + self.name: self._waited_in_line() - waited,
-            signs.FIRST_LINE + self.name: waiting,
+            signs.LEFT_OUT + self._label: self._waited_in_line() - waited,
+            signs.FIRST_LINE + self._label: waiting,
         }
 
     def _watch(self, hear: Callable[[float], None]) -> None:
@@ -108,7 +109,7 @@ class Resource(Station, simpy.Resource, Monitor):
         }
         for priority, waits in sorted(self._classes.items()):
             gauges[f"wait_priority_{priority}"] = Gauge(Kind.AVERAGE, partial(_mean_wait, waits), unit)
-        return {f"{self.name}.{output}": gauge for output, gauge in gauges.items()}
+        return {f"{self._label}.{output}": gauge for output, gauge in gauges.items()}
 
 
 def _mean_wait(waits: Waits) -> Reading:

@@ -28,7 +28,7 @@ class ShiftResource(Resource):
 
     def _gauges(self) -> dict[str, Gauge]:
         overtime = Gauge(Kind.COUNT, self._overtime, self._time_unit)
-        return super()._gauges() | {f"{self.name}.overtime": overtime}
+        return super()._gauges() | {f"{self._label}.overtime": overtime}
 
 
 class PreemptiveShiftResource(ShiftResource, PreemptiveResource):

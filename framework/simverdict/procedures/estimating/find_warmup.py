@@ -98,6 +98,7 @@ class Runs:
 
 def _run(lab: Experiment, question: Question) -> Runs:
     design, output = question.design, question.output
+    lab.needs_length = True
     length = windows.pilot_length(design, lab.window.length)
     with ScheduleWatch(design) as schedules:
         Run(design, Key(lab.seed, "pilot")).advance(length, OPENING_EVENTS)

@@ -14,6 +14,7 @@ from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
 from simverdict.experiments.result import Result, frame
 from simverdict.modeling.model import Design, Model, as_design
+from simverdict.modeling.run import aloud
 from simverdict.presentation.page import Chart, Intervals, Page, Table
 from simverdict.probes.trace import Entry, traced_run
 from simverdict.randomness.streams import Key
@@ -78,13 +79,19 @@ def _run(lab: Experiment, question: Question) -> Runs:
     if question.trace:
         return _traced(lab, question.design, question.replication)
     only = range(question.replication, question.replication + 1)
-    (sample,) = lab.run([(lab.job(question.design), only)])
+    job = (
+        lab.job(question.design, probe=aloud)
+        if question.design.model._run_class
+        else lab.job(question.design)
+    )
+    (sample,) = lab.run([(job, only)])
     return Runs(sample)
 
 
 def _traced(lab: Experiment, design: Design, replication: int) -> Runs:
     lab.in_one_run()
     run, entries = traced_run(design, Key(lab.seed, replication=replication))
+    run.aloud = True
     outcome = run.observe(lab.window)
     sample = Samples.of([replication], [outcome])
     lab.evidence.add(design, "estimation", sample)

@@ -68,6 +68,10 @@ class Influence:
         return {**nominal, **lower}, {**nominal, **higher}, 2 * step
 
     def require_smooth(self, names: Sequence[str]) -> None:
+        if self.design.model._run_class:
+            raise NotApplicableError(
+                f"{self.design.model.name} is a script, whose draws have no known density"
+            )
         if self.design.model.black_box:
             raise NotApplicableError(f"{self.design.model.name} is a black box")
         if integers := [name for name in names if is_whole(self.design, name)]:

@@ -10,7 +10,7 @@ from simverdict.modeling.model import Design
 
 def numeric_parameters(design: Design, names: str | Sequence[str]) -> list[str]:
     given = [names] if isinstance(names, str) else names
-    found = [one_of("parameter", name, design.parameters) for name in given]
+    found = [one_of("parameter", name, design.model.parameters) for name in given]
     if not found or len(set(found)) < len(found):
         raise InputError(f"Name one or more parameters, each once, not {found}.")
     for name in found:

@@ -74,7 +74,7 @@ def _is_share(values: dict[str, Array]) -> bool:
 
 def _deterministic(lab: Experiment, design: Design) -> bool:
     """Whether a run draws nothing that could have come out otherwise. A black box cannot show that."""
-    if design.model.black_box:
+    if not design.model._has_streams:
         return False
     pilot = Run(design, Key(lab.seed))
     pilot.observe(lab.window)

@@ -16,6 +16,7 @@ class Runs:
 
 def run(lab: Experiment, question: Question) -> Runs:
     output = question.output
+    lab.needs_length = True
     division = divide(question, lab.window)
     days, steps = division.days, len(division.starts)
     job = lab.job(question.design, probe=TimeSlices((output,), days * steps))

@@ -1,0 +1,88 @@
+"""The names that a file gives a constant, at its top level or in a class."""
+
+import ast
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+NOT_CONSTANT: Any = object()
+LITERAL_NODES = (
+    *(ast.Constant, ast.BinOp, ast.UnaryOp, ast.operator, ast.unaryop, ast.expr_context),
+    *(ast.List, ast.Tuple, ast.Dict),
+)
+ENUMERATIONS = ("Enum", "Flag")
+
+
+class Assignment(NamedTuple):
+    """`name` is "NURSES" or "g.nurses". `node` is the statement, and `value` the expression for this name."""
+
+    name: str
+    node: ast.stmt
+    value: ast.expr
+
+
+def value_of(expression: ast.expr) -> Any:
+    """Of a literal, or of arithmetic on literals such as 24 * 60."""
+    if isinstance(expression, ast.Call) and ast.unparse(expression) in ("float('inf')", "float('Inf')"):
+        return float("inf")
+    if not all(isinstance(node, LITERAL_NODES) for node in ast.walk(expression)):
+        return NOT_CONSTANT
+    try:
+        return eval(compile(ast.Expression(expression), "", "eval"), {})
+    except Exception:
+        return NOT_CONSTANT
+
+
+def assignments(body: list[ast.stmt], prefix: str = "") -> Iterator[Assignment]:
+    """Outside functions, but also under `if`, `with`, `try` and loops."""
+    for node in body:
+        if isinstance(node, ast.ClassDef):
+            if not any(ast.unparse(base).endswith(ENUMERATIONS) for base in node.bases):
+                yield from assignments(node.body, f"{prefix}{node.name}.")
+        elif isinstance(node, (ast.Assign, ast.AnnAssign)) and node.value:
+            for target in node.targets if isinstance(node, ast.Assign) else [node.target]:
+                yield from (
+                    Assignment(prefix + name, node, value) for name, value in _pairs(target, node.value)
+                )
+        elif not isinstance(node, (ast.FunctionDef, ast.AsyncFunctionDef)):
+            if isinstance(node, ast.For) and isinstance(node.target, ast.Name):
+                yield Assignment(prefix + node.target.id, node, node.iter)
+            for field in ("body", "orelse", "finalbody", "handlers"):
+                yield from assignments(getattr(node, field, []), prefix)
+
+
+def _pairs(target: ast.expr, value: ast.expr) -> Iterator[tuple[str, ast.expr]]:
+    if isinstance(target, ast.Name):
+        yield target.id, value
+    elif isinstance(target, ast.Attribute) and isinstance(target.value, ast.Name):
+        yield ast.unparse(target), value
+    elif (
+        isinstance(target, ast.Tuple) and isinstance(value, ast.Tuple) and len(target.elts) == len(value.elts)
+    ):
+        for pair in zip(target.elts, value.elts, strict=True):
+            yield from _pairs(*pair)
+
+
+def replaceable(tree: ast.Module) -> list[Assignment]:
+    """Every assignment of a name that is given a constant, except those that build on its own value."""
+    found = [a for a in assignments(tree.body) if not a.name.rpartition(".")[2].startswith("__")]
+    names = {a.name for a in found if not isinstance(a.node, ast.For) and _is_setting(value_of(a.value))}
+    return [a for a in found if a.name in names and a.name not in map(ast.unparse, _mentions(a.value))]
+
+
+def _mentions(expression: ast.expr) -> Iterator[ast.expr]:
+    return (node for node in ast.walk(expression) if isinstance(node, (ast.Name, ast.Attribute)))
+
+
+def _is_setting(value: Any) -> bool:
+    """An empty list is there to be filled, and None to be replaced."""
+    if isinstance(value, (list, tuple, dict)):
+        return any(map(_is_setting, value.values() if isinstance(value, dict) else value))
+    return value is not NOT_CONSTANT and value is not None
+
+
+def constants_in(tree: ast.Module) -> dict[str, list[Any]]:
+    """By name, the value of each of its assignments; NOT_CONSTANT for one that is computed."""
+    found: dict[str, list[Any]] = {}
+    for name, node, value in replaceable(tree):
+        found.setdefault(name, []).append(NOT_CONSTANT if isinstance(node, ast.For) else value_of(value))
+    return found

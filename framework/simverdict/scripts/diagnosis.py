@@ -1,0 +1,114 @@
+"""Finding the line to change when a script's randomness is out of reach, or an output is not found."""
+
+import ast
+import linecache
+import sys
+from collections import Counter
+from contextlib import suppress
+from pathlib import Path
+from types import FrameType
+from typing import Any
+
+import numpy as np
+
+from simverdict.errors import Error
+from simverdict.modeling.fresh import GLOBAL_GENERATORS
+from simverdict.modeling.model import Model
+from simverdict.modeling.run import Run
+from simverdict.randomness.streams import Key
+from simverdict.scripts.generators import Generator, Random, RandomState
+from simverdict.scripts.places import line_of
+from simverdict.scripts.program import Program
+
+REAL_GENERATORS = (Random.__mro__[2], np.random.Generator, np.random.RandomState)
+UNSEEDABLE = {"urandom", "getrandom", "time", "time_ns", "perf_counter", "now"}
+EVENTS, LOOKS_A_LINE = 500, 2
+MEND = "Give it a seed that the script draws, such as random.randrange(2**32), or draw in the script itself."
+
+
+class _Watch:
+    """Looks at each of the script's lines the first times that it calls a library."""
+
+    def __init__(self, program: Program) -> None:
+        self._paths, self._looks = program.places.sources, Counter[tuple[str, int]]()
+        self._globals = _global_states()
+        self.generators: list[tuple[str, int]] = []
+        self.clocks: list[tuple[str, int]] = []
+
+    def hear(self, frame: Any, event: str, argument: Any) -> None:
+        if event == "c_return" and argument.__name__ in UNSEEDABLE:
+            self.clocks += self._callers(frame, 3)
+        if event != "return" or frame.f_code.co_filename in self._paths or _is_ours(frame):
+            return
+        for line in self._callers(frame.f_back, 1):
+            self._looks[line] += 1
+            if self._looks[line] <= LOOKS_A_LINE:
+                before, self._globals = self._globals, _global_states()
+                if before != self._globals or any(map(_holds_generator, frame.f_locals.values())):
+                    self.generators.append(line)
+
+    def _callers(self, frame: FrameType | None, most: int) -> list[tuple[str, int]]:
+        if frame is None or not most or _is_ours(frame):
+            return []
+        is_scripts = frame.f_code.co_filename in self._paths
+        return (
+            [(frame.f_code.co_filename, frame.f_lineno)]
+            if is_scripts
+            else self._callers(frame.f_back, most - 1)
+        )
+
+
+def _is_ours(frame: FrameType) -> bool:
+    return str(frame.f_globals.get("__name__")).startswith(("simverdict.", "simpy.", "random"))
+
+
+def _global_states() -> tuple[Any, ...]:
+    generators: dict[str, Any] = dict(GLOBAL_GENERATORS)
+    _, words, *rest = generators["numpy.random"].get_state()
+    return generators["random"].getstate(), words.tobytes(), rest
+
+
+def _holds_generator(value: Any) -> bool:
+    parts = [value, *getattr(value, "__dict__", {}).values()]
+    found = (part for part in parts if isinstance(part, REAL_GENERATORS))
+    return any(
+        not isinstance(g, (Random, RandomState, Generator)) and g not in GLOBAL_GENERATORS.values()
+        for g in found
+    )
+
+
+def out_of_reach(model: Model) -> str:
+    """What to change, with the line if a short run shows it."""
+    program: Any = model.function
+    if not program.streams:
+        return "Leave streams=False out, so that the script's draws follow the replication."
+    watch, before = _Watch(program), sys.getprofile()
+    with suppress(Error):
+        run = Run(model(), Key())
+        sys.setprofile(watch.hear)
+        try:
+            run.advance(events=EVENTS)
+        finally:
+            sys.setprofile(before)
+    for path, number in (watch.generators or watch.clocks)[:1]:
+        text = linecache.getline(path, number).strip()
+        return f"The likely place is {line_of(path, number)}, `{text}`, where a library draws. {MEND}"
+    return f"It is inside a library. {MEND}"
+
+
+def why_no_output(program: Program, name: str) -> str:
+    for file in program.files:
+        for function in ast.walk(file.parsed.tree):
+            for node in ast.walk(function) if isinstance(function, ast.FunctionDef) else ():
+                is_stored = isinstance(getattr(node, "ctx", None), ast.Store)
+                if is_stored and name in (getattr(node, "id", None), getattr(node, "attr", None)):
+                    return (
+                        f"{name} is made inside a function, at "
+                        f"{line_of(file.path, getattr(node, 'lineno', None))}, where it cannot be seen. "
+                        "Make it at the top of the file, or return it and run "
+                        f"{Path(program.main.path).name}:function."
+                    )
+    return (
+        "A script's outputs are its resources, its processes, and the top-level numbers and lists that a run "
+        "changes."
+    )

@@ -1,0 +1,192 @@
+"""A script's own results as outputs: its numbers and lists, its processes, and what `call` returns."""
+
+import ast
+import dataclasses
+import math
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache, partial
+from numbers import Real
+from types import ModuleType
+from typing import Any
+
+from simverdict.kernel.chance import Kind as ProcessKind
+from simverdict.modeling.monitors import Gauge, Kind, Reading
+from simverdict.scripts.sources import Source
+
+MOST_ENTRIES = 100  # of a dict, or attributes of an object, that is looked into
+Read = Callable[[], Any]
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, (float, int, Real))
+
+
+def process_gauges(kind: ProcessKind, now: Read, time_unit: str) -> dict[str, Gauge]:
+    duration = Gauge(Kind.AVERAGE, lambda: (kind.took, kind.finished), time_unit, kind.listeners.append)
+    finished = Gauge(Kind.COUNT, lambda: (kind.finished, now()))
+    return {f"{kind.name}.duration": duration, f"{kind.name}.finished": finished}
+
+
+@lru_cache(maxsize=256)
+def changes_in(source: Source) -> dict[str, bool]:
+    """The names and attributes that functions assign, and whether they only ever add to one."""
+    only_added: dict[str, bool] = {}
+    for function in ast.walk(source.parsed.tree):
+        if not isinstance(function, ast.FunctionDef) or function.name == "__init__":
+            continue
+        nodes = list(ast.walk(function))
+        declared = {name for node in nodes if isinstance(node, ast.Global) for name in node.names}
+        added = {
+            id(node.target)
+            for node in nodes
+            if isinstance(getattr(node, "op", None), ast.Add) and hasattr(node, "target")
+        }
+        for node in nodes:
+            if isinstance(getattr(node, "ctx", None), ast.Store) and (name := _stored(node, declared)):
+                only_added[name] = id(node) in added and only_added.get(name, True)
+    return only_added
+
+
+def _stored(node: ast.AST, declared: set[str]) -> str | None:
+    if isinstance(node, ast.Name):
+        return node.id if node.id in declared else None
+    if isinstance(node, ast.Subscript) and isinstance(node.slice, ast.Constant):
+        return f".{node.slice.value!s}"
+    return f".{node.attr}" if isinstance(node, ast.Attribute) else None
+
+
+class _ListMean:
+    """Reads only what has been added since it last looked."""
+
+    def __init__(self, read: Read) -> None:
+        self._read, self._hearers = read, list[Callable[[float], None]]()
+        self._items: Any = None
+        self._seen, self._total, self._count = 0, 0.0, 0
+        self.is_numeric = True
+
+    def reading(self) -> Reading:
+        items = self._read()
+        if not isinstance(items, (list, deque)):
+            return self._total, self._count
+        if items is not self._items or len(items) < self._seen:  # it was emptied, and is filling again
+            self._items, self._seen = items, 0
+        added, self._seen = (
+            items[self._seen :] if isinstance(items, list) else [*items][self._seen :],
+            len(items),
+        )
+        self.is_numeric = self.is_numeric and _are_numbers(added)
+        values = [float(x) for x in added if x is not None and math.isfinite(x)] if self.is_numeric else []
+        self._total, self._count = self._total + math.fsum(values), self._count + len(values)
+        for hear in self._hearers:
+            for value in values:
+                hear(value)
+        return self._total, self._count
+
+    def gauge(self) -> Gauge:
+        return Gauge(Kind.AVERAGE, self.reading, watch=self._hearers.append)
+
+
+def _are_numbers(items: Any) -> bool:
+    return all(kind is type(None) or issubclass(kind, Real) for kind in set(map(type, items)))
+
+
+class OwnResults:
+    """The top-level numbers and lists of a script's modules; and those in its classes, objects and dicts."""
+
+    def __init__(self, modules: Mapping[str, ModuleType], changes: Mapping[str, bool], now: Read) -> None:
+        self._modules, self._changes, self._now = modules, changes, now
+        self._before = {name: _state(read()) for name, read in self._variables()}
+        self._lists: dict[str, _ListMean] = {}
+
+    def _variables(self) -> Iterator[tuple[str, Read]]:
+        """Each once, though `from config import g` gives it several names."""
+        names, seen = set(), set()
+        for module_name, module in list(self._modules.items()):
+            for name, value in list(vars(module).items()):
+                if name.startswith("__") or (id(value) in seen and not is_number(value)):
+                    continue
+                seen.add(id(value))
+                shown = f"{module_name}.{name}" if name in names else name
+                names.add(name)
+                read = partial(vars(module).get, name)
+                if is_number(value) or isinstance(value, (list, deque)):
+                    yield shown, read
+                for key, part in self._inside(value).items():
+                    if isinstance(key, (str, int)) and (is_number(part) or isinstance(part, (list, deque))):
+                        yield f"{shown}.{key}", partial(self._part, read, key)
+
+    def _inside(self, value: Any) -> Mapping[Any, Any]:
+        owner = value if isinstance(value, type) else type(value)
+        is_own = owner.__module__ in self._modules and not hasattr(value, "_gauges")
+        found = value if isinstance(value, dict) else getattr(value, "__dict__", {}) if is_own else {}
+        return {} if len(found) > MOST_ENTRIES else {k: v for k, v in found.items() if str(k)[:1] != "_"}
+
+    @staticmethod
+    def _part(read: Read, key: Any) -> Any:
+        owner = read()
+        return owner.get(key) if isinstance(owner, dict) else getattr(owner, key, None)
+
+    def catch_up(self) -> None:
+        for mean in self._lists.values():
+            mean.reading()
+
+    def gauges(self, is_running: bool) -> dict[str, Gauge]:
+        """While the clock `is_running`, a list that is still empty may yet turn out to hold numbers."""
+        gauges = {}
+        for name, read in self._variables():
+            value = read()
+            is_changed = name not in self._before or self._before[name] != _state(value)
+            if is_number(value):
+                only_added = self._changes.get(f".{name.rpartition('.')[2]}" if "." in name else name)
+                if is_changed or only_added is not None:
+                    gauges[name] = self._number(read, only_added and name in self._before)
+            elif (is_changed and value) or (is_running and not value):
+                mean = self._lists.setdefault(name, _ListMean(read))
+                if mean.reading() and mean.is_numeric:
+                    gauges[name] = mean.gauge()
+        return gauges
+
+    def _number(self, read: Read, is_count: bool | None) -> Gauge:
+        """A count starts afresh after a warm-up. Any other number is taken as it stands at the end."""
+
+        def value() -> float:
+            found = read()
+            return (
+                float(found) if is_number(found) and math.isfinite(found) else 0.0 if is_count else math.nan
+            )
+
+        if is_count:
+            return Gauge(Kind.COUNT, lambda: (value(), self._now()))
+        return Gauge(Kind.FINAL, lambda: (value(), 1.0))
+
+
+def _state(value: Any) -> Any:
+    return (len(value), tuple(map(id, value))) if isinstance(value, (list, deque)) else value
+
+
+def returned(name: str, value: Any, depth: int = 2) -> Iterator[tuple[str, float]]:
+    """A number, the mean of a list of them, or those in a dict, tuple, dataclass, Series or DataFrame."""
+    if is_number(value):
+        yield name, float(value) if math.isfinite(value) else math.nan
+    elif depth and (parts := _named_parts(value)) is not None:
+        for key, part in parts:
+            yield from returned(str(key) if depth == 2 else f"{name}.{key}", part, depth - 1)
+    elif depth and isinstance(value, tuple):
+        for place, part in enumerate(value):
+            yield from returned(f"{name}[{place}]", part, depth)
+    elif isinstance(value, (list, deque)) or hasattr(value, "tolist"):
+        items = value.tolist() if hasattr(value, "tolist") else list(value)
+        mean = _ListMean(lambda: items)
+        total, count = mean.reading()
+        if mean.is_numeric and count:
+            yield name, total / count
+
+
+def _named_parts(value: Any) -> Any:
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        return [(field.name, getattr(value, field.name)) for field in dataclasses.fields(value)]
+    if hasattr(value, "_asdict"):
+        return value._asdict().items()
+    is_column = hasattr(value, "tolist") and not all(isinstance(k, str) for k in getattr(value, "index", [0]))
+    return value.items() if hasattr(value, "items") and callable(value.items) and not is_column else None

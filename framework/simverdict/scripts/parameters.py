@@ -1,0 +1,94 @@
+"""A script's parameters, and why a name is not one."""
+
+import ast
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from enum import Enum
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from simverdict.errors import InputError, unknown
+from simverdict.modeling.parameters import REQUIRED, Parameter
+from simverdict.scripts.constants import NOT_CONSTANT, assignments, value_of
+from simverdict.scripts.sources import Source
+
+KINDS = {"int": int, "float": float, "bool": bool, "str": str}
+
+
+class Default(Enum):
+    AS_WRITTEN = "as written"  # for a name that the script assigns several times, or computes
+
+    def __repr__(self) -> str:
+        return self.value
+
+    __str__ = __repr__
+
+
+class Home(NamedTuple):
+    """Where a parameter is replaced: in a module; or with no module, in the call."""
+
+    module: str | None
+    name: str
+
+
+class Parameters(dict[str, Parameter]):
+    """By name. That of a constant in a local import has the module before it only if it must."""
+
+    def __init__(self, sources: Mapping[str, Source], main: str, call: str | None) -> None:
+        self._sources = list(sources.values())
+        found = dict(_arguments(sources[main], call)) if call else {}
+        for module, source in sources.items():
+            found |= {Home(module, name): values for name, values in source.parsed.constants.items()}
+        times = Counter(home.name for home in found)
+        self.homes: dict[str, Home] = {}
+        for home, values in found.items():
+            is_first = home.module in (None, main) and home.name not in self
+            name = home.name if times[home.name] == 1 or is_first else f"{home.module}.{home.name}"
+            self[name], self.homes[name] = _parameter(name, values), home
+
+    def why_not(self, name: str) -> str:
+        """A sentence for an error, or none."""
+        reasons = (reason for source in self._sources for reason in _reasons(source, name.rpartition(".")[2]))
+        return next(reasons, "A parameter is a top-level name or class attribute that is given a constant.")
+
+
+def _parameter(name: str, values: list[Any]) -> Parameter:
+    constants = [value for value in values if value is not NOT_CONSTANT]
+    default = values[0] if len(values) == len(constants) == 1 else Default.AS_WRITTEN
+    kinds = {type(value) for value in constants}
+    kind = float if kinds == {int, float} else kinds.pop() if len(kinds) == 1 else None
+    return Parameter(name, default, kind if kind in KINDS.values() else None, optional=True, declared=False)
+
+
+def _arguments(main: Source, call: str) -> Iterator[tuple[Home, list[Any]]]:
+    functions = {node.name: node for node in main.parsed.tree.body if isinstance(node, ast.FunctionDef)}
+    if call not in functions:
+        raise InputError(f"In {Path(main.path).name}: {unknown('function', call, functions)}")
+    found = functions[call].args
+    positional = [*found.posonlyargs, *found.args]
+    defaults = [*[None] * (len(positional) - len(found.defaults)), *found.defaults, *found.kw_defaults]
+    for argument, default in zip([*positional, *found.kwonlyargs], defaults, strict=True):
+        yield Home(None, argument.arg), [REQUIRED if default is None else value_of(default)]
+
+
+def _reasons(source: Source, name: str) -> Iterator[str]:
+    def line(node: Any) -> str:
+        return f"Line {node.lineno} of {Path(source.path).name}"
+
+    for found in assignments(source.parsed.tree.body):
+        if found.name.rpartition(".")[2] == name and found.name not in source.parsed.constants:
+            how = "loops over" if isinstance(found.node, ast.For) else "computes"
+            yield (
+                f"{line(found.node)} {how} {name}, and only a name that is given a constant is a parameter. "
+                f"Vary what it is made from, or write {name} = ... with a constant above that line."
+            )
+    for function in ast.walk(source.parsed.tree):
+        if isinstance(function, ast.FunctionDef):
+            for node in ast.walk(function):
+                stored = isinstance(getattr(node, "ctx", None), ast.Store) or isinstance(node, ast.arg)
+                if stored and name in (getattr(node, field, None) for field in ("id", "attr", "arg")):
+                    yield (
+                        f"{line(node)} sets {name} inside {function.name}(), where it cannot be replaced. "
+                        "Move its value to a name at the top of the file, or call a function that takes "
+                        "it, as file.py:function."
+                    )
