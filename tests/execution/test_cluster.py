@@ -92,6 +92,15 @@ def remote(tmp_path, monkeypatch):
     del sys.modules["beside"]
 
 
+def test_a_script_travels_whole_and_runs_in_two_threads_at_once(threaded, tmp_path):
+    path = tmp_path / "walkin.py"
+    path.write_text((Path(__file__).parents[1] / "scripts" / "walkin.py").read_text())
+    walkin = sv.script(path)
+    path.unlink()
+    there = sv.replicate(walkin, n=60, executor=threaded)
+    assert there.samples.equals(sv.replicate(walkin, n=60, workers=1).samples)
+
+
 @pytest.mark.parametrize(
     "call",
     [

@@ -41,12 +41,10 @@ class Ledger:
         self.born = self._settled = self.env._now
         self.area = self.waited = self.blocked = self.stayed = 0.0
         self.gets = self.puts = 0
-        self.listeners: list[
-            Callable[[str, Any, Any], None]
-        ] = []  # each hears what, how long, and the transfer
-        self._entered: dict[
-            int, Any
-        ] = {}  # by an item's id: when it came, or a deque of times if it is there twice
+        # Each hears what, how long, and the transfer.
+        self.listeners: list[Callable[[str, Any, Any], None]] = []
+        # By an item's id: when it came, or a deque of times if it is there twice.
+        self._entered: dict[int, Any] = {}
 
     def level(self) -> Any:
         return len(self.store.items) if self.has_items else self.store._level

@@ -4,6 +4,7 @@ import ast
 import linecache
 import sys
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from types import FrameType
@@ -14,7 +15,7 @@ import numpy as np
 from simverdict.errors import Error
 from simverdict.modeling.fresh import GLOBAL_GENERATORS
 from simverdict.modeling.model import Model
-from simverdict.modeling.run import Run
+from simverdict.modeling.run import Run, Window
 from simverdict.randomness.streams import Key
 from simverdict.scripts.generators import Generator, Random, RandomState
 from simverdict.scripts.places import line_of
@@ -22,7 +23,7 @@ from simverdict.scripts.program import Program
 
 REAL_GENERATORS = (Random.__mro__[2], np.random.Generator, np.random.RandomState)
 UNSEEDABLE = {"urandom", "getrandom", "time", "time_ns", "perf_counter", "now"}
-EVENTS, LOOKS_A_LINE = 500, 2
+EVENTS, LOOKS_A_LINE, MOST_HEARD = 500, 2, 1_000_000
 MEND = "Give it a seed that the script draws, such as random.randrange(2**32), or draw in the script itself."
 
 
@@ -31,11 +32,23 @@ class _Watch:
 
     def __init__(self, program: Program) -> None:
         self._paths, self._looks = program.places.sources, Counter[tuple[str, int]]()
-        self._globals = _global_states()
+        self._globals, self._heard = _global_states(), 0
         self.generators: list[tuple[str, int]] = []
         self.clocks: list[tuple[str, int]] = []
 
-    def hear(self, frame: Any, event: str, argument: Any) -> None:
+    def follow(self, run: Callable[[], Any]) -> None:
+        before = sys.getprofile()
+        sys.setprofile(self._hear)
+        try:
+            with suppress(Error):
+                run()
+        finally:
+            sys.setprofile(before)
+
+    def _hear(self, frame: Any, event: str, argument: Any) -> None:
+        self._heard += 1
+        if self._heard > MOST_HEARD:
+            sys.setprofile(None)
         if event == "c_return" and argument.__name__ in UNSEEDABLE:
             self.clocks += self._callers(frame, 3)
         if event != "return" or frame.f_code.co_filename in self._paths or _is_ours(frame):
@@ -82,14 +95,10 @@ def out_of_reach(model: Model) -> str:
     program: Any = model.function
     if not program.streams:
         return "Leave streams=False out, so that the script's draws follow the replication."
-    watch, before = _Watch(program), sys.getprofile()
-    with suppress(Error):
-        run = Run(model(), Key())
-        sys.setprofile(watch.hear)
-        try:
-            run.advance(events=EVENTS)
-        finally:
-            sys.setprofile(before)
+    watch = _Watch(program)
+    watch.follow(lambda: Run(model(), Key()).advance(events=EVENTS))
+    if not watch.generators:  # it may come after the clock has run
+        watch.follow(lambda: Run(model(), Key()).observe(Window()))
     for path, number in (watch.generators or watch.clocks)[:1]:
         text = linecache.getline(path, number).strip()
         return f"The likely place is {line_of(path, number)}, `{text}`, where a library draws. {MEND}"

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache, partial
 from numbers import Real
+from operator import is_not
 from types import ModuleType
 from typing import Any
 
@@ -71,12 +72,11 @@ class _ListMean:
             return self._total, self._count
         if items is not self._items or len(items) < self._seen:  # it was emptied, and is filling again
             self._items, self._seen = items, 0
-        added, self._seen = (
-            items[self._seen :] if isinstance(items, list) else [*items][self._seen :],
-            len(items),
-        )
-        self.is_numeric = self.is_numeric and _are_numbers(added)
-        values = [float(x) for x in added if x is not None and math.isfinite(x)] if self.is_numeric else []
+        added = (items if isinstance(items, list) else [*items])[self._seen :]
+        self._seen, values = len(items), _finite_numbers(added) if self.is_numeric else None
+        if values is None:
+            self.is_numeric = False
+            return self._total, self._count
         self._total, self._count = self._total + math.fsum(values), self._count + len(values)
         for hear in self._hearers:
             for value in values:
@@ -87,8 +87,14 @@ class _ListMean:
         return Gauge(Kind.AVERAGE, self.reading, watch=self._hearers.append)
 
 
-def _are_numbers(items: Any) -> bool:
-    return all(kind is type(None) or issubclass(kind, Real) for kind in set(map(type, items)))
+def _finite_numbers(items: list[Any]) -> list[Any] | None:
+    """None if any is neither a number nor missing."""
+    kinds = set(map(type, items))
+    if kinds <= {float, int} and math.isfinite(sum(items)):
+        return items
+    if not all(kind is type(None) or issubclass(kind, Real) for kind in kinds):
+        return None
+    return [float(x) for x in items if x is not None and math.isfinite(x)]
 
 
 class OwnResults:
@@ -136,7 +142,7 @@ class OwnResults:
         gauges = {}
         for name, read in self._variables():
             value = read()
-            is_changed = name not in self._before or self._before[name] != _state(value)
+            is_changed = name not in self._before or _differs(self._before[name], value)
             if is_number(value):
                 only_added = self._changes.get(f".{name.rpartition('.')[2]}" if "." in name else name)
                 if is_changed or only_added is not None:
@@ -162,7 +168,13 @@ class OwnResults:
 
 
 def _state(value: Any) -> Any:
-    return (len(value), tuple(map(id, value))) if isinstance(value, (list, deque)) else value
+    return list(value) if isinstance(value, (list, deque)) else value
+
+
+def _differs(state: Any, value: Any) -> bool:
+    if isinstance(state, list) and isinstance(value, (list, deque)):
+        return len(state) != len(value) or any(map(is_not, state, value))
+    return is_number(state) != is_number(value) or state != value
 
 
 def returned(name: str, value: Any, depth: int = 2) -> Iterator[tuple[str, float]]:

@@ -119,7 +119,10 @@ class Program:
         )
 
 
-_program = lru_cache(maxsize=32)(Program)  # so that a worker works each thing out once
+@lru_cache(maxsize=32)
+def _program(*fields: Any) -> Program:
+    """So that a worker works each thing out once."""
+    return Program(*fields)
 
 
 def _is_endless(function: ast.FunctionDef) -> bool:

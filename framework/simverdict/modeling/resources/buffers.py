@@ -42,7 +42,7 @@ class Measured(Monitor):
             if not goes_on:
                 return
 
-    def _level(self) -> Reading:
+    def _mean_level(self) -> Reading:
         ledger = self._ledger
         ledger.settle()
         return ledger.area, ledger.env.now - ledger.born
@@ -50,7 +50,7 @@ class Measured(Monitor):
     def _gauges(self) -> dict[str, Gauge]:
         ledger, unit = self._ledger, self._time_unit
         gauges = {
-            "level": Gauge(Kind.AVERAGE, self._level, value=ledger.level),
+            "level": Gauge(Kind.AVERAGE, self._mean_level, value=ledger.level),
             "wait": Gauge(Kind.AVERAGE, lambda: (ledger.waited, ledger.gets), unit, ledger.watcher("get")),
             "blocked": Gauge(
                 Kind.AVERAGE, lambda: (ledger.blocked, ledger.puts), unit, ledger.watcher("put")

@@ -1,0 +1,178 @@
+"""The parameters and outputs that are found in a script."""
+
+import pytest
+
+import simverdict as sv
+
+DESK = """
+import simpy
+
+GAP, work = 2, 3
+HOURS = 2
+END = HOURS * 10
+served = 0
+waits = []
+
+def customer(env, desk):
+    global served
+    came = env.now
+    with desk.request() as turn:
+        yield turn
+        waits.append(env.now - came)
+        yield env.timeout(work)
+    served += 1
+
+def door(env, desk):
+    while True:
+        env.process(customer(env, desk))
+        yield env.timeout(GAP)
+
+env = simpy.Environment()
+desk = simpy.Resource(env, capacity=1)
+env.process(door(env, desk))
+env.run(until=END)
+"""
+
+
+def test_outputs_worked_by_hand(script):
+    """The k-th comes at 2k and starts at 3k, so seven have started by 20 and six have left."""
+    run = sv.simulate(script(DESK))
+    expected = {"desk.wait": 3, "waits": 3, "served": 6, "customer.finished": 6, "customer.duration": 5.5}
+    assert {name: run[name] for name in expected} == expected
+    assert run["desk.utilization"] == 1
+
+
+def test_derived_values_follow_a_parameter(script):
+    desk = script(DESK)
+    assert set(desk.parameters) == {"GAP", "work", "HOURS", "served"}
+    assert sv.simulate(desk(HOURS=4, work=1))["served"] == 20
+
+
+def test_own_lists_and_counts_start_after_the_warmup(script):
+    """Those who start in (10, 20) waited 4, 5 and 6."""
+    run = sv.simulate(script(DESK), warmup=10, length=10)
+    assert (run["waits"], run["desk.wait"], run["served"]) == (5, 5, 3)
+
+
+def test_names_that_were_not_found_are_explained(script):
+    desk = script(DESK)
+    with pytest.raises(sv.InputError, match="HOURS"):
+        desk(HOUR=1)
+    with pytest.raises(sv.InputError, match=r"Line 5 of model\.py computes END"):
+        desk(END=1)
+    with pytest.raises(sv.InputError, match="came is made inside a function, at line 11"):
+        sv.replicate(desk, n=2, output="came")
+
+
+def test_a_class_of_settings_in_another_file_and_a_class_with_its_environment(script, write):
+    write("class g:\n    nurses = 1\n    end = 10\n", "settings.py")
+    model = script("""
+        import simpy
+        from settings import g
+
+        class Ward:
+            def __init__(self):
+                self.env = simpy.Environment()
+                self.nurse = simpy.Resource(self.env, capacity=g.nurses)
+
+            def visit(self):
+                with self.nurse.request() as turn:
+                    yield turn
+                    yield self.env.timeout(2)
+
+            def run(self):
+                for _ in range(4):
+                    self.env.process(self.visit())
+                self.env.run(until=g.end)
+
+        for run in range(5):
+            Ward().run()
+    """)
+    one, two = (sv.simulate(model(**{"g.nurses": n})) for n in (1, 2))
+    assert (one["nurse.wait"], two["nurse.wait"]) == (3, 1)
+    assert any("second environment at line 6" in warning for warning in one.warnings)
+
+
+def test_a_function_gives_its_arguments_and_what_it_returns(script):
+    model = script(
+        """
+        import simpy
+
+        def main(end=5, step=1.0):
+            env = simpy.Environment()
+            env.run(end * step)
+            return {"clock": env.now, "marks": [1, 2, 6]}
+
+        if __name__ == "__main__":
+            raise SystemExit("not to be reached")
+        """,
+        call="main",
+    )
+    run = sv.simulate(model(step=2.0))
+    assert (run["clock"], run["marks"]) == (10, 3)
+
+
+def test_stores_containers_and_resources_made_in_a_loop(script):
+    run = sv.simulate(
+        script("""
+        import simpy
+
+        env = simpy.Environment()
+        shelf, tank = simpy.Store(env, 1), simpy.Container(env, 10, init=10)
+        tools = {name: simpy.PriorityResource(env) for name in ("saw", "drill")}
+
+        def maker():
+            for part in range(2):
+                yield shelf.put(part)
+
+        def taker():
+            for _ in range(2):
+                yield env.timeout(2)
+                yield shelf.get()
+                yield tank.get(5)
+            yield tools["saw"].request(priority=1)
+
+        env.process(maker())
+        env.process(taker())
+        for end in range(1, 9):
+            env.run(until=end)
+    """)
+    )
+    expected = {"shelf.level": 0.5, "shelf.blocked": 1, "shelf.stay": 2, "shelf.wait": 0, "tank.level": 3.75}
+    expected |= {"tools[saw].utilization": 0.5, "tools[drill].utilization": 0}
+    assert {name: run[name] for name in expected} == expected
+
+
+def test_a_resource_with_rules_of_its_own_keeps_them(script):
+    run = sv.simulate(
+        script("""
+        import simpy
+
+        class Newest(list):
+            def append(self, request):
+                self.insert(0, request)
+
+        class Stack(simpy.Resource):
+            PutQueue = Newest
+
+        def job(work):
+            with desk.request() as turn:
+                yield turn
+                yield env.timeout(work)
+
+        env = simpy.Environment()
+        desk = Stack(env)
+        for work in (1, 2, 4):
+            env.process(job(work))
+        env.run()
+    """)
+    )
+    assert run["desk.wait"] == (0 + 1 + 5) / 3
+
+
+def test_the_command_line_lists_and_compares(cli, write):
+    write(DESK)
+    code, listed, _ = cli("list model.py")
+    assert code == 0 and "HOURS" in listed and "desk.wait" in listed
+    code, shown, _ = cli("compare model.py --vary work=1,3 --output desk.wait -n 3")
+    assert code == 0 and "work=1" in shown
