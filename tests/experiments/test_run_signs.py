@@ -132,3 +132,15 @@ def test_the_evidence_has_each_replication_once_however_they_came(pieces):
         seen.update(numbers)
     assert evidence.of(queue())["x"].tolist() == [2 * number for number in sorted(seen)]
     assert not len(evidence.of(queue(rate=0.5)))
+
+
+def named_as_growing(rate, warmup):
+    ask = {"output": "desk.wait", "warmup": warmup, "length": 250, **ONE}
+    results = (sv.replicate(queue(rate=rate), 10, seed=seed, **ask) for seed in range(12))
+    return sum(any("kept growing" in warning for warning in r.warnings) for r in results)
+
+
+def test_a_few_short_runs_tell_an_overload_from_a_heavy_load():
+    # At chances of 90% and 5% a study, each bound fails under 3% of the time.
+    assert named_as_growing(rate=1.06, warmup=150) >= 9
+    assert named_as_growing(rate=0.9, warmup=800) <= 2

@@ -1,6 +1,8 @@
+import numpy as np
 import pytest
 
 import simverdict as sv
+from simverdict.experiments.windows import NEAR_MIDDLE, SLICES, mser_share
 from simverdict_models import mg1
 
 
@@ -17,3 +19,12 @@ def test_a_pilot_run_finds_the_load(clinic):
     assert warmup == pytest.approx(sv.stats.abate_whitt(10 / 18, 0.99, 10, 3, 0.58), rel=0.1)
     with pytest.raises(sv.Error, match=r"rho is 1\.6.*'nurse'"):
         sv.simulate(clinic(nurses=1), warmup="abate-whitt")
+
+
+def test_mser_leaves_less_of_a_transient_that_fades_into_the_noise():
+    times = np.arange(SLICES) / SLICES
+    transient = 10 * np.exp(-times / 0.05)
+    noise = np.random.default_rng(0).normal(0, 2, SLICES)
+    cut = mser_share(np.column_stack([transient + noise, np.ones(SLICES)])[None])
+    left_by_plain_mser = transient[sv.stats.mser(transient + noise) :].mean()
+    assert cut < NEAR_MIDDLE and transient[times >= cut].mean() < left_by_plain_mser / 2

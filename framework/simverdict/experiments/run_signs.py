@@ -18,6 +18,7 @@ from simverdict.stats.intervals import mean_interval
 # Time left out matters from this share of the half-width, if it is also this share of the estimate.
 OF_HALF_WIDTH, OF_A_MEAN, OF_A_DIFFERENCE, OF_ONE_RUN = 0.5, 0.05, 0.1, 0.25
 SURE, LEAST_GROWTH = 0.99, 0.5  # the confidence that a line grew; and by what share of its mean length
+LEAST_GROWTH_IF_OVERLOADED = 0.25
 AVERAGING_MATTERS = 0.05
 MOST_PAIRED = 12  # designs
 
@@ -116,13 +117,27 @@ def _finite(values: Array) -> Array:
 
 
 def _growth(samples: Samples, resource: str) -> tuple[float, ...]:
-    """The line's mean length at both ends of the window, if it clearly grew after a warm-up."""
+    """The line's mean length at both ends of the window, if it grew after a warm-up.
+
+    A few short runs seldom prove growth, so less will do where more work came than could be done.
+    """
     first, last = samples.column(signs.FIRST_LINE + resource), samples.column(f"{resource}.still_waiting")
     growth, lengths = _finite(last - first), _finite(samples.column(f"{resource}.queue_length"))
-    if len(growth) < 2 or not len(lengths) or growth.mean() < max(1, LEAST_GROWTH * lengths.mean()):
+    if len(growth) < 2 or not len(lengths) or growth.mean() < 1:
         return ()
     start, end = float(np.nanmean(first)), float(np.nanmean(last))
-    return (start, end) if start < lengths.mean() < end and mean_interval(growth, SURE).low > 0 else ()
+    if not start < lengths.mean() < end:
+        return ()
+    share = growth.mean() / lengths.mean()
+    is_clear = share >= LEAST_GROWTH and mean_interval(growth, SURE).low > 0
+    is_overloaded = share >= LEAST_GROWTH_IF_OVERLOADED and _load(samples, resource, growth.mean()) >= 1
+    return (start, end) if is_clear or is_overloaded else ()
+
+
+def _load(samples: Samples, resource: str, growth: float) -> float:
+    """The utilization that it would have taken to serve also those by whom the line grew."""
+    busy, served = (_finite(samples.column(f"{resource}.{name}")) for name in ("utilization", "served"))
+    return float(busy.mean() * (1 + growth / served.mean())) if len(busy) and served.any() else 0.0
 
 
 def _left_out(samples: Samples, resource: str) -> Array:

@@ -19,6 +19,7 @@ from simverdict.stats.steady import CLEAR_TRANSIENT, drifts
 from simverdict.stats.warmup import abate_whitt, mser_statistic
 
 PILOTS, SLICES, MSER_BATCH = 10, 500, 5
+SAFETY = 1.5  # times a clear cut, as in one long run
 NEAR_MIDDLE = 0.45  # of a pilot run; a later cut is not believed
 
 
@@ -83,7 +84,11 @@ def pilot_job(design: Design, length: float, seed: int, outputs: Sequence[str]) 
 
 
 def mser_share(slices: Array) -> float:
-    """The share of a run that MSER-5 cuts from the average of these sliced replications; 0.5 at most."""
+    """The share of a run that MSER-5 cuts from the average of these sliced replications; 0.5 at most.
+
+    MSER stops where the transient sinks into the noise, and what is left of it biases every replication
+    alike. So a clear cut is lengthened.
+    """
     series = Series(*slices.sum(axis=0).T).merged(SLICES // MSER_BATCH)
     statistic = mser_statistic(series)
     if np.argmin(statistic) >= NEAR_MIDDLE * series.size and drifts(series):
@@ -91,7 +96,10 @@ def mser_share(slices: Array) -> float:
     # Far beyond the first cut that is nearly as good as any, the least value would be chasing noise.
     nearly = int(np.argmax(CLEAR_TRANSIENT * statistic <= statistic.min()))
     last_cut = max(series.size // 4, nearly * 3 // 2)
-    return int(np.argmin(statistic[: last_cut + 1])) / series.size
+    cut = int(np.argmin(statistic[: last_cut + 1]))
+    if statistic[cut] < CLEAR_TRANSIENT * statistic[0]:
+        cut = int(SAFETY * cut)
+    return min(cut / series.size, 0.5)
 
 
 def unsettled(design: Design, length: float) -> str:

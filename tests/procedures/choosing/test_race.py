@@ -66,7 +66,7 @@ def test_the_caveats_are_of_the_runs_as_they_now_stand():
 
 
 def test_a_rival_that_ran_briefly_is_marked_in_its_row():
-    result = sv.race(mg1.grid(service_rate=[4, 3, 1.5]), minimize="time_in_system", events=80_000)
+    result = sv.race(mg1.grid(service_rate=[4, 3, 1.2]), minimize="time_in_system", events=80_000)
     assert result.table["doubt"].tolist() == ["", "", "too few"] and not result.warnings
 
 
@@ -87,3 +87,11 @@ def test_the_leaderboard_is_live(capsys, monkeypatch):
 def test_a_mistake_is_named(call, cause):
     with pytest.raises(sv.InputError, match=cause):
         call()
+
+
+def test_a_short_race_is_rough_only_if_its_outputs_remember_long():
+    def warnings(**means):
+        return sv.race(means, minimize="time_in_system", events=16_000, method="equal").warnings
+
+    assert not warnings(a=mg1(service_rate=4), b=mg1(service_rate=5))
+    assert "rough" in warnings(a=mg1(service_rate=1.1), b=mg1(service_rate=1.15))[0]

@@ -27,3 +27,17 @@ def test_a_few_skewed_values_give_no_less_doubt_than_their_own_mean_has(total):
 def test_too_few_values_are_named(total):
     result = sv.input_uncertainty(total, "mean", {"work": [1, 2, 4]}, n=40, resamples=20)
     assert "The data on work are too few" in result.warnings[0]
+
+
+@sv.model(length=1)
+def visit(sim):
+    task = sim.stream("task", sv.Exponential(mean=1))
+    sim.tally("overtime").record(max(0.0, task() + task() - 4))
+
+
+def test_noise_does_not_hide_the_doubt_from_the_data():
+    data = np.random.default_rng(0).exponential(1, 30)
+    for seed in range(10):
+        result = sv.input_uncertainty(visit, "overtime", {"task": data}, n=200, resamples=50, seed=seed)
+        _, from_data, _ = result.table.to_dict("records")
+        assert from_data["low"] < from_data["mean"] < from_data["high"]

@@ -2,9 +2,9 @@ import simverdict as sv
 
 
 def test_the_rules_find_the_time_that_a_crowd_takes_to_clear(crowded):
-    # The queue drains at 0.5 a unit of time, so in 400, give or take 50.
+    # The queue drains at 0.5 a unit of time, so in 400, give or take 50. A clear cut is lengthened by half.
     welch = sv.find_warmup(crowded, "desk.queue_length", length=2000)
-    assert 350 < welch.warmup < 800 and set(welch.table["rule"]) == {"MSER-5", "Abate–Whitt"}
+    assert 350 < welch.warmup / 1.5 < 800 and set(welch.table["rule"]) == {"MSER-5", "Abate–Whitt"}
     assert len(welch.plot().axes[0].lines) == 4
 
 

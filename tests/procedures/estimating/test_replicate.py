@@ -14,7 +14,7 @@ def test_replications_go_on_to_a_precision(clinic):
 def test_an_output_that_is_always_0_has_an_honest_interval():
     never = sv.black_box(lambda seed: {"failed": False})
     assert sv.replicate(never, n=100)["failed"].high == pytest.approx(1 - 0.025**0.01)
-    assert "too near 0" in sv.replicate(never, precision=0.1, output="failed").warnings[-1]
+    assert "too near 0" in " ".join(sv.replicate(never, precision=0.1, output="failed").warnings)
 
 
 def test_mser_finds_the_time_that_a_crowd_takes_to_clear(crowded):

@@ -184,7 +184,8 @@ def _describe(lab: Experiment, question: Question, findings: Findings) -> Page:
         _tables(lab, findings),
         _charts(lab, question, findings),
         _caveats(question, findings),
-        f"{question.n} pilot runs in {findings.slices} slices of time. MSER-5 is applied to their average.",
+        f"{question.n} pilot runs in {findings.slices} slices of time. MSER-5 is applied to their average, "
+        "and a clear cut is made half as long again.",
     )
 
 

@@ -7,8 +7,7 @@ from simverdict.procedures.choosing.race.question import Question
 from simverdict.procedures.choosing.race.runs import LiveRace
 from simverdict.procedures.choosing.race.standings import Standing, standings
 from simverdict.stats import steady
-from simverdict.stats.estimate import Doubt, Estimate, Trouble
-from simverdict.stats.racing import Track
+from simverdict.stats.estimate import Array, Doubt, Estimate, Trouble
 from simverdict.stats.series import Series
 
 TROUBLES = {steady.RARE: Trouble.RARE, steady.CONSTANT: Trouble.CONSTANT}  # any other is a run too short
@@ -39,7 +38,10 @@ def analyse(question: Question, live: LiveRace, confidence: float) -> Findings:
     goal, labels = question.goal, list(question.designs)
     tracks = dict(zip(labels, live.contest.tracks, strict=True))
     leader, *rivals = standings(labels, live.contest, goal.sign, confidence)
-    means = {label: _mean(label, track, goal.sign, confidence) for label, track in tracks.items()}
+    means = {
+        label: _mean(label, lane.readings(tracks[label]), goal.sign, confidence)
+        for label, lane in zip(labels, live.lanes, strict=True)
+    }
     unclear = [rival for rival in rivals if not rival.behind.low > 0]
     closest = (unclear or rivals)[0]
     return Findings(
@@ -57,8 +59,8 @@ def analyse(question: Question, live: LiveRace, confidence: float) -> Findings:
     )
 
 
-def _mean(label: str, track: Track, sign: int, confidence: float) -> steady.SteadyEstimate:
-    totals_and_weights = track.readings()[:, 1:] * (sign, 1)
+def _mean(label: str, readings: Array, sign: int, confidence: float) -> steady.SteadyEstimate:
+    totals_and_weights = readings[:, 1:] * (sign, 1)
     estimate = steady.judge(Series.between(totals_and_weights), "batch-means", confidence, delete=False)
     if not estimate.problem:
         return estimate

@@ -13,6 +13,7 @@ from simverdict.experiments.run_signs import Evidence
 from simverdict.modeling.run import Run, Window
 from simverdict.probes.lanes import RunLane
 from simverdict.procedures.choosing.race import leaderboard
+from simverdict.procedures.choosing.race.opening import Opening
 from simverdict.procedures.choosing.race.question import Limits, Question
 from simverdict.procedures.choosing.race.standings import mean, standings
 from simverdict.randomness.streams import Key
@@ -28,9 +29,9 @@ class LiveRace:
     def __init__(self, lab: Experiment, question: Question) -> None:
         self.lab, self.question = lab, question
         self.runs = _start(lab, question)
-        lanes = [RunLane(run, *question.goal, lab.window.warmup) for run in self.runs.values()]
+        self.lanes = [Opening(RunLane(run, *question.goal, lab.window.warmup)) for run in self.runs.values()]
         rng = Key(lab.seed, "search").generator("allocation")
-        self.contest = Contest(lanes, question.method, rng, question.indifference)
+        self.contest = Contest(self.lanes, question.method, rng, question.indifference)
         self.history: list[dict[str, Any]] = []
         self.interrupted = False
 

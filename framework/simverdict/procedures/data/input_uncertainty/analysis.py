@@ -10,9 +10,11 @@ from simverdict.experiments.estimation import complete, mean_of
 from simverdict.procedures.data.input_uncertainty.question import Question
 from simverdict.procedures.data.input_uncertainty.runs import Runs
 from simverdict.stats.estimate import Array, Estimate
-from simverdict.stats.intervals import mean_interval, skew_of_mean, skewed_interval
+from simverdict.stats.intervals import mean_interval, skew_of_mean, skewed_interval, t_quantile
 
 FEWEST_VALUES = 10  # of an input, for resamples to stand for other samples
+RESOLVED = 2  # standard errors, below which a variance cannot be told from none
+MOST_LOG_MARGIN = 2.0  # beyond it the estimate is too vague for its logarithm to be nearly normal
 
 
 @dataclass(frozen=True)
@@ -31,16 +33,18 @@ def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
     nominal = complete(runs.nominal, question.output, question.design)
     shifts = _shifts(question, runs.resampled, nominal)
     fewest = min(map(len, question.data.values()))
-    of_data = _variance_between_resamples(shifts) * fewest / (fewest - 1)  # a bootstrap divides by the size
+    between, its_error = _variance_between_resamples(shifts)
+    unbiased = fewest / (fewest - 1)  # a bootstrap divides by the size
+    of_data, error = between * unbiased, math.sqrt(max(between, RESOLVED * its_error) * unbiased)
     of_runs = nominal.var(ddof=1) / len(nominal)
     replications_only = mean_of(nominal, confidence, question.output)
     of_inputs = {name: mean_of(values, confidence, name) for name, values in question.data.items()}
 
     skew = skew_of_mean(shifts.mean(axis=1)) * math.sqrt(len(shifts))  # of one resample's mean
     degrees = min(fewest, question.resamples) - 1
-    plain = skewed_interval(
-        replications_only.mean, math.sqrt(of_data), degrees, skew, confidence, len(nominal)
-    )
+    plain = skewed_interval(replications_only.mean, error, degrees, skew, confidence, len(nominal))
+    if nominal.min() >= 0 or nominal.max() <= 0:
+        plain = _in_proportion(plain, error, degrees)
     below, above = _for_skewed_data(question, runs, shifts, of_inputs)
     data_only = replace(plain, low=plain.low - below, high=plain.high + above)
     return Findings(
@@ -59,11 +63,26 @@ def _shifts(question: Question, resampled: list[Samples], nominal: Array) -> Arr
     return outputs - nominal.reshape(question.resamples, question.each)
 
 
-def _variance_between_resamples(shifts: Array) -> float:
-    """That of the resamples' means, less what the noise within each accounts for."""
-    of_means = shifts.mean(axis=1).var(ddof=1)
-    noise = shifts.var(axis=1, ddof=1).mean() / shifts.shape[1]
-    return max(of_means - noise, 0.0)
+def _variance_between_resamples(shifts: Array) -> tuple[float, float]:
+    """That of the resamples' means, less what the noise within each accounts for; and its standard error.
+
+    Where few replications respond to the inputs, noise can hide all of it, so the error sets a floor.
+    """
+    resamples, each = shifts.shape
+    of_means = (shifts.mean(axis=1) - shifts.mean()) ** 2 * resamples / (resamples - 1)
+    terms = of_means - shifts.var(axis=1, ddof=1) / each
+    return max(float(terms.mean()), 0.0), float(terms.std(ddof=1)) / math.sqrt(resamples)
+
+
+def _in_proportion(plain: Estimate, error: float, degrees: int) -> Estimate:
+    """An output of one sign, such as overtime, responds less to its inputs where it is small. So data that
+    understate it understate its error too, and the side away from zero is set on the scale of logarithms.
+    """
+    if not plain.mean:
+        return plain
+    margin = t_quantile((1 + plain.confidence) / 2, degrees) * error / abs(plain.mean)
+    far = plain.mean * math.exp(min(margin, MOST_LOG_MARGIN))
+    return replace(plain, low=min(plain.low, far), high=max(plain.high, far))
 
 
 def _for_skewed_data(
