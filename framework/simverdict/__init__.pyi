@@ -46,10 +46,12 @@ from .randomness.discrete import (
     Bernoulli as Bernoulli,
     Choice as Choice,
     Constant as Constant,
+    DiscreteUniform as DiscreteUniform,
     Empirical as Empirical,
     Poisson as Poisson,
     Trace as Trace,
 )
+from .randomness.mixture import Mixture as Mixture
 from .randomness.schedule import Schedule as Schedule
 from .scripts.model import script as script
 from .stats.estimate import Estimate as Estimate

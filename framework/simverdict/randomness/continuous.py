@@ -37,6 +37,9 @@ class Exponential(Distribution):
     def ppf(self, u: Array) -> Array:
         return np.log1p(-u) * -self.mean
 
+    def cdf(self, x: Array) -> Array:
+        return -np.expm1(-self.rate * np.maximum(x, 0))
+
     def logpdf(self, x: Array) -> Array:
         return math.log(self.rate) - x * self.rate
 
@@ -50,6 +53,9 @@ class Uniform(Distribution):
 
     def ppf(self, u: Array) -> Array:
         return self.low + (self.high - self.low) * u
+
+    def cdf(self, x: Array) -> Array:
+        return np.clip((x - self.low) / (self.high - self.low), 0, 1)
 
     def logpdf(self, x: Array) -> Array:
         return np.full(len(x), -math.log(self.high - self.low))
@@ -68,6 +74,13 @@ class Triangular(Distribution):
         left = self.low + np.sqrt(u * width * rise)
         right = self.high - np.sqrt((1 - u) * width * fall)
         return np.where(u < rise / width, left, right)
+
+    def cdf(self, x: Array) -> Array:
+        width, rise, fall = self.high - self.low, self.mode - self.low, self.high - self.mode
+        risen, to_fall = np.clip(x - self.low, 0, rise), np.clip(self.high - x, 0, fall)
+        left = risen**2 / rise if rise else 0.0
+        right = fall - to_fall**2 / fall if fall else 0.0
+        return np.asarray(left + right) / width
 
     def logpdf(self, x: Array) -> Array:
         peak = 2 / (self.high - self.low)
@@ -91,6 +104,13 @@ class Normal(Distribution):
 
         return np.maximum(self._centre - self.sd * ndtri((1 - u) * self._kept), self.support[0])
 
+    def cdf(self, x: Array) -> Array:
+        from scipy.special import ndtr
+
+        if not self.sd:
+            return (x >= self._centre).astype(float)
+        return np.maximum(1 - ndtr((self._centre - x) / self.sd) / self._kept, 0)
+
     def logpdf(self, x: Array) -> Array:
         if not self.sd:
             return np.zeros(len(x))
@@ -109,6 +129,12 @@ class Lognormal(Distribution):
         from scipy.special import ndtri
 
         return np.exp(self._mu + self._sigma * ndtri(u))
+
+    def cdf(self, x: Array) -> Array:
+        from scipy.special import ndtr
+
+        with np.errstate(divide="ignore"):
+            return ndtr((np.log(np.maximum(x, 0)) - self._mu) / self._sigma)
 
     def logpdf(self, x: Array) -> Array:
         logs = np.log(x)
@@ -137,6 +163,11 @@ class Gamma(Distribution):
         a, b, c, d = _gamma_spline(self.shape).take(knot, axis=1)
         t = place - knot
         return np.exp(a + t * (b + t * (c + t * d))) * self.scale
+
+    def cdf(self, x: Array) -> Array:
+        from scipy.special import gammainc
+
+        return gammainc(self.shape, np.maximum(x, 0) / self.scale)
 
     def logpdf(self, x: Array) -> Array:
         constant = math.lgamma(self.shape) + self.shape * math.log(self.scale)
@@ -178,6 +209,9 @@ class Weibull(Distribution):
     def ppf(self, u: Array) -> Array:
         return self.scale * (-np.log1p(-u)) ** (1 / self.shape)
 
+    def cdf(self, x: Array) -> Array:
+        return -np.expm1(-((np.maximum(x, 0) / self.scale) ** self.shape))
+
     def logpdf(self, x: Array) -> Array:
         z = x / self.scale
         return math.log(self.shape / self.scale) + (self.shape - 1) * np.log(z) - z**self.shape
@@ -195,6 +229,11 @@ class Beta(Distribution):
         from scipy.special import betaincinv
 
         return self.low + (self.high - self.low) * betaincinv(self.alpha, self.beta, u)
+
+    def cdf(self, x: Array) -> Array:
+        from scipy.special import betainc
+
+        return betainc(self.alpha, self.beta, np.clip((x - self.low) / (self.high - self.low), 0, 1))
 
     def logpdf(self, x: Array) -> Array:
         from scipy.special import betaln, xlog1py, xlogy

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simverdict.errors import InputError, real
+from simverdict.errors import InputError, real, whole
 from simverdict.randomness.distribution import Distribution
 from simverdict.stats.estimate import Array, observations
 
 FEW_EDGES, LONG_BLOCK = 8, 256
+LARGEST_END = 10**12  # so that a uniform's 52 bits fall evenly on the values
 
 
 class Poisson(Distribution):
@@ -30,10 +31,37 @@ class Poisson(Distribution):
         counts = np.arange(max(0, math.floor(self.mean - reach)), self.mean + reach)
         return counts[np.searchsorted(pdtr(counts[:-1], self.mean), u)]
 
+    def cdf(self, x: Array) -> Array:
+        from scipy.special import pdtr
+
+        return np.where(x < 0, 0.0, pdtr(np.floor(np.maximum(x, 0)), self.mean))
+
     def logpdf(self, x: Array) -> Array:
         from scipy.special import gammaln, xlogy
 
         return xlogy(x, self.mean) - self.mean - gammaln(x + 1)
+
+
+class DiscreteUniform(Distribution):
+    """A whole number from `low` to `high`, both included, each equally likely."""
+
+    discrete = True
+
+    def __init__(self, *, low: int, high: int) -> None:
+        self.low = whole("DiscreteUniform's low", low, -LARGEST_END, LARGEST_END)
+        self.high = whole("DiscreteUniform's high", high, self.low, LARGEST_END)
+        self.support, self.mean = (self.low, self.high), (self.low + self.high) / 2
+        self._count = self.high - self.low + 1
+
+    def ppf(self, u: Array) -> Array:
+        return self.low + np.maximum(np.ceil(u * self._count) - 1, 0)
+
+    def cdf(self, x: Array) -> Array:
+        return np.clip((np.floor(x) - self.low + 1) / self._count, 0, 1)
+
+    def logpdf(self, x: Array) -> Array:
+        inside = (self.low <= x) & (x <= self.high) & (x % 1 == 0)
+        return np.where(inside, -math.log(self._count), -np.inf)
 
 
 class Choice(Distribution):
@@ -68,6 +96,9 @@ class Choice(Distribution):
         if not 0 < len(self._edges) <= FEW_EDGES or np.size(u) < LONG_BLOCK:
             return self._edges.searchsorted(u)
         return sum((u > edge).view(np.uint8) for edge in self._edges)  # no branches, so several times as fast
+
+    def cdf(self, x: Array) -> Array:
+        return (x[..., None] >= self._codes) @ self.weights
 
     def logpdf(self, x: Array) -> Array:
         return np.log((x[:, None] == self._codes) @ self.weights)
@@ -106,6 +137,9 @@ class Empirical(Distribution):
     def ppf(self, u: Array) -> Array:
         return self.data[(u * len(self.data)).astype(int)]
 
+    def cdf(self, x: Array) -> Array:
+        return np.searchsorted(self.data, x, "right") / len(self.data)
+
     def logpdf(self, x: Array) -> Array:
         ties = np.searchsorted(self.data, x, "right") - np.searchsorted(self.data, x, "left")
         return np.log(ties / len(self.data))
@@ -119,6 +153,9 @@ class Trace(Distribution):
     def __init__(self, *, data: Iterable[Any]) -> None:
         self.data = data.tolist() if isinstance(data, np.ndarray) else list(data)
         self.support = tuple(self.data)
+
+    def quantile(self, u: float) -> Any:
+        raise InputError("A Trace gives its values in order, so it has no quantiles; use Empirical(data=).")
 
     def ppf(self, u: Array) -> Array:
         return np.zeros(len(u))  # nothing is random

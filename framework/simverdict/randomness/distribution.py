@@ -7,7 +7,10 @@ from array import array
 from collections.abc import Sequence
 from typing import Any
 
-from simverdict.errors import InputError
+import numpy as np
+
+from simverdict.errors import InputError, fraction
+from simverdict.randomness import scipy_variables
 from simverdict.stats.estimate import Array
 
 
@@ -43,6 +46,15 @@ class Distribution(metaclass=_ByKeyword):
     @abstractmethod
     def logpdf(self, x: Array) -> Array:
         """The log of the density, or of the mass, at values within the support."""
+
+    def cdf(self, x: Array) -> Array:
+        """The probabilities of values up to and including `x`."""
+        raise InputError(f"{type(self).__name__} has no cdf, which a part of a Mixture needs.")
+
+    def quantile(self, u: float) -> Any:
+        """The value that a stream gives for the uniform `u`, which lies strictly between 0 and 1."""
+        (value,) = self._draws(np.array([fraction(f"The u of {type(self).__name__}'s quantile", u)]), 0)
+        return value.item() if isinstance(value, np.generic) else value
 
     def _draws(self, u: Array, start: int) -> Sequence[Any]:
         """The Python values that a model gets for the uniforms `u`, which follow `start` earlier draws."""
@@ -82,6 +94,9 @@ class FromScipy(Distribution):
     def ppf(self, u: Array) -> Array:
         return self._frozen.ppf(u)
 
+    def cdf(self, x: Array) -> Array:
+        return self._frozen.cdf(x)
+
     def logpdf(self, x: Array) -> Array:
         return self._frozen.logpmf(x) if self.discrete else self._frozen.logpdf(x)
 
@@ -97,10 +112,42 @@ class FromScipy(Distribution):
         return f"scipy.stats.{frozen.dist.name}({', '.join(given)})"
 
 
+class FromScipyVariable(FromScipy):
+    """One of scipy's newer objects, such as `stats.Normal(mu=0, sigma=1)`."""
+
+    def __init__(self, *, variable: Any) -> None:
+        self._frozen = scipy_variables.own_copy(variable)
+        self.discrete = scipy_variables.is_discrete(variable)
+        ends = self._frozen.support()
+        if np.ndim(ends[0]):
+            raise InputError(f"{self!r} is an array of distributions. Give each a stream of its own.")
+        self.support = tuple(float(end) for end in ends)
+        if math.isnan(self.support[0]):
+            raise InputError(f"{self!r} has parameters that scipy.stats does not allow.")
+
+    def ppf(self, u: Array) -> Array:
+        return self._frozen.icdf(u)
+
+    def cdf(self, x: Array) -> Array:
+        return self._frozen.cdf(np.floor(x) if self.discrete else x)  # some interpolate between counts
+
+    def _content(self) -> list[Any]:
+        """What the store knows it by."""
+        return scipy_variables.fingerprint(self._frozen)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _frozen=scipy_variables.own_copy(state["_frozen"]))
+
+    def __repr__(self) -> str:
+        return scipy_variables.text_of(self._frozen)
+
+
 def as_distribution(value: Any) -> Distribution:
-    """One of simverdict's distributions, or a frozen one of scipy.stats."""
+    """One of simverdict's distributions, or one of scipy.stats with its parameters given."""
     if isinstance(value, Distribution):
         return value
+    if scipy_variables.is_variable(value):
+        return FromScipyVariable(variable=value)
     if hasattr(value, "ppf") and hasattr(value, "support") and not getattr(value, "numargs", 0):
         return FromScipy(frozen=value)
     raise InputError(

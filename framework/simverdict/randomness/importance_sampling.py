@@ -30,6 +30,8 @@ def _covers(used: Distribution, wanted: Distribution) -> bool:
     probes = wanted.ppf(np.concatenate([[2.0**-53], np.linspace(0.001, 0.999, 101), [1 - 2.0**-53]]))
     if used.discrete != wanted.discrete or _labels(used) != _labels(wanted) or hasattr(wanted, "data"):
         return False
+    if not wanted.discrete and any(getattr(d, "_has_atoms", False) for d in (used, wanted)):
+        return False  # a mixture's mass at a point has no ratio to a density
     if np.isneginf(log_ratio(probes[1:-1], used, wanted)).any():
         return False
     return wanted.discrete or used.support[0] <= probes[0] <= probes[-1] <= used.support[1]
