@@ -9,6 +9,7 @@ from typing import Any, overload
 
 from simverdict.errors import InputError, listing, one_of, positive, real
 from simverdict.modeling.parameters import REQUIRED, read_parameters
+from simverdict.modeling.sim import Sim
 
 MOST_DESIGNS = 100_000
 WARMUP_RULES = ("abate-whitt", "mser")
@@ -25,7 +26,10 @@ def check_warmup(warmup: Any) -> float | str:
 
 
 class Model:
-    """What `@model` and `@black_box` make. Call it with parameters to get a design."""
+    """What `@model` and `@black_box` make. Call it with parameters to get a design.
+
+    Inside another model, `ward(sim, beds=3)` builds it as a part of that run, and gives what it returns.
+    """
 
     _has_streams = True  # whether its draws come from named streams, whose distributions are known
     _run_class: type | None = None  # in place of `Run`
@@ -53,15 +57,44 @@ class Model:
         self.parameters = read_parameters(function, "seed" if black_box else "sim")
         self.__doc__ = function.__doc__
 
-    def __call__(self, /, *positional: Any, **parameters: Any) -> "Design":
+    @overload
+    def __call__(self, /, **parameters: Any) -> "Design": ...
+    @overload
+    def __call__(self, sim: Sim, /, **parameters: Any) -> Any: ...
+    def __call__(self, /, *positional: Any, **parameters: Any) -> Any:
+        if len(positional) == 1 and isinstance(positional[0], Sim):
+            return self._as_part(positional[0], parameters)
         if positional:
-            raise InputError(f"Give {self.name}'s parameters by name: {listing(self.parameters)}.")
+            raise InputError(
+                f"Give {self.name}'s parameters by name: {listing(self.parameters)}. "
+                f"As a part of another model, it takes that model's sim first: {self.name}(sim, ...)."
+            )
         values = {name: parameter.default for name, parameter in self.parameters.items()}
         for name, value in parameters.items():
             values[name] = self.parameters[one_of("parameter", name, self.parameters)].check(value)
         if missing := [name for name, value in values.items() if value is REQUIRED]:
             raise InputError(f"{self.name} has no default for {listing(missing)}; set a value.")
         return Design(self, values)
+
+    def _as_part(self, sim: Sim, parameters: Mapping[str, Any]) -> Any:
+        """The values are not copied, so that parts can share a resource or a list."""
+        if self.black_box or self._run_class:
+            raise InputError(
+                f"{self.name} is a {'black box' if self.black_box else 'script'}, which runs by itself, so "
+                "it cannot be a part of another model. Rewrite it with @sv.model, as a function of sim."
+            )
+        design = self(**parameters)
+        try:
+            return self.function(sim, **design.parameters)
+        except InputError as error:
+            clash, _, _ = str(error).partition(" Make each once")
+            if clash == str(error):
+                raise
+            raise InputError(
+                f"{clash} The part {self.name} shares its names with the rest of the run. Give it a "
+                'parameter `name`, put that in each name that it makes, as in sim.resource(f"{name}.beds"), '
+                f'and call {self.name}(sim, name="east") with another name each time.'
+            ).with_traceback(error.__traceback__) from None
 
     def grid(self, /, **values: Any) -> dict[str, "Design"]:
         """Every combination of the listed values, by label. A single value is held fixed."""
@@ -91,14 +124,21 @@ class Model:
 
 @dataclass(frozen=True)
 class Design:
-    """A model with a value for each parameter. Call it with parameters to get a changed copy."""
+    """A model with a value for each parameter. Call it with parameters to get a changed copy.
+
+    Called with a `sim`, it is built as a part of that run.
+    """
 
     model: Model
     parameters: Mapping[str, Any]
     _shared: tuple[Any, ...] | None = field(default=None, compare=False)  # what runs need no copy of
 
-    def __call__(self, /, **changes: Any) -> "Design":
-        return self.model(**self._chosen() | changes)
+    @overload
+    def __call__(self, /, **changes: Any) -> "Design": ...
+    @overload
+    def __call__(self, sim: Sim, /, **changes: Any) -> Any: ...
+    def __call__(self, /, *positional: Any, **changes: Any) -> Any:
+        return self.model(*positional, **self._chosen() | changes)
 
     def _chosen(self) -> dict[str, Any]:
         known = self.model.parameters
@@ -160,26 +200,26 @@ def _labels(designs: list[Design]) -> list[str]:
 
 
 @overload
-def model(function: Callable[..., None], /) -> Model: ...
+def model(function: Callable[..., Any], /) -> Model: ...
 @overload
 def model(
     *, time_unit: str = "", length: float | None = None, warmup: float | str = 0.0
-) -> Callable[[Callable[..., None]], Model]: ...
+) -> Callable[[Callable[..., Any]], Model]: ...
 def model(
-    function: Callable[..., None] | None = None,
+    function: Callable[..., Any] | None = None,
     /,
     *,
     time_unit: str = "",
     length: float | None = None,
     warmup: float | str = 0.0,
-) -> Model | Callable[[Callable[..., None]], Model]:
+) -> Model | Callable[[Callable[..., Any]], Model]:
     """Make a model of a function `f(sim, **parameters)` that starts SimPy processes and returns.
 
     A run is observed for `length` after `warmup`; with no length, until no event is left. `warmup`
     is a time, "abate-whitt" or "mser".
     """
 
-    def decorate(function: Callable[..., None]) -> Model:
+    def decorate(function: Callable[..., Any]) -> Model:
         return Model(function, time_unit=time_unit, length=length, warmup=warmup)
 
     return decorate if function is None else decorate(function)

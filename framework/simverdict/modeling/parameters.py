@@ -10,6 +10,7 @@ from typing import Any, Literal, Union, get_args, get_origin
 import numpy as np
 
 from simverdict.errors import InputError, real, unknown, whole
+from simverdict.randomness.dual import Dual
 
 REQUIRED: Any = inspect.Parameter.empty
 
@@ -35,7 +36,8 @@ class Parameter:
             raise unknown(self.name, value, map(str, self.choices))
         # Without an annotation, a default of 6 does not rule out 6.5.
         if self.kind is float or (self.kind is int and not self.declared and isinstance(value, float)):
-            return value if value in (np.inf, -np.inf) else real(self.name, value)
+            # A Dual comes from a model that calls this one as a part, and must keep its derivative.
+            return value if isinstance(value, Dual) or value in (np.inf, -np.inf) else real(self.name, value)
         if self.kind is int:
             return whole(self.name, value)
         if self.kind and not isinstance(value, self.kind):
