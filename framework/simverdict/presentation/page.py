@@ -103,6 +103,26 @@ class Histogram(NamedTuple):
     curves: Sequence[Curve] = ()
 
 
+class Shares(NamedTuple):
+    """Stacked bars. Each row has a share for each of up to four `parts`, and they add up to 1."""
+
+    title: str
+    axis: str
+    parts: Sequence[str]
+    rows: Mapping[str, Sequence[float]]
+
+
+class Bars(NamedTuple):
+    """A share for each bin from its start; with a `width` of 0, for each of some whole numbers."""
+
+    title: str
+    x_axis: str
+    y_axis: str
+    starts: ArrayLike
+    width: float
+    shares: ArrayLike
+
+
 class Surface(NamedTuple):
     """Contours of z, which has a row for each y."""
 
@@ -115,7 +135,7 @@ class Surface(NamedTuple):
     z: ArrayLike
 
 
-Chart = Intervals | Curves | Histogram | Surface | Callable[[Any], None]
+Chart = Intervals | Curves | Histogram | Shares | Bars | Surface | Callable[[Any], None]
 """The last is a study's own function, which draws on matplotlib axes."""
 
 

@@ -10,14 +10,32 @@ import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from simverdict.presentation.page import Chart, Curve, Curves, Histogram, Intervals, Surface, printable
+from simverdict.presentation.page import (
+    Bars,
+    Chart,
+    Curve,
+    Curves,
+    Histogram,
+    Intervals,
+    Shares,
+    Surface,
+    printable,
+)
 from simverdict.stats.estimate import Array
 
 # Okabe and Ito's colours, which stay apart under colour blindness; dashes tell lines apart as well.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 DASHES: list[Any] = ["-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 2))]
 GREY = "#6b7280"
+# These differ in lightness or in hatching, so they need no colour at all.
+FILLS: list[dict[str, Any]] = [
+    {"facecolor": COLOURS[0], "edgecolor": "white"},
+    {"facecolor": "#c6dbef", "edgecolor": "white"},
+    {"facecolor": COLOURS[1], "edgecolor": "white", "hatch": "////"},
+    {"facecolor": "white", "edgecolor": GREY, "hatch": "..."},
+]
 WIDTH, MOST_INTERVALS, MOST_IN_LEGEND = 7.0, 60, 8
 STYLE: Any = {
     "text.parse_math": False,  # a label such as $x$ stays text
@@ -65,6 +83,8 @@ def draw(charts: Sequence[Chart], figure: Figure, width: float = WIDTH) -> Figur
 def _height(chart: Chart) -> float:
     if isinstance(chart, Intervals):
         return 1.3 + 0.26 * min(len(chart.estimates), MOST_INTERVALS)
+    if isinstance(chart, Shares):
+        return 1.7 + 0.26 * min(len(chart.rows), MOST_INTERVALS)
     return 3.8
 
 
@@ -110,14 +130,14 @@ def _curve(axes: Axes, curve: Curve) -> Any:
     return line
 
 
-def _legend(axes: Axes, entries: list[tuple[Any, str]]) -> None:
+def _legend(axes: Axes, entries: list[tuple[Any, str]], most_columns: int = 3) -> None:
     named = [(handle, _short(label)) for handle, label in entries if label][:MOST_IN_LEGEND]
     if named:
         wide = axes.figure.bbox.width / axes.figure.dpi > 5
         handles, labels = zip(*named, strict=True)
-        columns = 2 if max(map(len, labels)) > 18 else 3
+        columns = 2 if max(map(len, labels)) > 18 else most_columns
         if not wide:
-            columns -= 1
+            columns = min(columns - 1, 2)
         axes.figure.legend(handles, labels, loc="outside lower center", ncols=columns, fontsize=9.5)
 
 
@@ -154,10 +174,44 @@ def _histogram(axes: Axes, chart: Histogram) -> None:
     _legend(axes, entries)
 
 
+def _shares(axes: Axes, chart: Shares) -> None:
+    labels = list(chart.rows)[:MOST_INTERVALS]
+    shares = np.array([chart.rows[label] for label in labels])
+    starts, rows = shares.cumsum(axis=1) - shares, np.arange(len(labels))
+    entries = []
+    for part, fill, widths, lefts in zip(chart.parts, FILLS, shares.T, starts.T, strict=False):
+        if (has := widths > 0).any():
+            entries.append((axes.barh(rows[has], widths[has], left=lefts[has], linewidth=0.5, **fill), part))
+    axes.set_yticks(rows, [_short(label, 24) for label in labels])
+    axes.set(xlim=(0, 1), ylim=(len(labels) - 0.4, -0.6))
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.grid(visible=False, axis="y")
+    cut = f"; the first {len(labels)} of {len(chart.rows):,}" if len(labels) < len(chart.rows) else ""
+    axes.set_xlabel(_wrapped(chart.axis + cut, 36), loc="right")
+    _legend(axes, entries, most_columns=len(FILLS))
+
+
+def _bars(axes: Axes, chart: Bars) -> None:
+    if chart.width:
+        axes.bar(chart.starts, chart.shares, chart.width, align="edge", linewidth=0.5, **FILLS[0])
+    else:
+        axes.bar(chart.starts, chart.shares, color=COLOURS[0])
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.set(xlabel=_wrapped(chart.x_axis), ylabel=_wrapped(chart.y_axis, 30))
+
+
 def _surface(axes: Axes, chart: Surface) -> None:
     filled = axes.contourf(chart.x, chart.y, chart.z, levels=12, cmap="cividis")
     axes.figure.colorbar(filled, ax=axes, label=_wrapped(chart.z_axis, 30))
     axes.set(xlabel=_wrapped(chart.x_axis), ylabel=_wrapped(chart.y_axis, 30))
 
 
-_DRAWERS: dict[type, Any] = {Intervals: _intervals, Curves: _curves, Histogram: _histogram, Surface: _surface}
+_DRAWERS: dict[type, Any] = {
+    Intervals: _intervals,
+    Curves: _curves,
+    Histogram: _histogram,
+    Shares: _shares,
+    Bars: _bars,
+    Surface: _surface,
+}

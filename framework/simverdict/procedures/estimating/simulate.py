@@ -17,6 +17,7 @@ from simverdict.modeling.model import Design, Model, as_design
 from simverdict.modeling.run import aloud
 from simverdict.presentation.page import Chart, Intervals, Page, Table
 from simverdict.probes.trace import Entry, traced_run
+from simverdict.procedures.estimating.replicate.time_charts import time_charts
 from simverdict.randomness.streams import Key
 from simverdict.stats.estimate import Estimate
 
@@ -114,7 +115,7 @@ def _describe(lab: Experiment, question: Question, findings: Findings) -> Page:
         f"Replication {question.replication} of {question.design}",
         "This is one random run: it shows what the model does, and supports no decision. Replicate it.",
         _tables(findings),
-        _charts(findings),
+        [*_charts(findings), *time_charts(findings.sample)],
         _caveats(findings),
         "One replication.",
     )

@@ -6,6 +6,7 @@ from simverdict.experiments.experiment import Experiment
 from simverdict.presentation.page import Chart, Histogram, Page, Row, Table, interval_cells
 from simverdict.procedures.estimating.replicate.analysis import Findings
 from simverdict.procedures.estimating.replicate.question import Question
+from simverdict.procedures.estimating.replicate.time_charts import time_charts
 from simverdict.stats.estimate import Estimate
 from simverdict.stats.stopping import Precision
 
@@ -15,7 +16,7 @@ def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
         f"{len(findings.samples):,} replications of {question.design}",
         _conclusion(lab, question, findings),
         _tables(lab, question, findings),
-        _charts(lab, question, findings),
+        [*_charts(lab, question, findings), *_time_charts(question, findings)],
         _caveats(question, findings),
         _method(question),
         about=[findings.output],
@@ -53,6 +54,11 @@ def _charts(lab: Experiment, question: Question, findings: Findings) -> list[Cha
     output = findings.output
     title = f"{output} in each replication{', adjusted' if question.reduction else ''}"
     return [Histogram(title, lab.axis(output), findings.reduced[output].values, findings.estimate)]
+
+
+def _time_charts(question: Question, findings: Findings) -> list[Chart]:
+    """None under importance sampling, whose runs are not typical of the model."""
+    return [] if question.reduction.sampling else time_charts(findings.samples)
 
 
 def _caveats(question: Question, findings: Findings) -> list[str]:
