@@ -154,3 +154,16 @@ def test_workers_and_the_store_give_the_same_numbers(tmp_path):
         design = one_draw(source=source)
         elsewhere = sv.replicate(design, 6, workers=2, store=tmp_path / "runs.db")
         assert elsewhere.samples.equals(sv.replicate(design, 6, workers=1).samples)
+
+
+def test_scipys_newer_objects_keep_their_parameters_and_their_own_key(tmp_path):
+    @sv.model(length=1)
+    def given(sim, law):
+        sim.output("mean", lambda _: float(law.mean()))
+
+    def mean(law, **options):
+        return sv.replicate(given(law=law), n=4, store=tmp_path / "runs.db", **options)["mean"].mean
+
+    gamma, inverse = (stats.make_distribution(family)(a=3.0) for family in (stats.gamma, stats.invgamma))
+    assert (mean(gamma, workers=1), mean(inverse, workers=1)) == pytest.approx((3, 0.5))
+    assert mean(stats.Normal(mu=10.0, sigma=2.0), workers=2) == 10

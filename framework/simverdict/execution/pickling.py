@@ -24,6 +24,7 @@ import numpy as np
 
 from simverdict.execution.imports import Source, blocks, imported_by, is_users, read_sources, strings
 from simverdict.modeling.ownership import is_installed
+from simverdict.randomness import scipy_variables
 
 CACHED: Any = type(functools.cache(len))
 LOCKS = {type(threading.Lock()): threading.Lock, type(threading.RLock()): threading.RLock}
@@ -94,6 +95,8 @@ class ValuePickler(cloudpickle.Pickler):  # type: ignore[misc]
             return kind, (), dict(vars(value)), None, None, _set_attributes
         if kind in (weakref.WeakKeyDictionary, weakref.WeakValueDictionary):
             return kind, (), None, None, iter(list(value.items()))
+        if kind.__name__ == "Normal" and scipy_variables.is_variable(value):
+            return _blank, (kind,), vars(value)  # its own __new__ would make a standard normal
         if kind is struct.Struct:
             return kind, (value.format,)
         if kind is typing.NewType and not is_installed(value.__module__):
@@ -253,6 +256,10 @@ def _new_module(about: dict[str, Any]) -> ModuleType:
             module.__name__, about["__file__"], submodule_search_locations=about.get("__path__")
         )
     return module
+
+
+def _blank(kind: type) -> Any:
+    return object.__new__(kind)
 
 
 def _new_lock(reentrant: bool) -> Any:

@@ -15,6 +15,7 @@ import numpy as np
 
 from simverdict.modeling.model import Design, Model
 from simverdict.modeling.reach import ATOMS, Reach
+from simverdict.randomness import scipy_variables
 from simverdict.randomness.distribution import Distribution
 from simverdict.randomness.schedule import Schedule
 
@@ -60,6 +61,8 @@ def _keeping(shared: Iterable[Any]) -> dict[int, Any]:
 
 
 def _copy(value: Any, memo: dict[int, Any]) -> Any:
+    if scipy_variables.is_variable(value):
+        return scipy_variables.own_copy(value)
     try:
         return deepcopy(value, memo)
     except Exception:  # such as a connection; if a run changes it, the check on behaviour says so

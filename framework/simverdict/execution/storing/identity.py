@@ -24,6 +24,7 @@ from simverdict.execution.storing.syntax import syntax_of, text_of
 from simverdict.modeling.fresh import GLOBAL_GENERATORS
 from simverdict.modeling.ownership import is_installed, is_installed_file
 from simverdict.modeling.reach import ATOMS, Reach, contents, late_imports, variables, with_inner, wrapped
+from simverdict.randomness import scipy_variables
 
 # These hold nothing that can change a number.
 CONTENTLESS = (type(threading.Lock()), type(threading.RLock()), weakref.WeakKeyDictionary, weakref.WeakSet)
@@ -196,6 +197,8 @@ def _library_value(value: Any) -> list[Any] | None:
             return [name]
     if isinstance(value, CONTENTLESS) or (isinstance(value, io.IOBase) and _is_write_only(value)):
         return [type(value).__name__]
+    if scipy_variables.is_variable(value):
+        return scipy_variables.fingerprint(value)
     if isinstance(value, PurePath):
         return ["path", str(value)]
     if type(value) in (np.ndarray, np.memmap) or isinstance(value, np.generic):
