@@ -44,7 +44,7 @@ def test_outputs_worked_by_hand(script):
 
 def test_derived_values_follow_a_parameter(script):
     desk = script(DESK)
-    assert set(desk.parameters) == {"GAP", "work", "HOURS", "served"}
+    assert set(desk.parameters) == {"GAP", "work", "HOURS"}
     assert sv.simulate(desk(HOURS=4, work=1))["served"] == 20
 
 
@@ -168,6 +168,74 @@ def test_a_resource_with_rules_of_its_own_keeps_them(script):
     """)
     )
     assert run["desk.wait"] == (0 + 1 + 5) / 3
+
+
+def test_a_loops_last_turn_is_no_output_but_each_machine_is(script):
+    model = script("""
+        import time, simpy
+        UNUSED = 3
+
+        class Machine:
+            def __init__(self, cycle):
+                self.made, self.tool = 0, simpy.Resource(env)
+                env.process(self.work(cycle))
+
+            def work(self, cycle):
+                while True:
+                    yield env.timeout(cycle)
+                    self.made += 1
+
+        for run in range(1):
+            began = time.time()
+            env = simpy.Environment()
+            machines = [Machine(1), Machine(10)]
+            env.run(until=25)
+            total = 0
+            for machine in machines:
+                made = machine.made
+                total += made
+            took = time.time() - began
+    """)
+    own = {name: value for name, value in sv.simulate(model).outputs.items() if "tool" not in name}
+    assert own == {"machines[0].made": 24, "machines[1].made": 2, "total": 26}
+    with pytest.raises(sv.InputError, match="never reads UNUSED"):
+        model(UNUSED=4)
+
+
+def test_results_that_are_cleared_for_the_next_run_or_kept_in_a_function(script):
+    run = sv.simulate(
+        script("""
+        import simpy
+        served, times = 0, []
+
+        class Desk:
+            def __init__(self, env):
+                self.resource, self.calls = simpy.Resource(env), 0
+
+        def work(env, desk, own):
+            global served
+            while True:
+                yield env.timeout(2)
+                served, desk.calls = served + 1, desk.calls + 1
+                times.append(env.now)
+                own.append(1 + env.now)
+
+        def main():
+            global served
+            for _ in range(3):
+                env, own = simpy.Environment(), []
+                office = Desk(env)
+                gate = Desk(env)
+                env.process(work(env, gate, own))
+                env.run(until=7)
+                served = 0
+                times.clear()
+
+        main()
+    """)
+    )
+    expected = {"served": 3, "times": 4, "own": 5, "gate.calls": 3, "resource[office].served": 0}
+    assert {name: run[name] for name in expected} == expected
 
 
 def test_the_command_line_lists_and_compares(cli, write):

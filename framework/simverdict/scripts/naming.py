@@ -8,6 +8,7 @@ from typing import Any
 from simverdict.scripts.places import Label, Places
 
 MOST_OF_A_NAME = 200
+Member = tuple[Any, str | None, str | None]  # with its key in a container, and the name of its owner
 
 
 class Names:
@@ -15,7 +16,7 @@ class Names:
 
     def __init__(self, places: Places) -> None:
         self._places = places
-        self._groups: dict[str, list[tuple[Any, str | None]]] = {}
+        self._groups: dict[str, list[Member]] = {}
         self._named: set[int] = set()
         self._fleeting: set[str] = set()
         self.listeners: list[Any] = []  # each hears of what is newly named
@@ -39,15 +40,20 @@ class Names:
             self._fleeting.add(name)  # one for each customer is no station
             group.clear()
             return
-        group.append((made, _key(label, frame)))
+        group.append((made, _key(label, frame), self._owner(frame)))
         self._named.add(id(made))
         _relabel(name, group)
         for listener in self.listeners:
             listener(made)
 
+    def _owner(self, frame: FrameType) -> str | None:
+        """The name of the object whose set-up this is, as `gate` in `gate = Server(env)`."""
+        found = self._places.holder(frame.f_back) if frame.f_code.co_name == "__init__" else None
+        return found and (found[0].name if found[0].subscript is None else _key(*found))
+
     def of(self, env: Any) -> list[Any]:
         """Those of an environment, in the order of their names' first use."""
-        return [made for group in self._groups.values() for made, _ in group if made._env is env]
+        return [made for group in self._groups.values() for made, *_ in group if made._env is env]
 
 
 def _key(label: Label, frame: FrameType) -> str | None:
@@ -65,8 +71,8 @@ def _key(label: Label, frame: FrameType) -> str | None:
     )
 
 
-def _relabel(name: str, group: list[tuple[Any, str | None]]) -> None:
-    keys = Counter(key for _, key in group)
-    for place, (made, key) in enumerate(group):
-        index = key if key and keys[key] == 1 else place
+def _relabel(name: str, group: list[Member]) -> None:
+    keys = Counter(key or owner for _, key, owner in group)
+    for place, (made, key, owner) in enumerate(group):
+        index = (key or owner) if (key or owner) and keys[key or owner] == 1 else place
         made._label = name if len(group) == 1 and key is None else f"{name}[{index}]"

@@ -1,60 +1,22 @@
 """A script's own results as outputs: its numbers and lists, its processes, and what `call` returns."""
 
-import ast
 import dataclasses
 import math
-from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from functools import lru_cache, partial
+from functools import partial
 from numbers import Real
 from operator import is_not
-from types import ModuleType
 from typing import Any
 
 from simverdict.kernel.chance import Kind as ProcessKind
 from simverdict.modeling.monitors import Gauge, Kind, Reading
-from simverdict.scripts.sources import Source
-
-MOST_ENTRIES = 100  # of a dict, or attributes of an object, that is looked into
-Read = Callable[[], Any]
-
-
-def is_number(value: Any) -> bool:
-    return isinstance(value, (float, int, Real))
+from simverdict.scripts.variables import Read, Variables, is_list, is_number
 
 
 def process_gauges(kind: ProcessKind, now: Read, time_unit: str) -> dict[str, Gauge]:
     duration = Gauge(Kind.AVERAGE, lambda: (kind.took, kind.finished), time_unit, kind.listeners.append)
     finished = Gauge(Kind.COUNT, lambda: (kind.finished, now()))
     return {f"{kind.name}.duration": duration, f"{kind.name}.finished": finished}
-
-
-@lru_cache(maxsize=256)
-def changes_in(source: Source) -> dict[str, bool]:
-    """The names and attributes that functions assign, and whether they only ever add to one."""
-    only_added: dict[str, bool] = {}
-    for function in ast.walk(source.parsed.tree):
-        if not isinstance(function, ast.FunctionDef) or function.name == "__init__":
-            continue
-        nodes = list(ast.walk(function))
-        declared = {name for node in nodes if isinstance(node, ast.Global) for name in node.names}
-        added = {
-            id(node.target)
-            for node in nodes
-            if isinstance(getattr(node, "op", None), ast.Add) and hasattr(node, "target")
-        }
-        for node in nodes:
-            if isinstance(getattr(node, "ctx", None), ast.Store) and (name := _stored(node, declared)):
-                only_added[name] = id(node) in added and only_added.get(name, True)
-    return only_added
-
-
-def _stored(node: ast.AST, declared: set[str]) -> str | None:
-    if isinstance(node, ast.Name):
-        return node.id if node.id in declared else None
-    if isinstance(node, ast.Subscript) and isinstance(node.slice, ast.Constant):
-        return f".{node.slice.value!s}"
-    return f".{node.attr}" if isinstance(node, ast.Attribute) else None
 
 
 class _ListMean:
@@ -68,7 +30,7 @@ class _ListMean:
 
     def reading(self) -> Reading:
         items = self._read()
-        if not isinstance(items, (list, deque)):
+        if not is_list(items):
             return self._total, self._count
         if items is not self._items or len(items) < self._seen:  # it was emptied, and is filling again
             self._items, self._seen = items, 0
@@ -98,40 +60,23 @@ def _finite_numbers(items: list[Any]) -> list[Any] | None:
 
 
 class OwnResults:
-    """The top-level numbers and lists of a script's modules; and those in its classes, objects and dicts."""
+    """The numbers and lists that a run changes."""
 
-    def __init__(self, modules: Mapping[str, ModuleType], changes: Mapping[str, bool], now: Read) -> None:
-        self._modules, self._changes, self._now = modules, changes, now
-        self._before = {name: _state(read()) for name, read in self._variables()}
+    def __init__(self, variables: Variables, changes: Mapping[str, bool], now: Read) -> None:
+        self._variables, self._changes, self._now = variables, changes, now
+        readers = variables.find()
+        self._before = {name: _state(read()) for name, read in readers.items()}
         self._lists: dict[str, _ListMean] = {}
+        # A script may clear its results for its next run, so they are also noted when the clock stops.
+        self._from_zero = {name: read for name, read in readers.items() if not self._before[name]}
+        self._at_stop: dict[str, Any] = {}
 
-    def _variables(self) -> Iterator[tuple[str, Read]]:
-        """Each once, though `from config import g` gives it several names."""
-        names, seen = set(), set()
-        for module_name, module in list(self._modules.items()):
-            for name, value in list(vars(module).items()):
-                if name.startswith("__") or (id(value) in seen and not is_number(value)):
-                    continue
-                seen.add(id(value))
-                shown = f"{module_name}.{name}" if name in names else name
-                names.add(name)
-                read = partial(vars(module).get, name)
-                if is_number(value) or isinstance(value, (list, deque)):
-                    yield shown, read
-                for key, part in self._inside(value).items():
-                    if isinstance(key, (str, int)) and (is_number(part) or isinstance(part, (list, deque))):
-                        yield f"{shown}.{key}", partial(self._part, read, key)
-
-    def _inside(self, value: Any) -> Mapping[Any, Any]:
-        owner = value if isinstance(value, type) else type(value)
-        is_own = owner.__module__ in self._modules and not hasattr(value, "_gauges")
-        found = value if isinstance(value, dict) else getattr(value, "__dict__", {}) if is_own else {}
-        return {} if len(found) > MOST_ENTRIES else {k: v for k, v in found.items() if str(k)[:1] != "_"}
-
-    @staticmethod
-    def _part(read: Read, key: Any) -> Any:
-        owner = read()
-        return owner.get(key) if isinstance(owner, dict) else getattr(owner, key, None)
+    def clock_stopped(self) -> None:
+        for name, read in self._from_zero.items():
+            if not is_list(value := read()):
+                self._at_stop[name] = value
+            elif value and isinstance(mean := self._at_stop.setdefault(name, _ListMean(read)), _ListMean):
+                mean.reading()
 
     def catch_up(self) -> None:
         for mean in self._lists.values():
@@ -140,17 +85,21 @@ class OwnResults:
     def gauges(self, is_running: bool) -> dict[str, Gauge]:
         """While the clock `is_running`, a list that is still empty may yet turn out to hold numbers."""
         gauges = {}
-        for name, read in self._variables():
-            value = read()
+        for name, read in self._variables.find().items():
+            value, at_stop = read(), self._at_stop.get(name)
             is_changed = name not in self._before or _differs(self._before[name], value)
             if is_number(value):
                 only_added = self._changes.get(f".{name.rpartition('.')[2]}" if "." in name else name)
-                if is_changed or only_added is not None:
+                if not value and is_number(at_stop) and at_stop:
+                    gauges[name] = self._number(partial(self._at_stop.get, name), is_count=False)
+                elif is_changed or only_added is not None:
                     gauges[name] = self._number(read, only_added and name in self._before)
             elif (is_changed and value) or (is_running and not value):
                 mean = self._lists.setdefault(name, _ListMean(read))
                 if mean.reading() and mean.is_numeric:
                     gauges[name] = mean.gauge()
+            elif isinstance(at_stop, _ListMean) and at_stop.is_numeric:
+                gauges[name] = at_stop.gauge()
         return gauges
 
     def _number(self, read: Read, is_count: bool | None) -> Gauge:
@@ -168,11 +117,11 @@ class OwnResults:
 
 
 def _state(value: Any) -> Any:
-    return list(value) if isinstance(value, (list, deque)) else value
+    return list(value) if is_list(value) else value
 
 
 def _differs(state: Any, value: Any) -> bool:
-    if isinstance(state, list) and isinstance(value, (list, deque)):
+    if isinstance(state, list) and is_list(value):
         return len(state) != len(value) or any(map(is_not, state, value))
     return is_number(state) != is_number(value) or state != value
 
@@ -187,7 +136,7 @@ def returned(name: str, value: Any, depth: int = 2) -> Iterator[tuple[str, float
     elif depth and isinstance(value, tuple):
         for place, part in enumerate(value):
             yield from returned(f"{name}[{place}]", part, depth)
-    elif isinstance(value, (list, deque)) or hasattr(value, "tolist"):
+    elif is_list(value) or hasattr(value, "tolist"):
         items = value.tolist() if hasattr(value, "tolist") else list(value)
         mean = _ListMean(lambda: items)
         total, count = mean.reading()

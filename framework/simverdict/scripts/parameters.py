@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 
 from simverdict.errors import InputError, unknown
 from simverdict.modeling.parameters import REQUIRED, Parameter
+from simverdict.scripts.changes import changes_in
 from simverdict.scripts.constants import NOT_CONSTANT, assignments, value_of
 from simverdict.scripts.sources import Source
 
+READ_ANYTHING = ("globals", "locals", "vars", "getattr", "eval", "asdict", "astuple", "__dict__")
 KINDS = {"int": int, "float": float, "bool": bool, "str": str}
 
 
@@ -38,7 +40,8 @@ class Parameters(dict[str, Parameter]):
         self._sources = list(sources.values())
         found = dict(_arguments(sources[main], call)) if call else {}
         for module, source in sources.items():
-            found |= {Home(module, name): values for name, values in source.parsed.constants.items()}
+            constants = source.parsed.constants.items()
+            found |= {Home(module, k): values for k, values in constants if not self._objection(k, values)}
         times = Counter(home.name for home in found)
         self.homes: dict[str, Home] = {}
         for home, values in found.items():
@@ -46,8 +49,20 @@ class Parameters(dict[str, Parameter]):
             name = home.name if times[home.name] == 1 or is_first else f"{home.module}.{home.name}"
             self[name], self.homes[name] = _parameter(name, values), home
 
+    def _objection(self, name: str, values: list[Any]) -> str:
+        last = name.rpartition(".")[2]
+        if all(source.parsed.reads.isdisjoint({last, *READ_ANYTHING}) for source in self._sources):
+            return f"The script never reads {name}, so varying it would change nothing."
+        is_changed = any({name, f".{last}"} & changes_in(source).keys() for source in self._sources)
+        if is_changed and all(value == 0 and value is not False for value in values):
+            return f"{name} starts at 0 and the run changes it, so it is an output."
+        return ""
+
     def why_not(self, name: str) -> str:
         """A sentence for an error, or none."""
+        for source in self._sources:
+            if name in source.parsed.constants:
+                return self._objection(name, source.parsed.constants[name])
         reasons = (reason for source in self._sources for reason in _reasons(source, name.rpartition(".")[2]))
         return next(reasons, "A parameter is a top-level name or class attribute that is given a constant.")
 

@@ -75,6 +75,18 @@ class Parsed:
         found = (getattr(node, field, None) for node in ast.walk(self.tree) for field in fields)
         return {part for word in found if isinstance(word, str) for part in word.split(".")}
 
+    @cached_property
+    def reads(self) -> set[str]:
+        """The names and attributes whose value it may use."""
+        nodes = (
+            node for node in ast.walk(self.tree) if not isinstance(getattr(node, "ctx", None), ast.Store)
+        )
+        changed = (node.target for node in ast.walk(self.tree) if isinstance(node, ast.AugAssign))
+        found = (
+            getattr(node, field, None) for node in (*nodes, *changed) for field in ("id", "attr", "name")
+        )
+        return {word for word in found if isinstance(word, str)}
+
 
 _parsed = lru_cache(maxsize=256)(Parsed)
 

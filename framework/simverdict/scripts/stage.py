@@ -22,13 +22,15 @@ from simverdict.kernel.clock import Advance, advance
 from simverdict.modeling.run import MOST_EVENTS_WITHOUT_LENGTH
 from simverdict.randomness.streams import Key
 from simverdict.scripts import generators, plots, side_effects, simpy_classes
+from simverdict.scripts.changes import changes_in
 from simverdict.scripts.imports import Importer
 from simverdict.scripts.naming import Names
-from simverdict.scripts.outputs import OwnResults, changes_in
+from simverdict.scripts.outputs import OwnResults
 from simverdict.scripts.places import line_of
 from simverdict.scripts.program import Program
 from simverdict.scripts.rewriting import CHART, SAMPLER
 from simverdict.scripts.scratch import Scratch
+from simverdict.scripts.variables import Variables
 
 
 class Halt(BaseException):
@@ -136,7 +138,8 @@ class Stage:
             if type(env).process is simpy_classes.Environment.process:
                 vars(env).setdefault("process", self.chance.start)  # the same, two calls shorter
             changes = {k: v for source in self.places.sources.values() for k, v in changes_in(source).items()}
-            self.results = OwnResults(self.importer.modules, changes, lambda: env.now)
+            variables = Variables(self.importer.modules, self.places.sources, sys._getframe())
+            self.results = OwnResults(variables, changes, lambda: env.now)
         elif env is not self.env and self.env.active_process is None:
             self._stop_at_another()
         if self.takes_over and env is self.env and env.active_process is None:
@@ -174,6 +177,8 @@ class Stage:
             what = f"was still running after {done.events:,} events"
             raise self.refusal(what, "Give it an end, as in env.run(until=480).")
         self.events, self.end = self.events + done.events, env.now
+        assert self.results
+        self.results.clock_stopped()
         self.latest = self.latest if done.stop else max(self.latest, done.latest)
         return done
 

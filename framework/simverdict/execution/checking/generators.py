@@ -5,7 +5,7 @@ import sys
 import threading
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from types import FrameType, ModuleType
 from typing import Any
 from zlib import crc32
@@ -143,7 +143,8 @@ def _stirred() -> Iterator[None]:
 def looking_out(function: Any, lasting: set[int]) -> Iterator[Sightings]:
     """The sightings are filled in at the end. `lasting` has the ids of generators that outlive a run."""
     sightings: Sightings = {}
-    with _stirred():
+    is_left_alone = getattr(function, "streams", None) is False  # a script, which is to do what it did
+    with nullcontext() if is_left_alone else _stirred():
         lookout = _Lookout(getattr(getattr(function, "__code__", None), "co_filename", ""), lasting)
         is_free = sys.getprofile() is None  # a profiler keeps its place
         if is_free:

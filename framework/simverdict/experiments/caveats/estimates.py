@@ -50,9 +50,11 @@ def _few(doubts: list[Doubt]) -> str:
 
 
 def _constant(doubts: list[Doubt]) -> str:
+    verb = "were" if len({doubt.name for doubt in doubts}) > 1 else "was"
     return (
-        f"{_names(doubts)} was the same in every replication. Unless it is meant to be, a rare event has "
-        "gone unseen, whose size no interval here allows for; or a black box ignores its seed."
+        f"{_names(doubts)} {verb} the same in every replication. Unless that is meant, a rare event has "
+        "gone unseen, whose size no interval here allows for; or no randomness reaches it, as when a black "
+        "box ignores its seed."
     )
 
 

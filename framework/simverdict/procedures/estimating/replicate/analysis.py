@@ -32,10 +32,13 @@ class Findings:
 
 def analyse(question: Question, samples: Samples, confidence: float) -> Findings:
     if not samples.outputs:
-        raise InputError(f"{question.design} has no outputs. Add a sim.tally, resource, level or counter.")
+        advice = question.design.model._why_no_output("") or "Add a sim.tally, resource, level or counter."
+        raise InputError(f"{question.design} has no outputs. {advice}")
     reduced = {name: independent_values(question, samples, name) for name in samples.outputs}
     seen = [name for name, (values, _) in reduced.items() if len(values) > 1]
-    output = _main_output(question, seen or list(reduced))
+    varied = [name for name in seen if (reduced[name].values != reduced[name].values[0]).any()]
+    is_script = question.design.model._run_class is not None  # whose author did not put its outputs in order
+    output = _main_output(question, (is_script and varied) or seen or list(reduced))
     values = {name: reduced[name].values if question.reduction else samples[name] for name in seen}
     estimates = {name: mean_of(x, confidence, name, asked=name == output) for name, x in values.items()}
     effective_sizes = _effective_sizes(reduced) if question.reduction.sampling else {}
