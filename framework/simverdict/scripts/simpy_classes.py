@@ -27,6 +27,7 @@ MACHINERY = {
 }
 
 
+@core.with_own_methods
 class Environment(core.Environment):
     def __init__(self, initial_time: Any = 0) -> None:
         super().__init__(initial_time)
@@ -43,6 +44,10 @@ class Environment(core.Environment):
 
     def process(self, generator: Any) -> Any:
         return self._stage.start_process(self, generator)
+
+
+for _name in ("step", "schedule"):  # the very same, or the kernel would take them to be overridden
+    setattr(Environment, _name, getattr(core.Environment, _name))
 
 
 def real_time(*_: Any, **__: Any) -> None:
@@ -95,6 +100,7 @@ def _set_up(made: Any, base: Any, env: Any, capacity: Any) -> None:
     made._is_lenient = True
 
 
+@core.with_own_methods
 class Resource(resource.Resource, metaclass=_Chooser):
     _stock = simpy.Resource
 
@@ -103,10 +109,12 @@ class Resource(resource.Resource, metaclass=_Chooser):
         _enlist(self, env, "request")
 
 
+@core.with_own_methods
 class PriorityResource(Resource):
     _stock = simpy.PriorityResource
 
 
+@core.with_own_methods
 class PreemptiveResource(preemption.PreemptiveResource, PriorityResource):
     _stock = simpy.PreemptiveResource
 

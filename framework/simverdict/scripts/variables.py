@@ -80,15 +80,14 @@ class Variables:
         if isinstance(value, dict):
             found = value
         elif self._is_own(value):
-            found = value._asdict() if isinstance(value, tuple) else getattr(value, "__dict__", {})
+            found = value._asdict() if hasattr(type(value), "_asdict") else getattr(value, "__dict__", {})
         if len(found) > MOST_ENTRIES:
             return []
         return [(k, part) for k, part in found.items() if isinstance(k, (str, int)) and str(k)[:1] != "_"]
 
     def _is_own(self, value: Any) -> bool:
         owner = value if isinstance(value, type) else type(value)
-        is_plain_tuple = isinstance(value, tuple) and not hasattr(value, "_asdict")
-        return owner.__module__ in self._modules and not hasattr(value, "_gauges") and not is_plain_tuple
+        return owner.__module__ in self._modules and not hasattr(value, "_gauges")
 
     def _is_fixture(self, items: list[Any]) -> bool:
         """Such as the machines, but not the customers who came."""
