@@ -6,6 +6,8 @@ from pathlib import Path
 import simverdict as sv
 from memory import by_tenths
 from reporting import run_parts
+from simverdict.modeling.run import Window, replication
+from simverdict.randomness.streams import Key
 from speed import typical
 
 JOB_SHOP = Path(__file__).with_name("plain_job_shop.py")
@@ -13,9 +15,16 @@ WALK_IN = Path(__file__).parents[1] / "tests" / "scripts" / "walkin.py"
 
 
 def speed() -> None:
+    """A call of `simulate` also checks the run and describes it, which a study does only once."""
     code, shop = compile(JOB_SHOP.read_text(), str(JOB_SHOP), "exec"), sv.script(JOB_SHOP)
-    seconds = typical({"plain": lambda: exec(code, {}), "script": lambda: sv.simulate(shop)}, 15)
-    print(f"The job shop as a script: {seconds['plain'] / seconds['script']:.2f}× plain SimPy")
+    rivals = {
+        "plain": lambda: exec(code, {}),
+        "A replication": lambda: replication(shop(), Window(), Key()),
+        "A whole call of simulate": lambda: sv.simulate(shop),
+    }
+    seconds = typical(rivals, 25)
+    for name in list(rivals)[1:]:
+        print(f"{name}, of the job shop as a script: {seconds['plain'] / seconds[name]:.2f}× plain SimPy")
 
 
 def overhead() -> None:
