@@ -7,6 +7,7 @@ from .experiments.result import Result as Result
 from .experiments.space import Int as Int, Real as Real
 from .experiments.study import Study as Study
 from .modeling.model import Design as Design, Model as Model, black_box as black_box, model as model
+from .modeling.resources.downtime import Downtime as Downtime
 from .modeling.sim import Sim as Sim
 from .procedures.choosing.compare import compare as compare
 from .procedures.choosing.race import race as race

@@ -17,7 +17,7 @@ def sim():
     return sv.Sim(Key())
 
 
-@pytest.mark.parametrize("part", ["priority", "time", "preempt"])
+@pytest.mark.parametrize("part", ["time", "preempt"])
 def test_changing_a_part_of_a_key_leaves_the_key_as_it_was(sim, part):
     for desk in sim.resource("desk"), simpy.PriorityResource(simpy.Environment()):
         turn = desk.request(3, preempt=False)

@@ -238,6 +238,31 @@ def test_results_that_are_cleared_for_the_next_run_or_kept_in_a_function(script)
     assert {name: run[name] for name in expected} == expected
 
 
+def test_hand_edits_work_as_in_simpy(script):
+    """A request keeps its place whatever its priority becomes, and a level follows the list of items."""
+    run = sv.simulate(
+        script("""
+        import simpy
+
+        def shift():
+            first, second, third = (desk.request(priority=1) for _ in range(3))
+            third.priority, third.unit = 0, "mine"
+            overtook.append(desk.queue[0] is third)
+            yield shelf.put("a") & shelf.put("b")
+            yield env.timeout(10)
+            shelf.items.remove("a")
+            yield env.timeout(10)
+            shelf.items = []
+
+        env, overtook = simpy.Environment(), []
+        desk, shelf, many = simpy.PriorityResource(env), simpy.Store(env), simpy.Resource(env, float("inf"))
+        env.process(shift())
+        env.run(100)
+    """)
+    )
+    assert (run["overtook"], run["shelf.level"], run["many.utilization"]) == (0, 0.3, 0)
+
+
 def test_the_command_line_lists_and_compares(cli, write):
     write(DESK)
     code, listed, _ = cli("list model.py")

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 from heapq import heappush
+from itertools import islice
 from operator import attrgetter
 from types import GeneratorType
 from typing import Any, TypeVar
@@ -194,6 +195,11 @@ def address(frame: Any) -> int:
 def pending(env: Clock) -> int:
     """How many events are scheduled."""
     return len(env._queue)
+
+
+def awaited(env: Clock, most: int) -> int:
+    """How many scheduled events have somebody waiting for them, counting no further than `most`."""
+    return len(list(islice((entry for entry in env._queue if entry[3].callbacks), most)))
 
 
 def hurry(env: Clock, pace: Pace, until: float, last: int, allowed: int) -> bool:

@@ -12,7 +12,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memmove
 
 from heapq import heappush
-from itertools import count
+from itertools import count, islice
 from types import MethodDescriptorType, MethodWrapperType
 
 import numpy

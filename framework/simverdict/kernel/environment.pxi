@@ -225,6 +225,20 @@ def pending(Clock env not None):
     return env._agenda.size() if env._listed is None else len(env._listed)
 
 
+def awaited(Clock env not None, Py_ssize_t most):
+    cdef Py_ssize_t place, found = 0
+    cdef Agenda agenda = env._agenda
+    if env._listed is not None:
+        return len(list(islice((entry for entry in env._listed if entry[3].callbacks), most)))
+    for place in range(agenda.due.start, agenda.due.end):
+        found += is_heard(agenda.due.at + place)
+    for place in range(agenda.heap.end):
+        if found >= most:
+            break
+        found += is_heard(agenda.heap.at + place)
+    return min(found, most)
+
+
 def hurry(Clock env not None, Pace pace not None, double until, long long last, long long allowed):
     cdef double instant = -INFINITY
     cdef unsigned int turns = 0

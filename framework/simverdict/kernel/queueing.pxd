@@ -6,6 +6,7 @@ cdef Py_ssize_t LONG_LINE
 cdef object NOT_YET
 
 cdef class Station
+cdef class Claim
 
 
 cdef class Waits:
@@ -14,7 +15,9 @@ cdef class Waits:
 
 
 cdef class Claim(core.Event):
-    cdef readonly Station resource
+    cdef readonly Station _station
+    cdef public object _order, _held
+    cdef readonly Py_ssize_t _size
     cdef public object proc, usage_since
     cdef object _priority, _time
     cdef bint _preempt
@@ -24,14 +27,16 @@ cdef class Claim(core.Event):
     cdef Waits _waits
 
     cdef void _granted(self) except *
+    cdef void _follow_rules_of(self, Station station) except *
 
 
 cdef class Operation(Claim):
     cdef public object duration
-    cdef object _grant, _step
-    cdef bint _working
+    cdef object _whole, _grant, _step
+    cdef readonly bint _working
 
-    cdef void _pause(self) except *
+    cpdef void _pause(self, bint restart) except *
+    cdef void _follow_rules_of(self, Station station) except *
     cdef void _wait_for(self, step) except *
     cdef void _stop_waiting(self) except *
     cdef void _granted(self) except *
@@ -49,6 +54,12 @@ cdef class Alarm(core.Event):
     cdef void _hear(self, event) except *
 
 
+cdef class Rules:
+    cdef void arrive(self, Claim claim) except *
+    cdef bint leave(self, Claim claim, why) except -1
+    cpdef void reconsider(self) except *
+
+
 cdef class Station(core.Listener):
     cdef public object name
     cdef readonly core.Clock _env
@@ -57,16 +68,18 @@ cdef class Station(core.Listener):
     cdef readonly double _units
     cdef readonly dict _classes
     cdef readonly list _listeners
+    cdef readonly Rules _rules
     cdef readonly bint _preemptive
-    cdef public bint _is_lenient
+    cdef public bint _is_lenient, _is_pool, _pauses
     cdef public object _shift_ends
     cdef bint _shown, _ranked, _shuffled, _overridden
     cdef Alarm _alarm
     cdef object _released
     cdef dict _patches
 
-    cdef inline object _operate(self, Operation use, duration, priority, patience)
-    cdef inline void _arrive(self, Claim claim, priority, bint preempt) except *
+    cdef inline object _operate(self, Operation use, duration, priority, patience, units)
+    cdef inline void _arrive(self, Claim claim, priority, bint preempt, units) except *
+    cdef inline void _offer(self, Claim claim) except *
     cdef inline void _prioritize(self, Claim claim, priority) except *
     cdef inline void _join(self, Claim claim) except *
     @cython.locals(low=Py_ssize_t, high=Py_ssize_t, middle=Py_ssize_t, other=Claim)
@@ -74,17 +87,25 @@ cdef class Station(core.Listener):
     @cython.locals(first=Claim)
     cdef inline bint _try_first(self) except -1
     cdef inline void _seat(self, Claim claim) except *
+    cdef inline void _add_wait(self, Claim claim) except *
+    cdef inline void _start(self, Claim claim) except *
+    cdef inline void _count_in(self) except *
+    cdef inline void _count_out(self) except *
+    cdef inline bint _step_out(self, Claim claim) except -1
+    cpdef void _rank_anew(self, Claim claim, priority) except *
+    cpdef void _take_in(self, Claim claim) except *
+    cpdef void _move(self, Claim claim, other) except *
     cdef inline void _take_out(self, Py_ssize_t place) except *
     cdef inline void _clear_front(self) except *
     cdef inline void _give_back(self, Claim claim) except *
     cdef inline void _leave(self, Claim claim, why) except *
     cdef inline void _withdraw(self, Claim claim) except *
     @cython.locals(use=Operation)
-    cpdef void _evict(self, Claim claim) except *
+    cpdef void _evict(self, Claim claim, bint restart=*) except *
     cdef object _stand_in(self)
     cdef void _hear(self, release) except *
     cdef inline void _catch_up(self) except *
     cdef inline void _set_alarm(self) except *
 
 
-cdef bint _precedes(Claim a, Claim b) except -1
+cdef bint precedes(Claim a, Claim b) except -1

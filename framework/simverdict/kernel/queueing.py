@@ -6,6 +6,7 @@ unit at once, and the first in line is tried when the release is processed. A gr
 
 import math
 from collections.abc import Callable
+from itertools import count
 from operator import attrgetter
 from typing import Any
 
@@ -15,18 +16,20 @@ from simpy.resources import resource as stock
 
 from simverdict.errors import InputError
 from simverdict.kernel import core
+from simverdict.kernel.turns import Turn
 from simverdict.kernel.waiters import called_off
 from simverdict.kernel.watched import Watched
 
 NOT_YET = PENDING  # under a name that the compiled module keeps in C
 HIGHEST_CLASS = 20  # whole priorities within this of 0 get a wait of their own; others may be due dates
+ORDERS = count()
 LONG_LINE = 32  # from which a place is found by bisection, and those served are cleared away in bulk
 
 
 class Claim(core.Event):
-    """A claim on one unit. As a context manager it gives the unit, or its place in line, back."""
+    """A claim on units. As a context manager it gives them, or its place in line, back."""
 
-    resource: Any
+    _station: Any  # in whose line it is or was
     proc: Any
     usage_since: Any
     _priority: Any
@@ -36,6 +39,14 @@ class Claim(core.Event):
     _rank: float  # the priority, if there is no `_key`
     _key: Any
     _waits: Any  # of its class of priority
+    _size: int  # how many units it asks for
+    _order: int  # under `Rules`: its place among its equals in other lines
+    _held: Any  # under `Rules`: the units that it holds or last held
+
+    @property
+    def resource(self) -> Any:
+        """The one that was asked; or for a pool, the member that serves."""
+        return self._held[0].bank.station if self._held and self._station._is_pool else self._station
 
     @property
     def key(self) -> Any:
@@ -45,9 +56,7 @@ class Claim(core.Event):
     @key.setter
     def key(self, key: Any) -> None:
         self._key = key
-        self.resource._ranked = self.resource._shuffled = True
-
-    # SimPy makes the key once, so it is made before any of its parts changes.
+        self._station._ranked = self._station._shuffled = True
 
     @property
     def priority(self) -> Any:
@@ -55,7 +64,12 @@ class Claim(core.Event):
 
     @priority.setter
     def priority(self, priority: Any) -> None:
-        self._key, self._priority = self.key, priority
+        if self._station._is_lenient:
+            self._key, self._priority = self.key, priority
+        else:
+            self._station._rank_anew(self, priority)
+
+    # SimPy makes the key once, so it is made before any of its parts changes.
 
     @property
     def time(self) -> Any:
@@ -78,13 +92,13 @@ class Claim(core.Event):
 
     def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
         if kind is not GeneratorExit:
-            self.resource._give_back(self)
+            self._station._give_back(self)
         elif self.env._active_proc is not None:  # otherwise the run is being thrown away
             self.cancel()
 
     def cancel(self) -> None:
         """Leave the line, if still in it."""
-        self.resource._withdraw(self)
+        self._station._withdraw(self)
 
     @property
     def _may_give_up(self) -> bool:
@@ -92,6 +106,9 @@ class Claim(core.Event):
 
     def _granted(self) -> None:
         core.succeed(self, None)
+
+    def _follow_rules_of(self, station: Any) -> None:
+        self._station = station
 
 
 class Operation(Claim):
@@ -102,6 +119,7 @@ class Operation(Claim):
     """
 
     duration: Any  # of the work that is left
+    _whole: Any
     _grant: Any  # with `_step`, the events that it waits for, if it may be given up or preempted
     _step: Any
     _working: bool
@@ -110,7 +128,7 @@ class Operation(Claim):
         """Leave the line, or stop the work. Whoever still waits for that work gets False when it was due."""
         if self._value is NOT_YET:
             self._value, self.callbacks = False, called_off(self)
-            self.resource._give_back(self)
+            self._station._give_back(self)
         if not (self._working and self.callbacks):
             self._stop_waiting()
 
@@ -118,13 +136,25 @@ class Operation(Claim):
     def _may_give_up(self) -> bool:
         return self._step is not self._grant
 
-    def _pause(self) -> None:
-        """It has lost its unit, and will go on with the rest of its work when it gets another."""
-        if self._working:
+    def _pause(self, restart: bool) -> None:
+        """It will go on with the rest of its work, or with all of it, when it is next granted."""
+        if restart:
+            self.duration = self._whole
+        elif self._working:
             self.duration = max(self.duration - (self.env._now - self.usage_since), 0)
         self._stop_waiting()
         self._working, self._grant = False, self.env.event()
         self._wait_for(self._grant)
+
+    def _follow_rules_of(self, station: Any) -> None:
+        self._station = station
+        if self._grant is None and station._preemptive:
+            self._pause(False)
+
+    def _resume(self) -> None:
+        """On the unit that it has kept."""
+        self.usage_since = self.env._now
+        self._granted()
 
     def _wait_for(self, step: Any) -> None:
         self._step = step
@@ -149,7 +179,7 @@ class Operation(Claim):
     def _hear(self, event: Any) -> None:
         if event is self:
             self._value, self._step = self._working, None
-            self.resource._give_back(self)
+            self._station._give_back(self)
         elif self._working:
             core.fire(self)  # the work is done
         elif self._value is not NOT_YET:
@@ -158,7 +188,7 @@ class Operation(Claim):
             core.fire(self)  # the patience has run out
         else:
             self._working = True
-            if self.resource._preemptive:  # on a timer, since an event that is scheduled cannot be moved
+            if self._station._pauses:  # on a timer, since an event that is scheduled cannot be moved
                 self._wait_for(self.env.timeout(self.duration))
             else:
                 core.schedule(self, self.duration)
@@ -170,11 +200,11 @@ class Return(core.Event):
     request: Any
 
 
-class Request(Claim, stock.PriorityRequest):
+class Request(Claim, Turn, stock.PriorityRequest):  # type: ignore[override]
     """What `request` gives."""
 
 
-class Use(Operation, stock.PriorityRequest):
+class Use(Operation, Turn, stock.PriorityRequest):  # type: ignore[override]
     """What `use` gives."""
 
 
@@ -203,15 +233,34 @@ class Alarm(core.Event):
         self.station._fill()
 
 
+class Rules:
+    """Decides in a station's stead who is served, once its units must be told apart. See `units.Desk`."""
+
+    def arrive(self, claim: Any) -> None:
+        raise NotImplementedError
+
+    def leave(self, claim: Any, why: str) -> bool:
+        """Give whether it held any unit."""
+        raise NotImplementedError
+
+    def reconsider(self) -> None:
+        """Its line has changed."""
+        raise NotImplementedError
+
+
 class Station(core.Listener):
     """Identical units with one line, and the running totals of both.
 
     An area is kept less count × now: each entry subtracts the clock, and each exit adds it. Preemption and
-    shifts are rules of a subclass, through `_make_room` and `_change_shifts`.
+    shifts are rules of a subclass, through `_make_room` and `_change_shifts`. For anything more it gets
+    `Rules`, and then keeps only its line and totals.
     """
 
     def __init__(self, env: core.Clock, name: str, capacity: float, preemptive: bool) -> None:
         self._env, self.name, self._preemptive = env, name, preemptive
+        self._pauses = preemptive  # whether work may be stopped half way
+        self._rules: Any = None
+        self._is_pool = False
         self._units = float(capacity)
         self._holders: Any = Watched(self._edited)
         self._line: Any = Watched(self._edited)
@@ -257,16 +306,19 @@ class Station(core.Listener):
         """How many units are in use."""
         return self._busy
 
-    def request(self, priority: Any = None, preempt: bool = True) -> Any:
+    def request(self, priority: Any = None, preempt: bool = True, units: int = 1) -> Any:
         """Ask for a unit: `with resource.request() as turn: yield turn`.
 
         A lower `priority` goes first; none counts as 0. `preempt` matters on a preemptive resource.
+        Several `units` are given all at once.
         """
         request = core.new(Request, self._env)
-        self._arrive(request, priority, preempt)
+        self._arrive(request, priority, preempt, units)
         return request
 
-    def use(self, duration: float, priority: Any = None, patience: float | None = None) -> Any:
+    def use(
+        self, duration: float, priority: Any = None, patience: float | None = None, units: int = 1
+    ) -> Any:
         """Wait for a unit, hold it for `duration` and release it: `served = yield resource.use(5)`.
 
         It yields False if the work has not started within `patience`, and True when the work is done.
@@ -275,14 +327,16 @@ class Station(core.Listener):
             raise InputError(f"Negative delay or NaN: {self.name}.use() got the duration {duration}.")
         if patience is not None and not patience >= 0.0:
             raise InputError(f"Negative delay or NaN: {self.name}.use() got the patience {patience}.")
-        return self._operate(core.new_guarded(Use, self._env), duration, priority, patience)
+        return self._operate(core.new_guarded(Use, self._env), duration, priority, patience, units)
 
     def release(self, request: Any) -> Any:
         """Give back a unit, or a place in the line."""
         if self._is_lenient and core.find(self._holders, request, 0) < 0:
             self._released = request
-        elif isinstance(request, Claim) and request.resource is self:
+        elif isinstance(request, Claim) and request._station is self:
             self._leave(request, "release")
+        elif isinstance(request, Claim) and request.resource is self:  # through a pool
+            return request._station.release(request)
         else:
             raise InputError(f"{self.name}.release() takes a request of {self.name}, not {request!r}.")
         release = self._stand_in()
@@ -292,12 +346,12 @@ class Station(core.Listener):
 
     # Coming
 
-    def _operate(self, use: Any, duration: Any, priority: Any, patience: Any) -> Any:
-        use.duration = duration
+    def _operate(self, use: Any, duration: Any, priority: Any, patience: Any, units: Any) -> Any:
+        use.duration = use._whole = duration
         use._working = False
         use._step = None
         use._grant = self._env.event() if self._preemptive or patience is not None else None
-        self._arrive(use, priority, True)
+        self._arrive(use, priority, True, units)
         if patience is not None:  # an endless timeout would stay in the agenda for ever
             limit = self._env.timeout(patience) if patience < math.inf else self._env.event()
             use._wait_for(use._grant | limit)
@@ -305,11 +359,12 @@ class Station(core.Listener):
             use._wait_for(use._grant)
         return use
 
-    def _arrive(self, claim: Any, priority: Any, preempt: bool) -> None:
-        claim.resource = self
+    def _arrive(self, claim: Any, priority: Any, preempt: bool, units: Any) -> None:
+        claim._size = 1 if units == 1 else self._checked_size(units)
+        claim._station = self
         claim.proc = self._env._active_proc
         claim._time = claim._since = self._env._now
-        claim.usage_since = claim._key = claim._waits = None
+        claim.usage_since = claim._key = claim._waits = claim._held = None
         claim._priority = 0
         claim._rank = 0.0
         claim._preempt = preempt
@@ -321,6 +376,12 @@ class Station(core.Listener):
             raise RuntimeError("Cannot append event. Queue is full.")
         if self._listeners:
             self._tell("request", claim)
+        self._offer(claim)
+
+    def _offer(self, claim: Any) -> None:
+        if self._rules is not None:
+            self._rules.arrive(claim)
+            return
         room = self._busy < self._units
         if room and not self._waiting:
             self._seat(claim)
@@ -360,7 +421,7 @@ class Station(core.Listener):
         else:
             core.append(self._line, claim)
         self._waiting += 1
-        self._queue_area -= claim._since
+        self._queue_area -= self._env._now
         if self._shift_ends is not None and self._waiting == 1:
             self._set_alarm()
 
@@ -370,7 +431,7 @@ class Station(core.Listener):
         middle = high - 1  # most belong at the end
         while low < high:
             other = core.item(self._line, middle)
-            goes_before = not _precedes(other, claim) if ahead else _precedes(claim, other)
+            goes_before = not precedes(other, claim) if ahead else precedes(claim, other)
             if goes_before:
                 high = middle
             else:
@@ -384,6 +445,9 @@ class Station(core.Listener):
         """Give the first in line a unit, if it can have one."""
         if not self._waiting:
             return False
+        if self._rules is not None:
+            self._rules.reconsider()
+            return False
         if self._shift_ends is not None:
             self._catch_up()
         first = core.item(self._line, self._front)
@@ -393,10 +457,7 @@ class Station(core.Listener):
             self._take_out(core.find(self._line, first, self._front))  # the line may have been sorted afresh
         else:
             return False
-        wait = self._env._now - first._since
-        self._waited += wait
-        if first._waits is not None:
-            first._waits.total += wait
+        self._add_wait(first)
         self._seat(first)
         return True
 
@@ -411,13 +472,19 @@ class Station(core.Listener):
             self._set_alarm()
 
     def _seat(self, claim: Any) -> None:
-        now, is_new = self._env._now, claim.usage_since is None
-        claim.usage_since = now
+        self._count_in()
         core.append(self._holders, claim)
-        self._busy += 1
-        self._busy_area -= now
-        if self._busy > self._units:
-            self._overtime_area -= now
+        self._start(claim)
+
+    def _add_wait(self, claim: Any) -> None:
+        wait = self._env._now - claim._since
+        self._waited += wait
+        if claim._waits is not None and claim._station is self:
+            claim._waits.total += wait
+
+    def _start(self, claim: Any) -> None:
+        is_new = claim.usage_since is None
+        claim.usage_since = self._env._now
         if is_new:
             self._served += 1
             if claim._waits is not None:
@@ -425,6 +492,18 @@ class Station(core.Listener):
         if self._listeners:
             self._tell("start" if is_new else "resume", claim)
         claim._granted()
+
+    def _count_in(self) -> None:
+        self._busy += 1
+        self._busy_area -= self._env._now
+        if self._busy > self._units:
+            self._overtime_area -= self._env._now
+
+    def _count_out(self) -> None:
+        if self._busy > self._units:
+            self._overtime_area += self._env._now
+        self._busy -= 1
+        self._busy_area += self._env._now
 
     def _take_out(self, place: int) -> None:
         if self._waiting < LONG_LINE or place > self._front or self._shown:
@@ -452,40 +531,49 @@ class Station(core.Listener):
             self.release(claim)
         else:
             self._leave(claim, "release")
-            core.nudge(self._env, self)
+            if self._rules is None:
+                core.nudge(self._env, self)
 
     def _leave(self, claim: Any, why: str) -> None:
         self._released = claim
         if self._shift_ends is not None:
             self._catch_up()
-        if not core.discard(self._holders, claim):
+        if self._rules is not None:
+            if not self._rules.leave(claim, why):
+                self._withdraw(claim)
+        elif core.discard(self._holders, claim):
+            self._count_out()
+            if self._listeners:
+                self._tell(why, claim)
+        else:
             self._withdraw(claim)
-            return
-        if self._busy > self._units:
-            self._overtime_area += self._env._now
-        self._busy -= 1
-        self._busy_area += self._env._now
-        if self._listeners:
-            self._tell(why, claim)
 
     def _withdraw(self, claim: Any) -> None:
         if claim._value is None and claim.usage_since is not None:  # it was granted
             return
+        if self._step_out(claim):
+            self._reneged += 1
+            if self._listeners:
+                self._tell("renege", claim)
+            if self._rules is not None:
+                self._rules.reconsider()
+
+    def _step_out(self, claim: Any) -> bool:
+        """Take it out of the line, and give whether it was there."""
         sorted_and_long = self._ranked and not self._shuffled and self._waiting > LONG_LINE
         place = core.find(self._line, claim, self._place(claim, True) if sorted_and_long else self._front)
         if place >= 0:
             self._take_out(place)
-            self._reneged += 1
-            if self._listeners:
-                self._tell("renege", claim)
+        return place >= 0
 
-    def _evict(self, claim: Any) -> None:
-        """Take its unit. An operation goes back in line."""
+    def _evict(self, claim: Any, restart: bool = False) -> None:
+        """Take its units. An operation goes back in line."""
         self._leave(claim, "preempt")
         if isinstance(claim, Operation):
             use = claim
-            use._pause()
+            use._pause(restart)
             use._since = self._env._now
+            self._ranked = True
             self._join(use)
 
     def _stand_in(self) -> Any:
@@ -500,6 +588,48 @@ class Station(core.Listener):
     def _hear(self, release: Any) -> None:
         if self._waiting:
             self._try_first()
+
+    # Changes of mind
+
+    def _rank_anew(self, claim: Any, priority: Any) -> None:
+        self._class_of(priority)  # which refuses a NaN while all is still in its place
+        was_waiting, waits = self._step_out(claim), claim._waits
+        claim._priority, claim._rank, claim._key, claim._waits = 0, 0.0, None, None
+        self._prioritize(claim, priority)
+        if claim.usage_since is not None:  # its wait is counted already
+            claim._waits = waits
+        if was_waiting:
+            self._join(claim)
+        self._try_first()
+
+    def _move(self, claim: Any, other: Any) -> None:
+        if not isinstance(other, Station) or other._env is not self._env:
+            raise InputError(f"move_to takes a resource, pool or team of this run, not {other!r}.")
+        if claim._size != 1:
+            other._checked_size(claim._size)
+        if not self._step_out(claim):
+            raise InputError(
+                f"Only a request that is waiting can move, and this one for {self.name} is not. "
+                f"Test `turn in {self.name}.queue` first."
+            )
+        if self._listeners:
+            self._tell("move", claim)
+        other._take_in(claim)
+        self._try_first()
+
+    def _take_in(self, claim: Any) -> None:
+        claim._follow_rules_of(self)
+        has_class, is_ranked = claim._waits is not None, claim._key is not None or claim._rank != 0
+        claim._time, claim._key, claim._waits = self._env._now, None, None
+        if has_class or is_ranked or not claim._preempt:
+            self._prioritize(claim, claim._priority)
+        self._catch_up()
+        if self._listeners:
+            self._tell("request", claim)
+        self._join(claim)
+        if self._rules is not None:
+            claim._order = next(ORDERS)
+        self._try_first()
 
     # Changes from outside
 
@@ -518,6 +648,15 @@ class Station(core.Listener):
         core.unlisten(self._alarm, self._alarm)
         core.listen(self._alarm, self._alarm)
 
+    def _hand_over(self, rules: Any) -> None:
+        """To rules that also keep its shifts."""
+        self._rules, self._shift_ends = rules, None
+        if self._alarm is not None:
+            core.unlisten(self._alarm, self._alarm)
+            self._alarm = None
+        for claim in self._line[self._front :]:
+            claim._order = next(ORDERS)
+
     def _synchronize(self) -> None:
         self._catch_up()
 
@@ -532,6 +671,8 @@ class Station(core.Listener):
         """The model has changed `users` or `queue` itself."""
         self._catch_up()
         if items is self._holders:
+            if self._rules is not None:
+                raise InputError(f"{self.name} tells its units apart, so `users` is not to be edited.")
             self._recount(len(items), self._units, self._env._now)
             return
         strangers = [entry for entry in items if not isinstance(entry, Claim)]
@@ -552,6 +693,14 @@ class Station(core.Listener):
         """Take a unit from a less urgent holder, and give whether there was one."""
         raise NotImplementedError
 
+    def _ruled(self) -> Any:
+        """Its `Rules`, which it gets now if it has none."""
+        raise NotImplementedError
+
+    def _checked_size(self, units: Any) -> int:
+        """For a claim on other than one unit."""
+        raise NotImplementedError
+
     def _change_shifts(self) -> None:
         """Take the capacity of the next shift, and set `_shift_ends` anew."""
         raise NotImplementedError
@@ -561,7 +710,7 @@ class Ring(Alarm, simpy.Event):
     """An alarm, as one of SimPy's events."""
 
 
-def _precedes(a: Any, b: Any) -> bool:
+def precedes(a: Any, b: Any) -> bool:
     """Whether a's key is the lower, found without making the keys where that is possible."""
     if a._key is not None or b._key is not None:
         return a.key < b.key

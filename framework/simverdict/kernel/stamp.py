@@ -5,7 +5,7 @@ import zlib
 from importlib.machinery import EXTENSION_SUFFIXES
 
 FOLDER = os.path.dirname(__file__)
-MODULES = ("core.pyx", "chance.py", "queueing.py", "stores.py", "totals.py")
+MODULES = ("core.pyx", "chance.py", "queueing.py", "stores.py", "totals.py", "units.py")
 STAMP = f"built{EXTENSION_SUFFIXES[0]}.txt"  # written last, so a build that failed half way has none
 
 

@@ -2,7 +2,7 @@ cimport cython
 
 from simverdict.kernel cimport core
 
-cdef object NOT_YET
+cdef object NOT_YET, WATCHED
 
 
 cdef class Transfer(core.Event):
@@ -15,7 +15,7 @@ cdef class Ledger:
     cdef readonly bint has_items
     cdef readonly Py_ssize_t gets, puts
     cdef readonly list listeners
-    cdef object _settled
+    cdef object _settled, _height
     cdef dict _entered
 
     cpdef void settle(self) except *
@@ -28,6 +28,7 @@ cdef class Shelf(core.Listener):
     cdef Ledger ledger
     cdef object store
     cdef core.Clock env
+    cdef bint _is_choosy
 
     @cython.locals(event=Transfer)
     cdef Transfer _transfer(self, kind)
@@ -36,6 +37,11 @@ cdef class Shelf(core.Listener):
     cdef void _try_get(self) except *
 
 
+cdef class FilterShelf(Shelf):
+    pass
+
+
+cdef object _oldest(items)
 @cython.locals(ours=Transfer)
 cdef bint _is_triggered(event) except -1
 cdef void _succeed(event, value) except *

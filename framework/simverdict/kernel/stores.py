@@ -13,8 +13,9 @@ from simpy.events import PENDING
 from simpy.resources import store as stock
 
 from simverdict.kernel import core
+from simverdict.kernel.watched import Watched
 
-NOT_YET = PENDING  # under a name that the compiled module keeps in C
+NOT_YET, WATCHED = PENDING, Watched  # under names that the compiled module keeps in C
 RULES = {name: getattr(simpy.Store, name) for name in ("_do_put", "_do_get", "_trigger_put", "_trigger_get")}
 
 
@@ -41,6 +42,7 @@ class Ledger:
         self.born = self._settled = self.env._now
         self.area = self.waited = self.blocked = self.stayed = 0.0
         self.gets = self.puts = 0
+        self._height = self.level()
         # Each hears what, how long, and the transfer.
         self.listeners: list[Callable[[str, Any, Any], None]] = []
         # By an item's id: when it came, or a deque of times if it is there twice.
@@ -50,13 +52,14 @@ class Ledger:
         return len(self.store.items) if self.has_items else self.store._level
 
     def settle(self) -> None:
-        """Before each change of the level."""
+        """After each change of the level. One that the model makes unseen counts from the next."""
         now = self.env._now
         if now is not self._settled:
-            level = len(self.store.items) if self.has_items else self.store._level
-            self.area, self._settled = core.plus_area(self.area, level, self._settled, now), now
+            self.area, self._settled = core.plus_area(self.area, self._height, self._settled, now), now
+        self._height = len(self.store.items) if self.has_items else self.store._level
 
     def note_put(self, put: Any) -> None:
+        self.settle()
         now, asked = self.env._now, put._asked
         self.puts += 1
         if asked is not now:
@@ -74,6 +77,7 @@ class Ledger:
             self._tell("put", now - asked, put)
 
     def note_get(self, get: Any) -> None:
+        self.settle()
         now, asked = self.env._now, get._asked
         self.gets += 1
         if asked is not now:
@@ -108,6 +112,7 @@ class Shelf(core.Listener):
 
     def __init__(self, store: Any, ledger: Any = None) -> None:
         self.store, self.env, self.ledger = store, store._env, ledger
+        self._is_choosy = False
 
     def put(self, item: Any) -> StorePut:
         """Put an item in the store, once there is room."""
@@ -140,29 +145,49 @@ class Shelf(core.Listener):
             self._try_put()
 
     def _try_put(self) -> None:
-        store = self.store
+        store, items = self.store, self.store.items
         if _is_triggered(store.put_queue[0]):
             store._trigger_put(None)
-        elif len(store.items) < store._capacity:
+        elif len(items) < store._capacity:
             first = store.put_queue.pop(0)
-            if self.ledger is not None:
-                self.ledger.settle()
-            store.items.append(first.item)
+            if type(items) is WATCHED:
+                core.append(items, first.item)
+            else:
+                items.append(first.item)
             _succeed(first, None)
             if self.ledger is not None:
                 self.ledger.note_put(first)
 
     def _try_get(self) -> None:
         store = self.store
-        if _is_triggered(store.get_queue[0]):
+        if self._is_choosy or _is_triggered(store.get_queue[0]):
             store._trigger_get(None)
         elif store.items:
             first = store.get_queue.pop(0)
-            if self.ledger is not None:
-                self.ledger.settle()
-            _succeed(first, store.items.pop(0))
+            _succeed(first, _oldest(store.items))
             if self.ledger is not None:
                 self.ledger.note_get(first)
+
+
+class FilterShelf(Shelf):
+    """From the first `get` with a filter, the store's own rule goes down the whole line."""
+
+    def get(self, filter: Any = None) -> StoreGet:
+        """Take the oldest item, or the oldest for which `filter(item)` is true, once there is one."""
+        event = self._transfer(StoreGet)
+        if filter is not None:
+            vars(event)["filter"], self._is_choosy = filter, True
+        self.store.get_queue.append(event)
+        self._try_get()
+        return event
+
+
+def _oldest(items: Any) -> Any:
+    if type(items) is not WATCHED:
+        return items.pop(0)
+    oldest = core.item(items, 0)
+    core.delete(items, 0)
+    return oldest
 
 
 def _is_triggered(event: Any) -> bool:

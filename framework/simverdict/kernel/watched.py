@@ -10,7 +10,7 @@ EDITS = (
 
 
 class Watched(list[Any]):
-    """A resource's `users` or `queue`. A model may edit these, as in SimPy, and the averages stay right."""
+    """A resource's `users` or `queue`, or a store's `items`. A model may edit these, as in SimPy."""
 
     __slots__ = ("_edited", "maxlen")
 

@@ -15,7 +15,8 @@ from simverdict.modeling.fresh import own_parameters
 from simverdict.modeling.model import Design
 from simverdict.modeling.monitors import Gauge, Kind, Reading
 from simverdict.modeling.resources.deadlock import deadlock
-from simverdict.modeling.resources.resource import Resource
+from simverdict.modeling.resources.line import Line
+from simverdict.modeling.resources.plant import FirstBell, plant_of
 from simverdict.modeling.sim import Sim
 from simverdict.randomness.streams import Key, Source, Stream
 from simverdict.stats.estimate import Array
@@ -67,7 +68,7 @@ class Run:
         self.aloud = False  # whether a script's prints and plots are shown
         self._start: dict[str, Reading] = {}
         self._began = self._latest = 0.0  # when the warm-up ended; the time of the latest event
-        self._stopped = False
+        self._stopped = self._is_left_alone = False
 
     def own_length(self) -> float | None:
         """For a model that keeps its own clock: for how long it runs that, if it sets an end."""
@@ -80,7 +81,11 @@ class Run:
     @property
     def finished(self) -> bool:
         """Whether no event is left, or the model has stopped the run."""
-        return self._stopped or self.sim.env.peek() == math.inf
+        return self._stopped or self._is_over
+
+    @property
+    def _is_over(self) -> bool:
+        return self._is_left_alone or self.sim.env.peek() == math.inf
 
     def advance(self, until: float = math.inf, events: float = math.inf) -> None:
         """Run up to the time `until`, or for `events` more events, whichever comes first."""
@@ -92,7 +97,7 @@ class Run:
             raise self.failure(error) from error
         self.events += count
         self._latest = max(self._latest, latest)
-        self._stopped = stop is not None
+        self._stopped = stop is not None and not isinstance(stop, FirstBell)
 
     def failure(self, error: Exception) -> Exception:
         return explain(error, self.design, self.key, self.now, self.streams)
@@ -178,13 +183,22 @@ class Run:
         if window.length is not None:
             self.advance(window.warmup + window.length)
         else:
-            self.advance(events=MOST_EVENTS_WITHOUT_LENGTH)
-            if not self.finished:
+            self.run_out()
+        return self.outcome()
+
+    def run_out(self, events: int = MOST_EVENTS_WITHOUT_LENGTH) -> None:
+        """With no length. Shifts and stops go on for ever, so with them it goes an instant at a time."""
+        plant, most = plant_of(self.sim.env), self.events + events
+        plant.announces_first_bell = True
+        while not self.finished:
+            if self.events >= most:
                 raise InputError(
                     f"{self.design} has no length and was still running after {self.events:,} events, "
                     "the limit for such a run. Give a length, as in @sv.model(length=480)."
                 )
-        return self.outcome()
+            self._is_left_alone = plant.has_bells and plant.is_left_alone
+            if not self._is_left_alone:
+                self.advance(events=1 if plant.has_bells else most - self.events)
 
     def outcome(self) -> Outcome:
         """The outputs since the warm-up, and beside them the signs of trouble."""
@@ -199,10 +213,10 @@ class Run:
         return outcome
 
     def _standstill(self) -> dict[str, float]:
-        observed, is_over = self.now - self._began, self.sim.env.peek() == math.inf
+        observed, is_over = self.now - self._began, self._is_over
         now = self.sim.env.now
-        resources = (monitor for monitor in self.sim._monitors.values() if isinstance(monitor, Resource))
-        found = deadlock(resources, forgotten_by=now if is_over else now - FROZEN_SHARE * observed)
+        lines = (monitor for monitor in self.sim._monitors.values() if isinstance(monitor, Line))
+        found = deadlock(lines, forgotten_by=now if is_over else now - FROZEN_SHARE * observed)
         if found and (is_over or now - found.since > DEADLOCK_SHARE * observed):
             return {signs.DEADLOCK + found.story: found.since}
         is_frozen = is_over and self._latest and now - self._latest > FROZEN_SHARE * observed

@@ -1,13 +1,24 @@
 """What a model builds with."""
 
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from simverdict.errors import InputError, positive, real, whole
+from simpy.core import StopSimulation
+from simpy.events import URGENT
+
+from simverdict.errors import InputError, one_of, positive, real, whole
 from simverdict.kernel import core
 from simverdict.modeling.monitors import Counter, Level, Monitor, Tally
+from simverdict.modeling.resources import groups
+from simverdict.modeling.resources.buffers import Container, Store
+from simverdict.modeling.resources.downtime import Downtime, give_downtime
+from simverdict.modeling.resources.eviction import WORK_RULES
+from simverdict.modeling.resources.groups import Group
+from simverdict.modeling.resources.line import Line
+from simverdict.modeling.resources.plant import plant_of
 from simverdict.modeling.resources.preemption import PreemptiveResource
-from simverdict.modeling.resources.resource import Resource
+from simverdict.modeling.resources.resource import Resource, checked_capacity
 from simverdict.modeling.resources.shifts import PreemptiveShiftResource, ShiftResource
 from simverdict.randomness.continuous import Exponential
 from simverdict.randomness.distribution import as_distribution
@@ -66,19 +77,71 @@ class Sim:
         env, unit_gap = self.env, self.stream(name, Exponential(mean=1))
         return lambda: max(rates._time_of(rates._area(env.now) + unit_gap()) - env.now, 0.0)
 
-    def resource(self, name: str, capacity: int | Schedule = 1, preemptive: bool = False) -> Resource:
+    def resource(
+        self,
+        name: str,
+        capacity: float | Schedule = 1,
+        preemptive: bool = False,
+        *,
+        downtime: Downtime | Sequence[Downtime] | None = None,
+        at_shift_end: str = "finish",
+        quantiles: Sequence[float] = (),
+        above: Sequence[float] = (),
+    ) -> Resource:
         """A `simpy.Resource` with the outputs `name.wait`, `.queue_length`, `.utilization` and more.
 
-        With a `Schedule` it works in shifts, and finishes the work in hand when one ends. If it is
-        `preemptive`, a more urgent request takes over a unit.
+        With a `Schedule` it works in shifts, and `at_shift_end` work in hand is to "finish", "pause" or
+        "restart". If it is `preemptive`, a more urgent request takes over a unit. With `downtime` its units
+        stop. `quantiles` and `above` describe the waits, as `name.wait_p90` and `name.wait_above_4`.
         """
+        made: Resource
         if isinstance(capacity, Schedule):
             shifts = PreemptiveShiftResource if preemptive else ShiftResource
-            return self._add(shifts(self.env, name, capacity, self._time_unit))
-        units = whole(f"The capacity of {name}", capacity, 0)
-        return self._add(
-            (PreemptiveResource if preemptive else Resource)(self.env, name, units, self._time_unit)
-        )
+            made = shifts(self.env, name, capacity, self._time_unit)
+        else:
+            kind = PreemptiveResource if preemptive else Resource
+            made = kind(self.env, name, checked_capacity(name, capacity), self._time_unit)
+        if one_of("rule for the end of a shift", at_shift_end, WORK_RULES) != "finish":
+            made._stop_at_shift_end(at_shift_end)
+        if not (isinstance(quantiles, tuple) and quantiles == above == ()):
+            made._describe_waits(quantiles, above)
+        _check_name("output", name, name in self._monitors or name in self._formulas)
+        if downtime is not None:
+            give_downtime(made, downtime, self.stream)
+        return self._add(made)
+
+    def pool(self, name: str, resources: Iterable[Resource | Group], rule: str = "first") -> Group:
+        """A line for any one of the resources; `turn.resource` says which.
+
+        Of the free units it takes the "first" listed, the "longest-idle", or the "least-busy" so far.
+        """
+        return self._add(groups.pool(self.env, name, resources, rule, self._time_unit))
+
+    def team(self, name: str, members: Iterable[Resource | Group]) -> Group:
+        """A line for a unit of each of these resources or pools at once. It holds none while it waits."""
+        return self._add(groups.team(self.env, name, members, self._time_unit))
+
+    def store(self, name: str, capacity: float = math.inf) -> Store:
+        """A `simpy.Store` with the outputs `name.level`, `.wait`, `.blocked` and `.stay`.
+
+        Its `get` may be given a filter.
+        """
+        places = capacity if capacity == math.inf else whole(f"The capacity of {name}", capacity, 1)
+        return self._add(Store(self.env, name, places, self._time_unit))
+
+    def container(self, name: str, capacity: float = math.inf, initial: float = 0) -> Container:
+        """A `simpy.Container` with the outputs `name.level`, `.wait` and `.blocked`."""
+        if capacity != math.inf:
+            positive(f"The capacity of {name}", capacity)
+        real(f"The initial amount in {name}", initial, 0, capacity)
+        return self._add(Container(self.env, name, capacity, initial, self._time_unit))
+
+    def stop(self) -> None:
+        """End the run now, as soon as the calling process next yields or ends."""
+        end = self.env.event()
+        end._ok, end._value = True, None
+        end.callbacks.append(StopSimulation.callback)
+        self.env.schedule(end, URGENT)
 
     def tally(
         self, name: str, quantiles: Sequence[float] = (), above: Sequence[float] = (), unit: str = ""
@@ -86,9 +149,20 @@ class Sim:
         """The mean of values given to `.record(x)`; `name.p90` for 0.9 and `name.above_4` for 4."""
         return self._add(Tally(name, quantiles, above, unit))
 
-    def level(self, name: str, initial: float = 0, unit: str = "") -> Level:
-        """The time average of a value changed by `.set(x)` and `.add(dx)`."""
-        return self._add(Level(self.env, name, initial, unit))
+    def level(
+        self,
+        name: str,
+        initial: float = 0,
+        unit: str = "",
+        *,
+        quantiles: Sequence[float] = (),
+        above: Sequence[float] = (),
+    ) -> Level:
+        """The time average of a value changed by `.set(x)` and `.add(dx)`.
+
+        `quantiles` and `above` are by time: `name.p90` for 0.9, and `name.above_4` for 4.
+        """
+        return self._add(Level(self.env, name, initial, unit, quantiles, above))
 
     def counter(self, name: str, unit: str = "") -> Counter:
         """The sum of what is given to `.add(k=1)`."""
@@ -124,6 +198,8 @@ class Sim:
         name = monitor.name
         _check_name("output", name, name in self._monitors or name in self._formulas)
         self._monitors[name] = monitor
+        if isinstance(monitor, Line):
+            plant_of(self.env).add(monitor)
         return monitor
 
 

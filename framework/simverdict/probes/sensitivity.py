@@ -39,9 +39,7 @@ def curtailed(design: Design, window: Window, key: Key) -> Outcome:
         return replication(design, window, key)
     run = Run(design, key)
     run.warm_up(window.warmup)
-    run.advance(events=MOST_EVENTS_AFIELD)
-    if not run.finished:
-        raise InputError(f"{design} was still running after {run.events:,} events.")
+    run.run_out(MOST_EVENTS_AFIELD)
     return run.outcome()
 
 

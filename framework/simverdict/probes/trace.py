@@ -8,8 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simverdict.kernel.queueing import Claim
+from simverdict.kernel.units import Unit
 from simverdict.modeling.model import Design
 from simverdict.modeling.monitors import Counter, Level, Tally
+from simverdict.modeling.resources.buffers import Measured
+from simverdict.modeling.resources.line import Line
 from simverdict.modeling.resources.resource import Resource
 from simverdict.modeling.run import Run, Window
 from simverdict.modeling.sim import Load, M, Sim
@@ -50,30 +53,41 @@ class TracedSim(Sim):
         def draw(place: str, value: Any) -> None:
             self._write("draw", place, value, self.env.active_process)
 
-        def made(monitor: Any) -> None:
-            if isinstance(monitor, Resource):
-                monitor._listeners.append(self._hear)
-
         self.entries.clear()
         stage.chance.listeners.append(draw)
-        stage.names.listeners.append(made)
+        stage.names.listeners.append(self._follow)
         stage.listeners.append(partial(setattr, self, "env"))
 
     def _add(self, monitor: M) -> M:
-        if isinstance(monitor, Resource):
-            monitor._listeners.append(self._hear)
+        self._follow(monitor)
+        return super()._add(monitor)
+
+    def _follow(self, monitor: Any) -> None:
+        if isinstance(monitor, Line):
+            monitor._listeners.append(partial(self._hear, monitor))
+        if isinstance(monitor, Resource) and monitor._roster:
+            monitor._roster.listeners.append(self._stopped)
+        if isinstance(monitor, Measured):
+            monitor._ledger.listeners.append(partial(self._transferred, monitor))
         for kind, event in ((Tally, "record"), (Level, "set"), (Counter, "add")):
             if isinstance(monitor, kind):
                 monitor._listeners.append(partial(self._measured, event, monitor.name))
-        return super()._add(monitor)
 
     def _measured(self, event: str, name: str, value: Any) -> None:
         self._write(event, name, value, self.env.active_process)
 
-    def _hear(self, what: str, request: Claim) -> None:
+    def _hear(self, line: Line, what: str, request: Claim) -> None:
         since = request.usage_since if what in ("release", "preempt") else request.time
+        since = request._since if what in ("start", "move") else since
         value = None if what == "request" or since is None else self.env.now - since
-        self._write(what, request.resource._label, value, request.proc)
+        self._write(what, line._label, value, request.proc)
+
+    def _stopped(self, what: str, unit: Unit) -> None:
+        self._write(what, unit.bank.station._label, unit.number, None)
+
+    def _transferred(self, buffer: Measured, what: str, wait: float, transfer: Any) -> None:
+        if what != "stay":
+            self._write(what, buffer._label, wait, transfer.proc)
 
     def _write(self, event: str, name: str, value: Any, process: Any) -> None:
         if process not in self._processes:

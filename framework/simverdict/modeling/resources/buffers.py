@@ -3,8 +3,11 @@
 from typing import Any
 
 import simpy
+from simpy.resources.container import ContainerGet, ContainerPut
 
-from simverdict.kernel.stores import Ledger, Shelf
+from simverdict.errors import InputError
+from simverdict.kernel.stores import FilterShelf, Ledger, Shelf
+from simverdict.kernel.watched import Watched
 from simverdict.modeling.monitors import Gauge, Kind, Monitor, Reading
 
 
@@ -18,7 +21,14 @@ class Measured(Monitor):
 
     def _measure(self, label: str, time_unit: str) -> None:
         self._label, self._time_unit = label, time_unit
-        self._ledger = Ledger(self, has_items=not isinstance(self, simpy.Container))
+        self._ledger = ledger = Ledger(self, has_items=not isinstance(self, simpy.Container))
+        if vars(self).get("items") == []:
+            vars(self)["items"] = Watched(lambda _: ledger.settle())
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, value)
+        if name in ("items", "_level") and "_ledger" in vars(self):
+            self._ledger.settle()
 
     def _trigger_put(self, _: Any) -> None:
         self._serve(self.put_queue, self._do_put, self._ledger.note_put)
@@ -28,7 +38,6 @@ class Measured(Monitor):
 
     def _serve(self, line: list[Any], attempt: Any, note: Any) -> None:
         """SimPy's loop: go down the line for as long as the class's rule says to."""
-        self._ledger.settle()
         if line and getattr(line[-1], "_asked", None) is None:
             line[-1]._asked = self._ledger.env.now
         place = 0
@@ -66,3 +75,51 @@ class Measured(Monitor):
         """For a store that is first in, first out."""
         shelf = Shelf(self, self._ledger)
         vars(self).update(put=shelf.put, get=shelf.get)
+
+
+class Store(Measured, simpy.Store):
+    """Items in order of arrival. Make it with `Sim.store`."""
+
+    def __init__(self, env: Any, name: str, capacity: float, time_unit: str) -> None:
+        super().__init__(env, capacity)
+        self.name = name
+        self._measure(name, time_unit)
+        self._quicken()
+
+    def _quicken(self) -> None:
+        shelf = FilterShelf(self, self._ledger)
+        vars(self).update(put=shelf.put, get=shelf.get)
+
+    def _do_get(self, event: Any) -> bool:
+        """As in SimPy's FilterStore, one who finds nothing that suits does not hold up those behind."""
+        suits = getattr(event, "filter", None)
+        for place, item in enumerate(self.items):
+            if suits is None or suits(item):
+                event.succeed(self.items.pop(place))
+                break
+        return bool(self.items)
+
+
+class Container(Measured, simpy.Container):
+    """An amount. Make it with `Sim.container`."""
+
+    def __init__(self, env: Any, name: str, capacity: float, initial: float, time_unit: str) -> None:
+        super().__init__(env, capacity, initial)
+        self.name = name
+        self._measure(name, time_unit)
+
+    def put(self, amount: float) -> Any:  # type: ignore[override]
+        """Add the amount, once there is room for all of it."""
+        return ContainerPut(self, self._checked(amount))
+
+    def get(self, amount: float) -> Any:  # type: ignore[override]
+        """Take the amount, once all of it is there."""
+        return ContainerGet(self, self._checked(amount))
+
+    def _checked(self, amount: float) -> float:
+        if not 0 < amount <= self.capacity:
+            raise InputError(
+                f"An amount for {self.name} must be above 0 and within its capacity of {self.capacity:g}, "
+                f"not {amount!r}."
+            )
+        return amount

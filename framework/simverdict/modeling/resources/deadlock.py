@@ -1,15 +1,15 @@
 """Finding processes that wait for each other's resources for ever."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from simpy import Process
 from simpy.events import Condition
 
-from simverdict.kernel.queueing import Claim
-from simverdict.modeling.resources.resource import Resource
-
-MOST_STEPS = 50  # from a process through its children and conditions to what it waits for
+from simverdict.kernel.queueing import Claim, Use
+from simverdict.modeling.resources.line import Line
+from simverdict.modeling.resources.waiting import MOST_STEPS, is_waiting, repairs_of
 
 
 class Deadlock(NamedTuple):
@@ -19,48 +19,78 @@ class Deadlock(NamedTuple):
     since: float
 
 
-def deadlock(resources: Iterable[Resource], forgotten_by: float) -> Deadlock | None:
-    """Among the resources that have a line, those whose every unit is held by somebody who is stuck.
+class Hold(NamedTuple):
+    """A unit that comes free only after an event: the end of its holder's process, or its repair."""
+
+    resource: Any
+    event: Any
+
+
+def deadlock(lines: Iterable[Line], forgotten_by: float) -> Deadlock | None:
+    """Among the lines, those whose first needs units that are held by somebody who is stuck.
 
     A process that has ended may have handed its unit on, so it counts only if it took it by `forgotten_by`.
     """
-    stuck = {r for r in resources if r._is_jammed and not _may_be_handed_on(r, forgotten_by)}
-    while freed := {r for r in stuck if any(_stopped_by(holder, stuck) is None for holder in r.users)}:
-        stuck -= freed
-    if not stuck:
+    lines = [line for line in lines if line._waiting]
+    resources = dict.fromkeys(resource for line in lines for resource in line._resources)
+    stuck = _Stuck([hold for resource in resources for hold in _holds(resource, forgotten_by)])
+    if not stuck.holds:
         return None
-    lines, since = set(), 0.0
-    for resource in stuck:
-        since = max(since, resource._first_in_line.time)
-        for holder in resource.users:
-            cause = _stopped_by(holder, stuck)
-            fate = f"waits for {cause.resource._label}" if isinstance(cause, Claim) else "has ended"
-            lines.add(f"{holder.proc.name} holds {resource._label} and {fate}")
-    return Deadlock("; ".join(sorted(lines)), since)
-
-
-def _may_be_handed_on(resource: Resource, forgotten_by: float) -> bool:
-    ended = (holder for holder in resource.users if holder.proc and not holder.proc.is_alive)
-    return any(holder.usage_since > forgotten_by for holder in ended)
-
-
-def _stopped_by(holder: Any, stuck: set[Resource]) -> Any:
-    """The request for which the holder's process waits in vain, or that process if it has ended."""
-    if holder.proc is None or hasattr(holder, "duration"):  # work by `use` ends by itself
+    jammed = {first: short for line in lines if (short := stuck.short_of(first := line._waiters[0]))}
+    if not jammed:
         return None
-    return _blocking(holder.proc.target, stuck, MOST_STEPS) if holder.proc.is_alive else holder.proc
+    wanted = {resource for short in jammed.values() for resource in short}
+    story = {stuck.told(hold) for hold in stuck.holds if hold.resource in wanted}
+    return Deadlock("; ".join(sorted(story)), max(claim.time for claim in jammed))
 
 
-def _blocking(event: Any, stuck: set[Resource], steps: int) -> Any:
-    if not steps or event is None or event.triggered:
-        return None
-    if isinstance(event, Claim):
-        is_waiting = event.resource in stuck and event not in event.resource.users
-        return event if is_waiting and not event._may_give_up else None
-    if isinstance(event, Process):
-        return _blocking(event.target, stuck, steps - 1)
-    if not isinstance(event, Condition):
-        return None
-    causes = [_blocking(part, stuck, steps - 1) for part in event._events]
-    needs_all = event._evaluate is Condition.all_events
-    return next(filter(None, causes), None) if needs_all or all(causes) else None
+def _holds(resource: Any, forgotten_by: float) -> Iterator[Hold]:
+    for holder in resource._holders:
+        process = None if isinstance(holder, Use) else holder.proc  # work by `use` ends by itself
+        if process and (process.is_alive or holder.usage_since <= forgotten_by):
+            yield Hold(resource, process)
+    for unit in resource._roster.stopped if resource._roster else ():
+        yield from (Hold(resource, repair) for repair in list(repairs_of([unit]))[:1])
+
+
+class _Stuck:
+    """Starts from all holds, and lets go of each that can end, until none of the rest can."""
+
+    def __init__(self, holds: list[Hold]) -> None:
+        self.holds, before = holds, -1
+        while len(self.holds) != before:
+            self._counts, before = Counter(hold.resource for hold in self.holds), len(self.holds)
+            self.holds = [hold for hold in self.holds if self._cause(hold) is not None]
+
+    def short_of(self, claim: Any) -> tuple[Any, ...]:
+        """The resources of a part that has too few units left for it."""
+        for resources, _ in claim._station._parts:
+            taken = sum(self._counts[resource] for resource in resources)
+            if taken and sum(max(r._most_to_come - self._counts[r], 0) for r in resources) < claim._size:
+                return resources
+        return ()
+
+    def _cause(self, hold: Hold) -> Any:
+        """The request for which it waits in vain, or its process if that has ended."""
+        return hold.event if hold.event.triggered else self._blocking(hold.event, MOST_STEPS)
+
+    def _blocking(self, event: Any, steps: int) -> Any:
+        if not steps or event is None or event.triggered:
+            return None
+        if isinstance(event, Claim):
+            if is_waiting(event):
+                return event if self.short_of(event) and not event._may_give_up else None
+            return next(filter(self.short_of, repairs_of(event._held or ())), None)
+        if isinstance(event, Process):
+            return self._blocking(event.target, steps - 1)
+        if not isinstance(event, Condition):
+            return None
+        causes = [self._blocking(part, steps - 1) for part in event._events]
+        needs_all = event._evaluate is Condition.all_events
+        return next(filter(None, causes), None) if needs_all or all(causes) else None
+
+    def told(self, hold: Hold) -> str:
+        name, cause = hold.resource._label, self._cause(hold)
+        fate = f"waits for {cause._station._label}" if isinstance(cause, Claim) else "has ended"
+        is_repair = isinstance(hold.event, Claim)
+        return f"{name} is down and {fate}" if is_repair else f"{hold.event.name} holds {name} and {fate}"

@@ -1,17 +1,13 @@
 """A resource at which a more urgent request takes over a unit."""
 
 from heapq import nsmallest
-from operator import attrgetter
 from typing import Any
 
-from simpy.resources.resource import Preempted
-
 from simverdict.kernel import core
-from simverdict.kernel.queueing import Claim, Use
+from simverdict.kernel.queueing import Claim
 from simverdict.modeling.monitors import Gauge, Kind
+from simverdict.modeling.resources.eviction import outranks, take_away, urgency
 from simverdict.modeling.resources.resource import Resource
-
-urgency = attrgetter("key")
 
 
 class PreemptiveResource(Resource):
@@ -27,20 +23,16 @@ class PreemptiveResource(Resource):
 
     def _make_room(self, claim: Claim) -> bool:
         victim = max(self._exposed(), key=urgency, default=None)
-        if victim is None or not victim.key > claim.key:
+        if victim is None or not outranks(claim, victim):
             return False
-        if claim.usage_since is not None and victim.priority == claim.priority:
-            return False  # paused work is older than its equal in overtime, but no more urgent
         self._preempted += 1
-        self._evict(victim)
-        if not isinstance(victim, Use) and victim.proc and victim.proc.is_alive:
-            victim.proc.interrupt(Preempted(claim.proc, victim.usage_since, self))
+        take_away(victim, by=claim.proc)
         return True
 
     def _exposed(self) -> list[Any]:
         """Holders beyond the capacity are finishing after their shift, and take no new work."""
-        holders, capacity = self.users, int(self._stated)
-        return holders if len(holders) <= capacity else nsmallest(capacity, holders, key=urgency)
+        holders, capacity = self.users, self._stated
+        return holders if len(holders) <= capacity else nsmallest(int(capacity), holders, key=urgency)
 
     def _gauges(self) -> dict[str, Gauge]:
         preempted = Gauge(Kind.COUNT, lambda: (self._preempted, self._env.now))

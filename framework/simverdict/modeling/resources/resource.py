@@ -1,29 +1,42 @@
 """A resource that measures itself. The rules of its line are in `kernel.queueing`."""
 
-from collections.abc import Callable
-from functools import partial
+import math
 from typing import Any
 
 import simpy
 
+from simverdict.errors import whole
 from simverdict.kernel import core
-from simverdict.kernel.queueing import Station, Waits
+from simverdict.kernel.queueing import Station
 from simverdict.modeling import signs
-from simverdict.modeling.monitors import Gauge, Kind, Monitor, Reading
+from simverdict.modeling.monitors import Gauge, Kind, Reading
+from simverdict.modeling.resources.arbiter import open_desk
+from simverdict.modeling.resources.line import Line, Part
+from simverdict.modeling.resources.roster import Roster
+
+
+def checked_capacity(name: str, capacity: Any) -> float:
+    is_unlimited = isinstance(capacity, float) and capacity == math.inf
+    return math.inf if is_unlimited else whole(f"The capacity of {name}", capacity, 0)
 
 
 @core.with_own_methods
-class Resource(Station, simpy.Resource, Monitor):
-    """Identical servers with one line. Make it with `Sim.resource`."""
+class Resource(Line, simpy.Resource):
+    """Identical servers with one line. Make it with `Sim.resource`.
+
+    It only counts its units, until something needs to tell them apart. From then on it has a `Roster`.
+    """
+
+    _roster: Roster | None = None
+    _varies = False  # whether its capacity has ever changed
+    _offered_before = 0.0, 0.0  # the reading when the warm-up ended
 
     def __init__(
         self, env: core.Clock, name: str, capacity: float, time_unit: str, preemptive: bool = False
     ) -> None:
-        Station.__init__(self, env, name, capacity, preemptive)
-        self._label = name  # of its outputs; a script may set `name` for its own ends
-        self._time_unit, self._born = time_unit, env.now
-        self._stated, self._offered_area = capacity, -capacity * env.now
-        self._first_line: tuple[int, float] | None = None
+        Line.__init__(self, env, name, capacity, time_unit, preemptive)
+        self._stated = self._most = capacity  # now; and ever, as far as is known
+        self._offered_area = -capacity * env.now
         self.get_queue = []  # a release never waits
 
     put_queue = Station.queue
@@ -33,6 +46,11 @@ class Resource(Station, simpy.Resource, Monitor):
         """How many units there are now."""
         self._synchronize()
         return self._stated
+
+    def set_capacity(self, capacity: float) -> None:
+        """Have that many units from now on; with a schedule, until its next change."""
+        self._capacity = checked_capacity(self._label, capacity)
+        self._fill()
 
     @property
     def _capacity(self) -> Any:
@@ -46,8 +64,33 @@ class Resource(Station, simpy.Resource, Monitor):
 
     def _resize(self, capacity: float, time: float) -> None:
         self._offered_area -= (capacity - self._stated) * time
-        self._stated = capacity
+        self._varies = True
+        self._stated, self._most = capacity, max(self._most, capacity)
         self._recount(self._busy, float(capacity), time)
+        if self._roster:
+            self._roster.follow_capacity()
+
+    @property
+    def _parts(self) -> list[Part]:  # type: ignore[override]
+        return [Part((self,))]
+
+    def _ruled(self) -> Any:
+        if self._rules is None:
+            self._synchronize()
+            self._roster = Roster(self)
+            self._hand_over(open_desk(self))
+            self._roster.take_over()
+        return self._rules
+
+    def _stop_at_shift_end(self, work: str) -> None:
+        self._ruled()
+        assert self._roster
+        self._roster.at_shift_end, self._pauses = work, True
+
+    @property
+    def _most_to_come(self) -> float:
+        """The most units that those who wait can hope for."""
+        return self._stated
 
     # Outputs
 
@@ -56,61 +99,30 @@ class Resource(Station, simpy.Resource, Monitor):
         now = self._env.now
         return self._overtime_area + max(self._busy - self._stated, 0) * now, now
 
+    def _offered(self) -> float:
+        """The time on shift of all its units."""
+        self._synchronize()
+        return self._offered_area + self._stated * self._env.now
+
     def _utilization(self) -> Reading:
         overtime, now = self._overtime()
-        return self._busy_area + self._busy * now - overtime, self._offered_area + self._stated * now
+        if self._most == math.inf:
+            return 0.0, now - self._born
+        return self._busy_area + self._busy * now - overtime, self._offered()
 
-    def _queue_length(self) -> Reading:
-        now = self._env.now
-        return self._queue_area + self._waiting * now, now - self._born
-
-    @property
-    def _first_in_line(self) -> Any:
-        return self._line[self._front]
-
-    @property
-    def _is_jammed(self) -> bool:
-        """Whether those who wait depend on a holder's leaving: no unit is free, and none will be added."""
-        return bool(self._waiting and self._shift_ends is None and 0 < self._units <= self._busy)
-
-    def _waited_in_line(self) -> float:
-        """By those who are still in it."""
-        now = self._env.now
-        return sum(now - request._since for request in self._line[self._front :]) if self._waiting else 0.0
+    def _unit_gauges(self) -> dict[str, Gauge]:
+        gauges, roster = {"utilization": Gauge(Kind.SHARE, self._utilization)}, self._roster
+        if roster and roster.wears:
+            gauges["down"] = Gauge(Kind.SHARE, lambda: (roster.time_down(), self._offered()))
+            gauges["stops"] = Gauge(Kind.COUNT, lambda: (roster.stops, self._env.now))
+        return gauges
 
     def _begin(self) -> None:
-        self._first_line = self._waiting, self._waited_in_line()
+        super()._begin()
+        self._offered_before = self._offered(), self._env.now - self._born
 
     def _signs(self) -> dict[str, float]:
-        if self._first_line is None:
-            return {signs.LEFT_OUT + self._label: self._waited_in_line()}
-        waiting, waited = self._first_line  # that time counts in the waits, though it lies before the window
-        return {
-            signs.LEFT_OUT + self._label: self._waited_in_line() - waited,
-            signs.FIRST_LINE + self._label: waiting,
-        }
-
-    def _watch(self, hear: Callable[[float], None]) -> None:
-        def listener(what: str, request: Any) -> None:
-            if what == "start":
-                hear(self._env.now - request._since)
-
-        self._listeners.append(listener)
-
-    def _gauges(self) -> dict[str, Gauge]:
-        env, unit = self._env, self._time_unit
-        gauges = {
-            "wait": Gauge(Kind.AVERAGE, lambda: (self._waited, self._served), unit, self._watch),
-            "queue_length": Gauge(Kind.AVERAGE, self._queue_length, value=lambda: self._waiting),
-            "utilization": Gauge(Kind.SHARE, self._utilization),
-            "served": Gauge(Kind.COUNT, lambda: (self._served, env.now)),
-            "reneged": Gauge(Kind.COUNT, lambda: (self._reneged, env.now)),
-            "still_waiting": Gauge(Kind.FINAL, lambda: (self._waiting, 1.0)),
-        }
-        for priority, waits in sorted(self._classes.items()):
-            gauges[f"wait_priority_{priority}"] = Gauge(Kind.AVERAGE, partial(_mean_wait, waits), unit)
-        return {f"{self._label}.{output}": gauge for output, gauge in gauges.items()}
-
-
-def _mean_wait(waits: Waits) -> Reading:
-    return waits.total, waits.count
+        offered, age = self._offered_before
+        possible = self._most * (self._env.now - self._born - age)
+        off_shift = 1 - (self._offered() - offered) / possible if 0 < possible < math.inf else 0.0
+        return super()._signs() | ({signs.OFF_SHIFT + self._label: off_shift} if self._varies else {})
