@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
+from heapq import heappop, heappush
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,13 +23,42 @@ PILOT_EVENTS = 50_000
 
 
 class Entry(NamedTuple):
-    """One line of a trace. `value` is the draw, the value given, the wait or the time held."""
+    """One line of a trace. `value` is the draw, the value given, the wait or the time held.
+
+    A request for several units of a resource has a line for each. `claim` tells requests apart.
+    """
 
     time: float
     process: str
     event: str
     name: str
     value: Any
+    unit: int | None = None
+    claim: int | None = None
+
+
+COLUMNS = Entry._fields[:-1]
+HOLDING, LEAVING = ("start", "resume"), ("release", "preempt")
+
+
+class _Numbers:
+    """For a resource that only counts its units: each holder gets the lowest number that is free."""
+
+    def __init__(self) -> None:
+        self._taken: dict[Claim, int] = {}
+        self._free: list[int] = []
+
+    def of(self, line: Line, what: str, request: Claim) -> list[int | None]:
+        if request in self._taken and what in LEAVING:
+            heappush(self._free, number := self._taken.pop(request))
+            return [number]
+        if what not in (*HOLDING, *LEAVING) or not isinstance(line, Resource):
+            return [None]
+        if request._held:
+            return [unit.number for unit in request._held if unit.bank.station is line]
+        if what in HOLDING:
+            self._taken[request] = heappop(self._free) if self._free else len(self._taken)
+        return [self._taken.get(request)]
 
 
 class TracedSim(Sim):
@@ -64,7 +94,7 @@ class TracedSim(Sim):
 
     def _follow(self, monitor: Any) -> None:
         if isinstance(monitor, Line):
-            monitor._listeners.append(partial(self._hear, monitor))
+            monitor._listeners.append(partial(self._hear, monitor, _Numbers()))
         if isinstance(monitor, Resource) and monitor._roster:
             monitor._roster.listeners.append(self._stopped)
         if isinstance(monitor, Measured):
@@ -76,24 +106,26 @@ class TracedSim(Sim):
     def _measured(self, event: str, name: str, value: Any) -> None:
         self._write(event, name, value, self.env.active_process)
 
-    def _hear(self, line: Line, what: str, request: Claim) -> None:
-        since = request.usage_since if what in ("release", "preempt") else request.time
+    def _hear(self, line: Line, numbers: _Numbers, what: str, request: Claim) -> None:
+        since = request.usage_since if what in LEAVING else request.time
         since = request._since if what in ("start", "move") else since
         value = None if what == "request" or since is None else self.env.now - since
-        self._write(what, line._label, value, request.proc)
+        claim = vars(request).setdefault("_traced_as", len(self.entries))
+        for unit in numbers.of(line, what, request):
+            self._write(what, line._label, value, request.proc, unit, claim)
 
     def _stopped(self, what: str, unit: Unit) -> None:
-        self._write(what, unit.bank.station._label, unit.number, None)
+        self._write(what, unit.bank.station._label, None, None, unit.number)
 
     def _transferred(self, buffer: Measured, what: str, wait: float, transfer: Any) -> None:
         if what != "stay":
             self._write(what, buffer._label, wait, transfer.proc)
 
-    def _write(self, event: str, name: str, value: Any, process: Any) -> None:
+    def _write(self, event: str, name: str, value: Any, process: Any, *more: int | None) -> None:
         if process not in self._processes:
             self._numbers[process.name] += 1
             self._processes[process] = f"{process.name} {self._numbers[process.name]}"
-        self.entries.append(Entry(self.env.now, self._processes[process], event, name, value))
+        self.entries.append(Entry(self.env.now, self._processes[process], event, name, value, *more))
 
 
 def traced_run(design: Design, key: Key) -> tuple[Run, list[Entry]]:

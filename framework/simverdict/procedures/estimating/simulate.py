@@ -16,7 +16,7 @@ from simverdict.experiments.result import Result, frame
 from simverdict.modeling.model import Design, Model, as_design
 from simverdict.modeling.run import aloud
 from simverdict.presentation.page import Chart, Intervals, Page, Table
-from simverdict.probes.trace import Entry, traced_run
+from simverdict.probes.trace import COLUMNS, Entry, traced_run
 from simverdict.procedures.estimating.replicate.time_charts import time_charts
 from simverdict.randomness.streams import Key
 from simverdict.stats.estimate import Estimate
@@ -38,10 +38,10 @@ class Simulation(Result):
 
     @property
     def trace(self) -> DataFrame:
-        """Every draw, measurement and use of a resource: time, process, event, name and value."""
+        """Every draw, measurement and use of a resource: time, process, event, name, value and unit."""
         if self._entries is None:
             raise InputError("This run kept no trace; call simulate with trace=True.")
-        return frame(self._entries).reindex(columns=list(Entry._fields))
+        return frame(self._entries).reindex(columns=list(COLUMNS)).astype({"unit": "Int64"})
 
 
 def simulate(
