@@ -9,6 +9,7 @@ from simpy.events import URGENT
 
 from simverdict.errors import InputError, one_of, positive, real, whole
 from simverdict.kernel import core
+from simverdict.modeling.logbook import OPEN_LOGBOOK
 from simverdict.modeling.monitors import Counter, Level, Monitor, Tally
 from simverdict.modeling.resources import groups
 from simverdict.modeling.resources.buffers import Container, Store
@@ -174,6 +175,17 @@ class Sim:
         if not callable(f):
             raise InputError(f"The output {name!r} needs a function of the other outputs, not {f!r}.")
         self._formulas[name] = (f, unit)
+
+    def log(self, name: str, /, **fields: Any) -> None:
+        """Add a row to the table `.logs[name]` of `simulate`, or of `replicate` with `logs=True`."""
+        if "time" in fields or "replication" in fields:
+            raise InputError(
+                f"Every row of the log {name!r} gets its time and replication, so give your field "
+                "a name other than those."
+            )
+        logbook = OPEN_LOGBOOK.get()
+        if logbook is not None and logbook.key is self._key:
+            logbook.write(name, self.env.now, fields)
 
     def load(self, *, rho: float, mean_service: float, servers: int = 1, variability: float = 1.0) -> None:
         """State a queue's load for the "abate-whitt" warm-up; with several, the slowest decides.
