@@ -5,6 +5,7 @@ from simverdict_models.inspection import inspection
 from simverdict_models.inventory import inventory
 from simverdict_models.job_shop import job_shop
 from simverdict_models.mg1 import mg1
+from simverdict_models.production_line import production_line
 from simverdict_models.reliability import reliability
 
-__all__ = ["clinic", "inspection", "inventory", "job_shop", "mg1", "reliability"]
+__all__ = ["clinic", "inspection", "inventory", "job_shop", "mg1", "production_line", "reliability"]

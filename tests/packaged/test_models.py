@@ -3,7 +3,7 @@
 import pytest
 
 import simverdict as sv
-from simverdict_models import inspection, inventory, job_shop, mg1
+from simverdict_models import inspection, inventory, job_shop, mg1, production_line
 
 
 @pytest.mark.parametrize(("shape", "exact"), [(2, 0.875), (1, 1.0)])
@@ -27,3 +27,25 @@ def test_job_shop(extra, hours, near):
 @pytest.mark.parametrize(("low", "high", "cost"), [(20, 40, 125.17), (20, 60, 118.97), (60, 100, 144.21)])
 def test_inventory(low, high, cost, near):
     assert near(sv.replicate(inventory(reorder_at=low, order_up_to=high), n=100)["cost"], cost, 0.03)
+
+
+@pytest.mark.parametrize("places", [1, 4])
+def test_two_reliable_machines_lose_what_theory_says_to_blocking(places, near):
+    line = production_line(machines=2, places=places, failures=False)
+    assert near(sv.replicate(line, n=20)["made"], 10_000 * (places + 2) / (places + 3))
+
+
+def test_a_machine_alone_loses_only_its_repairs(near):
+    result = sv.replicate(production_line(machines=1, mean_uptime=20, mean_repair=5), n=20)
+    assert near(result["made"], 8000) and near(result["machine1.down"], 0.2)
+
+
+def test_only_a_shared_repairer_keeps_a_machine_waiting():
+    shared, one_each = (sv.simulate(production_line(repairers=k)).outputs for k in (1, 5))
+    assert shared["repairers.wait"] > 0 == one_each["repairers.wait"]
+
+
+@pytest.mark.parametrize("name", ["machines", "places", "repairers"])
+def test_a_line_needs_one_of_everything(name):
+    with pytest.raises(sv.Error, match=f"{name} must be at least 1, not 0"):
+        sv.simulate(production_line(**{name: 0}))

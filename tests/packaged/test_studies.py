@@ -65,3 +65,9 @@ def test_variance_reduction_sets_every_technique_beside_the_exact_value(cli):
     assert all(
         abs(row["mean"] - row["exact"]) < 2 * row["half_width"] for row in rows if row["technique"] != "plain"
     )
+
+
+@pytest.mark.parametrize(("places", "winner"), [(6, "More buffer"), (3, "A second repairer")])
+def test_production_line_prefers_buffer_if_there_is_more_of_it(cli, places, winner):
+    found = study(cli, f"production-line --set places={places} --set n=10 --length 4000")
+    assert found["conclusion"].startswith(f"{winner} gains more")

@@ -1,0 +1,50 @@
+"""A serial line of unreliable machines, with finite buffers and a shared repair crew."""
+
+from simpy.events import ProcessGenerator
+
+import simverdict as sv
+
+
+@sv.model(time_unit="min", length=10_000, warmup=500)
+def production_line(
+    sim: sv.Sim,
+    machines: int = 5,
+    places: int = 3,
+    repairers: int = 1,
+    mean_work: float = 1.0,
+    mean_uptime: float = 100.0,
+    mean_repair: float = 15.0,
+    failures: bool = True,
+) -> None:
+    """Parts pass through machines that fail and share their repairers, with a buffer between each two.
+
+    The first machine never lacks material. A machine holds a finished part until one of the next buffer's
+    `places` is free, and wears only while it works. All times are exponential.
+    """
+    for name, count in (("machines", machines), ("places", places), ("repairers", repairers)):
+        if count < 1:
+            raise sv.InputError(f"{name} must be at least 1, not {count}.")
+    made = sim.counter("made", unit="parts")
+    breakdowns = sv.Downtime(
+        after=sv.Exponential(mean=mean_uptime),
+        lasts=sv.Exponential(mean=mean_repair),
+        clock="busy",
+        needs=sim.resource("repairers", repairers),
+    )
+    buffer_after = {number: sim.store(f"buffer{number}", places) for number in range(1, machines)}
+
+    def station(number: int) -> ProcessGenerator:
+        machine = sim.resource(f"machine{number}", downtime=breakdowns if failures else None)
+        work = sim.stream(f"work{number}", sv.Exponential(mean=mean_work))
+        upstream, downstream = buffer_after.get(number - 1), buffer_after.get(number)
+        while True:
+            if upstream is not None:
+                yield upstream.get()
+            yield machine.use(work())
+            if downstream is not None:
+                yield downstream.put("part")
+            else:
+                made.add()
+
+    for number in range(1, machines + 1):
+        sim.env.process(station(number))
