@@ -19,6 +19,7 @@ from simverdict.execution.shipping import Shipper
 from simverdict.execution.storing.resuming import Archive
 from simverdict.execution.workers import LocalWorkers, cores, workers_for
 from simverdict.modeling.fresh import Lender
+from simverdict.modeling.logbook import check_rows
 from simverdict.modeling.model import Model
 
 WORTH_WORKERS = 0.4  # seconds of work in one call, done or in sight
@@ -48,6 +49,7 @@ class Runner:
         self._watch: Callable[[Samples], object] = len
         self._shippable: dict[Model, bool] = {}
         self._interrupted = False
+        self._logged_rows = 0
 
     def run(
         self,
@@ -162,6 +164,8 @@ class Runner:
                 self._archive.store.add(job, samples)
             self._inquiry.hear(job, samples, on_worker)
             self._watch(samples)
+            self._logged_rows += sum(book.count for book in samples.logbooks if not book.is_overfull)
+            check_rows(self._logged_rows)
         self._backlog.learn(done)
         model = chunk[0][1].job.design.model
         self._inquiry.notice(Fault.LOST_ROWS, model, done.grown)

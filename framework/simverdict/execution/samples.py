@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from simverdict.errors import one_of
+from simverdict.modeling.logbook import LOGBOOK, Logbook
 from simverdict.modeling.run import Outcome
 from simverdict.modeling.signs import HIDDEN, SIGN
 from simverdict.stats.estimate import Array
@@ -19,6 +21,7 @@ class Samples:
     columns: dict[str, Array] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     failure: str = ""
+    logbooks: list[Logbook] = field(default_factory=list)  # one a replication, if logs were asked for
     # What was seen while they ran, which a part has only until it is joined to others.
     generators: dict[str, int] | None = None
     files: dict[str, str] = field(default_factory=dict)
@@ -27,9 +30,11 @@ class Samples:
     @classmethod
     def of(cls, replications: Sequence[int], outcomes: Sequence[Outcome]) -> "Samples":
         names = dict.fromkeys(name for outcome in outcomes for name in outcome.outputs)
+        logbooks: list[Any] = [o.outputs[LOGBOOK] for o in outcomes] if LOGBOOK in names else []
+        names.pop(LOGBOOK, None)
         columns = {name: np.array([o.outputs.get(name, np.nan) for o in outcomes], float) for name in names}
         units = {name: unit for outcome in outcomes for name, unit in outcome.units.items() if unit}
-        return cls(np.array(replications, float), columns, units)
+        return cls(np.array(replications, float), columns, units, logbooks=logbooks)
 
     @classmethod
     def join(cls, parts: Iterable["Samples"]) -> "Samples":
@@ -41,7 +46,8 @@ class Samples:
         columns = {name: np.concatenate([part.column(name) for part in ordered]) for name in names}
         units = {name: unit for part in ordered for name, unit in part.units.items()}
         failure = next((part.failure for part in ordered if part.failure), "")
-        return cls(np.concatenate([part.replications for part in ordered]), columns, units, failure)
+        logbooks = [logbook for part in ordered for logbook in part.logbooks]
+        return cls(np.concatenate([part.replications for part in ordered]), columns, units, failure, logbooks)
 
     @property
     def outputs(self) -> list[str]:
@@ -54,7 +60,8 @@ class Samples:
     def unbroken(self) -> "Samples":
         """Replications 0, 1, 2 and so on, up to the first that is absent."""
         count = int((self.replications == np.arange(len(self))).sum())
-        return Samples(self.replications[:count], {k: x[:count] for k, x in self.columns.items()}, self.units)
+        columns = {name: x[:count] for name, x in self.columns.items()}
+        return Samples(self.replications[:count], columns, self.units, logbooks=self.logbooks[:count])
 
     @property
     def numbers(self) -> range:
@@ -64,7 +71,8 @@ class Samples:
     def row(self, place: int) -> "Samples":
         columns = {name: x[[place]] for name, x in self.columns.items()}
         generators = self.generators if place % len(self) == 0 else None
-        return replace(self, replications=self.replications[[place]], columns=columns, generators=generators)
+        only = self.replications[[place]]
+        return replace(self, replications=only, columns=columns, generators=generators, logbooks=[])
 
     def differences(self, other: "Samples") -> list[str]:
         """The outputs in which the first rows differ by more than the rounding of another machine."""

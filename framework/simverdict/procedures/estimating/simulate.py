@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Unpack
 
 from simverdict.errors import InputError, one_of, whole
@@ -13,10 +16,14 @@ from simverdict.experiments.estimation import missing
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
 from simverdict.experiments.result import Result, frame
+from simverdict.modeling.logbook import LOGBOOK, Logbook
 from simverdict.modeling.model import Design, Model, as_design
-from simverdict.modeling.run import aloud
+from simverdict.modeling.run import aloud, replication as plain
 from simverdict.presentation.page import Chart, Intervals, Page, Table
-from simverdict.probes.trace import COLUMNS, Entry, traced_run
+from simverdict.probes.event_logs import event_log
+from simverdict.probes.event_logs.spans import Trace, finished_trace
+from simverdict.probes.logs import Logged, keeping_logs, tables
+from simverdict.probes.trace import COLUMNS, traced_run
 from simverdict.procedures.estimating.replicate.time_charts import time_charts
 from simverdict.randomness.streams import Key
 from simverdict.stats.estimate import Estimate
@@ -30,7 +37,8 @@ class Simulation(Result):
     """One replication. `outputs` maps each name to its value, or to NaN if it had no observation."""
 
     outputs: dict[str, float]
-    _entries: list[Entry] | None
+    _trace: Trace | None
+    _logbooks: list[Logbook]
     _IN_DICT = ("outputs",)
 
     def __getitem__(self, name: str) -> Any:
@@ -39,9 +47,30 @@ class Simulation(Result):
     @property
     def trace(self) -> DataFrame:
         """Every draw, measurement and use of a resource: time, process, event, name, value and unit."""
-        if self._entries is None:
+        return frame(self._kept_trace().entries).reindex(columns=list(COLUMNS)).astype({"unit": "Int64"})
+
+    def event_log(self, format: str, start: str | date | None = None) -> Any:
+        """The trace for another tool: a DataFrame for "vidigi" or "pm4py", or data for JSON for "perfetto".
+
+        `start` is the date of time 0, and needs the model's `time_unit`.
+        """
+        return event_log(self._kept_trace(), format, start)
+
+    @property
+    def logs(self) -> Mapping[str, DataFrame]:
+        """By name, the rows that the model gave to `sim.log`, with their replication and time."""
+        if not self._logbooks:
+            raise InputError("A store keeps outputs and no logs; call simulate without store=.")
+        return self._logs
+
+    @cached_property
+    def _logs(self) -> Mapping[str, DataFrame]:
+        return tables(self._logbooks)
+
+    def _kept_trace(self) -> Trace:
+        if self._trace is None:
             raise InputError("This run kept no trace; call simulate with trace=True.")
-        return frame(self._entries).reindex(columns=list(COLUMNS)).astype({"unit": "Int64"})
+        return self._trace
 
 
 def simulate(
@@ -52,7 +81,8 @@ def simulate(
     with Experiment("simulate", question.design, options, **question.arguments) as lab:
         runs = _run(lab, question)
     findings = _analyse(runs)
-    return Simulation(_describe(lab, question, findings), {}, findings.outputs, runs.entries)
+    page = _describe(lab, question, findings)
+    return Simulation(page, {}, findings.outputs, runs.trace, runs.sample.logbooks)
 
 
 @dataclass(frozen=True)
@@ -73,30 +103,29 @@ def _check(design: Design | Model, replication: int, trace: bool) -> Question:
 @dataclass(frozen=True)
 class Runs:
     sample: Samples
-    entries: list[Entry] | None = None
+    trace: Trace | None = None
 
 
 def _run(lab: Experiment, question: Question) -> Runs:
     if question.trace:
         return _traced(lab, question.design, question.replication)
     only = range(question.replication, question.replication + 1)
-    job = (
-        lab.job(question.design, probe=aloud)
-        if question.design.model._run_class
-        else lab.job(question.design)
-    )
+    probe = aloud if question.design.model._run_class else plain
+    job = lab.job(question.design, probe=probe if lab.settings.store else Logged(probe, required=False))
     (sample,) = lab.run([(job, only)])
     return Runs(sample)
 
 
 def _traced(lab: Experiment, design: Design, replication: int) -> Runs:
     lab.in_one_run()
-    run, entries = traced_run(design, Key(lab.seed, replication=replication))
-    run.aloud = True
-    outcome = run.observe(lab.window)
-    sample = Samples.of([replication], [outcome])
+    key = Key(lab.seed, replication=replication)
+    with keeping_logs(lab.window, key) as logbook:
+        run, _ = traced_run(design, key)
+        run.aloud = True
+        outcome = run.observe(lab.window)
+    sample = Samples.of([replication], [outcome.plus(LOGBOOK, logbook)])
     lab.evidence.add(design, "estimation", sample)
-    return Runs(sample, entries)
+    return Runs(sample, finished_trace(run))
 
 
 @dataclass(frozen=True)
