@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
+from simverdict.errors import InputError
 from simverdict.execution.samples import Samples
 from simverdict.experiments.estimation import observed
 from simverdict.experiments.experiment import Experiment
@@ -13,9 +17,13 @@ from simverdict.experiments.options import Options
 from simverdict.experiments.result import Result, frame
 from simverdict.experiments.variance_reduction import Controls, Reduction
 from simverdict.modeling.model import Design, Model
+from simverdict.modeling.run import replication
+from simverdict.presentation import files, html
+from simverdict.probes.logs import tables
 from simverdict.procedures.estimating.replicate.analysis import analyse
 from simverdict.procedures.estimating.replicate.description import describe
-from simverdict.procedures.estimating.replicate.question import check
+from simverdict.procedures.estimating.replicate.notable_runs import NotableRuns
+from simverdict.procedures.estimating.replicate.question import check, check_logs
 from simverdict.procedures.estimating.replicate.runs import run
 from simverdict.stats.estimate import Estimate
 
@@ -33,6 +41,7 @@ class Replications(Result):
     variance_reduction: float
     _samples: Samples
     _reduction: Reduction
+    _notable: NotableRuns
     _IN_DICT = ("variance_reduction",)
 
     def __getitem__(self, name: str) -> Estimate:
@@ -51,6 +60,22 @@ class Replications(Result):
             found.insert(len(found.columns), "weight", weights, allow_duplicates=True)
         return found.set_axis(self._samples.replications.astype(int)).rename_axis("replication")
 
+    @property
+    def logs(self) -> Mapping[str, DataFrame]:
+        """By name, the rows that the model gave to `sim.log`, with their replication and time."""
+        if not self._samples.logbooks:
+            raise InputError("These runs kept no logs; call replicate with logs=True.")
+        return self._logs
+
+    @cached_property
+    def _logs(self) -> Mapping[str, DataFrame]:
+        return tables(self._samples.logbooks)
+
+    def report(self, path: str | os.PathLike[str]) -> Path:
+        """Write a self-contained HTML report, which also names the typical and the worst run."""
+        page = replace(self._page, tables=[self._notable.table(self._samples), *self._page.tables])
+        return files.write(path, html.report_html(page))
+
 
 def replicate(
     design: Design | Model,
@@ -64,6 +89,7 @@ def replicate(
     controls: Controls = False,
     sampling: Mapping[str, Any] | None = None,
     little: Mapping[str, float | str] | None = None,
+    logs: bool = False,
     **options: Unpack[Options],
 ) -> Replications:
     """Estimate the mean of every output from `n` replications (100 if left out). The sentence is on `output`.
@@ -75,10 +101,18 @@ def replicate(
     To reduce variance: `antithetic` runs mirrored pairs; `controls` is True, or the streams whose known means
     are to correct the estimate; `sampling` maps streams to distributions to draw from instead; `little` maps
     a resource to its known rate of arrivals, or to the stream of their gaps.
+
+    With `logs`, the result keeps the rows that the model gives to `sim.log`.
     """
-    question = check(design, n, output, precision, absolute, seconds, antithetic, controls, sampling, little)
+    question = check(
+        design, n, output, precision, absolute, seconds, antithetic, controls, sampling, little, logs
+    )
+    if logs:
+        check_logs(question.design, options.get("store"))
     with Experiment("replicate", question.design, options, **question.arguments) as lab:
         samples = run(lab, question)
     findings = analyse(question, samples, lab.confidence)
     page = describe(lab, question, findings)
-    return Replications(page, findings.estimates, findings.gain, samples, question.reduction)
+    replayable = question.reduction.probe is replication
+    notable = NotableRuns(question.design, lab.seed, lab.window, findings.output, replayable)
+    return Replications(page, findings.estimates, findings.gain, samples, question.reduction, notable)

@@ -27,6 +27,7 @@ class Question:
     target: Precision | None
     seconds: float | None
     reduction: Reduction
+    logs: bool
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -35,6 +36,7 @@ class Question:
             "output": self.output,
             "precision": self.precision,
             "absolute": self.absolute or None,
+            "logs": self.logs or None,
             **self.reduction.arguments,
         }
 
@@ -50,6 +52,7 @@ def check(
     controls: Controls,
     sampling: Mapping[str, Any] | None,
     little: Mapping[str, float | str] | None,
+    logs: bool,
 ) -> Question:
     design = as_design(design)
     reduction = Reduction.checked(design, antithetic, controls, sampling, little)
@@ -61,7 +64,14 @@ def check(
     seconds = None if seconds is None else positive("seconds", seconds)
     n = check_n(_default_n(target, seconds) if n is None else n)
     reduction.check_n(n)
-    return Question(design, n, output, precision, absolute, target, seconds, reduction)
+    return Question(design, n, output, precision, absolute, target, seconds, reduction, bool(logs))
+
+
+def check_logs(design: Design, store: object) -> None:
+    if design.model.black_box or design.model._run_class:
+        raise InputError(f"{design.model.name} has no sim to call sim.log on, so leave out logs=True.")
+    if store is not None:
+        raise InputError("A store keeps outputs and no logs, so give logs=True or store=, not both.")
 
 
 def _default_n(target: Precision | None, seconds: float | None) -> int:

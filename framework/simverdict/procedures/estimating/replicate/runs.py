@@ -7,6 +7,7 @@ import numpy as np
 from simverdict.execution.jobs import Job
 from simverdict.execution.samples import Samples
 from simverdict.experiments.experiment import Experiment
+from simverdict.probes.logs import Logged
 from simverdict.procedures.estimating.replicate.analysis import independent_values
 from simverdict.procedures.estimating.replicate.question import Question
 from simverdict.stats import stopping
@@ -14,7 +15,8 @@ from simverdict.stats.stopping import Precision
 
 
 def run(lab: Experiment, question: Question) -> Samples:
-    job = lab.job(question.design, probe=question.reduction.probe)
+    probe = question.reduction.probe
+    job = lab.job(question.design, probe=Logged(probe) if question.logs else probe)
     if question.target and question.output:
         return _to_precision(lab, question, job, question.output, question.target)
     needs = [question.output] if question.output else []
