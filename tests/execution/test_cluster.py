@@ -175,7 +175,11 @@ def test_the_threads_of_a_worker_do_not_share_a_global_generator(threaded):
         time.sleep(0.002)
         return {"x": random.random()}
 
-    assert sv.replicate(box, n=40, executor=threaded).samples.equals(sv.replicate(box, n=40).samples)
+    @sv.black_box
+    def apart(seed):  # since this cluster's own threads draw from the global generator in this process
+        return {"x": random.Random(seed).random()}
+
+    assert sv.replicate(box, n=40, executor=threaded).samples.equals(sv.replicate(apart, n=40).samples)
 
 
 @pytest.mark.parametrize(
