@@ -9,11 +9,14 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
+from simpy.events import Condition
+
+from simverdict.kernel.queueing import Use
 from simverdict.kernel.units import Desk, Dispatcher, Picker, Unit
 from simverdict.modeling.resources.eviction import outranks, settle, take_away, urgency
 from simverdict.modeling.resources.matching import Matching
 from simverdict.modeling.resources.plant import plant_of
-from simverdict.modeling.resources.waiting import in_the_way
+from simverdict.modeling.resources.waiting import in_the_way, is_in_line
 
 
 def open_desk(line: Any) -> Desk:
@@ -66,12 +69,12 @@ class Arbiter(Dispatcher):
             pass
         if self.is_holding_back and not self._is_watching:
             self._is_watching = True
-            plant_of(self.env).watch_requests(self._look_at_new_request)
+            plant_of(self.env).watch_claims(self._look_after)
         if self.env.active_process is not None:
-            self._look_at_new_request()
+            self._look_after()
 
-    def _look_at_new_request(self) -> None:
-        """Only once its process has yielded can it be seen who waits for whom."""
+    def _look_after(self, _: Any = None) -> None:
+        """Only once a process has yielded can it be seen who waits for whom."""
         if self.is_holding_back:
             self.look_again()
 
@@ -92,12 +95,24 @@ class Arbiter(Dispatcher):
 
     def _let_through(self, lacking: list[Picker]) -> bool:
         """To keep a unit from somebody for whom those that are owed it are waiting would be a deadlock."""
-        for claim in in_the_way(roster.station for part in lacking for roster in part.places):
-            desk = claim._station._rules
-            if desk and desk.dispatcher is self and (units := Matching().promise(desk.parts, claim._size)):
-                desk.admit(claim, units)
+        for event in in_the_way(roster.station for part in lacking for roster in part.places):
+            desk = event._station._rules if is_in_line(event) else None
+            if desk and desk.dispatcher is self and (units := Matching().promise(desk.parts, event._size)):
+                desk.admit(event, units)
                 return True
+            self._watch(event)
         return False
+
+    def _watch(self, event: Any) -> None:
+        """Whoever waits for it may next wait for a claim that was made long ago.
+
+        A callback on a `use`, or on a condition with one, would keep it from being called off.
+        """
+        if isinstance(event, Condition):
+            if event.triggered:
+                self.look_again()
+        elif not isinstance(event, Use) and self._look_after not in event.callbacks:
+            event.callbacks.append(self._look_after)
 
 
 def _next_in(desk: Desk) -> Any:
@@ -158,7 +173,12 @@ def _outranked(claim: Any) -> list[Any]:
 
 
 def _free_or_of(holders: list[Any], part: Picker, most: int) -> list[Unit]:
-    """A unit that is down, or will be as soon as it is let go, is of no use."""
-    held = (unit for holder in holders for unit in holder._held if unit.bank in part.places)
-    usable = [unit for unit in held if unit.bank.station._preemptive and not (unit.stops or unit.is_due)]
-    return [*part.best(most), *usable]
+    return [*part.best(most), *(unit for holder in holders for unit in _to_be_had(holder, part))]
+
+
+def _to_be_had(holder: Any, part: Picker) -> Iterator[Unit]:
+    """A unit is of no use if it is down, or will be down or off shift as soon as it is let go."""
+    for roster in dict.fromkeys(unit.bank for unit in holder._held):
+        if roster in part.places and roster.station._preemptive:
+            up = (unit for unit in holder._held if unit.bank is roster and not (unit.stops or unit.is_due))
+            yield from islice(up, roster.station._exposed().count(holder))

@@ -44,6 +44,19 @@ def deadlock(lines: Iterable[Line], forgotten_by: float) -> Deadlock | None:
     return Deadlock("; ".join(sorted(story)), max(claim.time for claim in jammed))
 
 
+def are_stuck(claims: Iterable[Any], lines: Iterable[Line], now: float) -> bool:
+    """Whether no stop or shift can help any of them. One that takes a unit from its holder might."""
+    resources = dict.fromkeys(resource for line in lines if line._waiting for resource in line._resources)
+    holds = (hold for resource in resources for hold in _holds(resource, now))
+    stuck = _Stuck([hold for hold in holds if isinstance(hold.event, Claim) or not _evicts(hold.resource)])
+    return all(stuck.blocking(claim) is not None for claim in claims)
+
+
+def _evicts(resource: Any) -> bool:
+    roster = resource._roster
+    return bool(roster and (roster.wears or roster.at_shift_end != "finish"))
+
+
 def _holds(resource: Any, forgotten_by: float) -> Iterator[Hold]:
     for holder in resource._holders:
         process = None if isinstance(holder, Use) else holder.proc  # work by `use` ends by itself
@@ -72,9 +85,9 @@ class _Stuck:
 
     def _cause(self, hold: Hold) -> Any:
         """The request for which it waits in vain, or its process if that has ended."""
-        return hold.event if hold.event.triggered else self._blocking(hold.event, MOST_STEPS)
+        return hold.event if hold.event.triggered else self.blocking(hold.event)
 
-    def _blocking(self, event: Any, steps: int) -> Any:
+    def blocking(self, event: Any, steps: int = MOST_STEPS) -> Any:
         if not steps or event is None or event.triggered:
             return None
         if isinstance(event, Claim):
@@ -82,10 +95,10 @@ class _Stuck:
                 return event if self.short_of(event) and not event._may_give_up else None
             return next(filter(self.short_of, repairs_of(event._held or ())), None)
         if isinstance(event, Process):
-            return self._blocking(event.target, steps - 1)
+            return self.blocking(event.target, steps - 1)
         if not isinstance(event, Condition):
             return None
-        causes = [self._blocking(part, steps - 1) for part in event._events]
+        causes = [self.blocking(part, steps - 1) for part in event._events]
         needs_all = event._evaluate is Condition.all_events
         return next(filter(None, causes), None) if needs_all or all(causes) else None
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from simverdict.errors import InputError, one_of, real
+from simverdict.errors import InputError, one_of, positive, real
 from simverdict.kernel.units import Unit
 from simverdict.modeling.resources.eviction import WORK_RULES
 from simverdict.modeling.resources.line import Line
@@ -34,15 +34,24 @@ class Downtime:
     needs: Any = None
 
     def __post_init__(self) -> None:
-        for name, value in (("after", self.after), ("lasts", self.lasts)):
-            if not isinstance(value, Real):
-                as_distribution(value)
-            elif value != math.inf or name == "lasts":
-                real(f"A Downtime's {name}", value, 0)
+        if not _is_distribution("after", self.after) and self.after != math.inf:
+            positive("A Downtime's after", self.after)
+        if not _is_distribution("lasts", self.lasts):
+            real("A Downtime's lasts", self.lasts, 0)
         one_of("clock", self.clock, CLOCKS)
         one_of("rule for work", self.work, WORK_RULES)
         if self.needs is not None and not isinstance(self.needs, Line):
             raise InputError(f"A Downtime needs a resource, pool or team of the model, not {self.needs!r}.")
+
+
+def _is_distribution(field: str, value: Any) -> bool:
+    if isinstance(value, Real):
+        return False
+    try:
+        as_distribution(value)
+    except InputError as error:
+        raise InputError(f"A Downtime's {field} must be a number or a distribution. {error}") from None
+    return True
 
 
 def give_downtime(resource: Any, downtime: Any, stream: Callable[[str, Any], Draw]) -> None:
@@ -55,15 +64,19 @@ def give_downtime(resource: Any, downtime: Any, stream: Callable[[str, Any], Dra
             each.needs._ruled()
 
     def wear(unit: Unit) -> None:
-        if resource._most > MOST_UNITS:
-            raise InputError(f"With downtime, {resource.name} can have at most {MOST_UNITS:,} units.")
         unit.wear = Wear(unit, downtimes, stream)
         unit.wear.start()
 
     if downtimes:
+        check_few_enough(resource.name, resource._most)
         resource._ruled()
         resource._pauses = True
         resource._roster.wear_out(wear)
+
+
+def check_few_enough(name: str, capacity: float) -> None:
+    if capacity > MOST_UNITS:
+        raise InputError(f"With downtime, {name} can have at most {MOST_UNITS:,} units, not {capacity:,}.")
 
 
 def check_same_run(line: Any, env: Any, whose: str) -> None:

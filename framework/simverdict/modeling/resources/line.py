@@ -37,16 +37,19 @@ class Line(Station, Monitor):
         size = whole(f"The units asked of {self._label}", units, 1)
         if size > (most := self._most_size()):
             raise InputError(
-                f"{size:,} units were asked of {self._label}, which can give at most {most:,.0f} at once. "
+                f"{size:,} units were asked of {self._label}, which can give at most {int(most):,} at once. "
                 "Ask for fewer, or raise the capacity first."
             )
         self._ruled().dispatcher.expect(self, size)
         return size
 
     def _most_size(self) -> float:
-        """No part has more, nor have all of them together if they overlap."""
-        each = (sum(resource._most for resource in part.resources) for part in self._parts)
-        return min(*each, sum(resource._most for resource in self._resources) / len(self._parts))
+        """The resources of each part, and of all together, must do for every part that has no others."""
+        choices = [set(part.resources) for part in self._parts]
+        return min(
+            sum(resource._most for resource in shared) / sum(choice <= shared for choice in choices)
+            for shared in (*choices, set(self._resources))
+        )
 
     @property
     def _waiters(self) -> list[Any]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import simpy
@@ -11,6 +12,7 @@ from simpy.events import URGENT
 
 from simverdict.kernel import core
 from simverdict.kernel.units import Bell, set_bell
+from simverdict.modeling.resources.deadlock import are_stuck
 
 LAST = 2  # as a priority: after all that is due at the instant, so that work which ends then is finished
 
@@ -37,23 +39,23 @@ class Plant:
         self.repairs: set[Any] = set()  # the claims on crews
         self.bells = 0  # that have yet to ring
         self.has_bells = self.announces_first_bell = False
-        self._on_request: list[Callable[[], None]] = []
+        self._on_claim: list[Callable[[], None]] = []
 
     def add(self, line: Any) -> None:
         self.lines.append(line)
-        if self._on_request:
+        if self._on_claim:
             line._listeners.append(self._hear)
 
-    def watch_requests(self, hear: Callable[[], None]) -> None:
-        """Have it called whenever a request is made of any line."""
-        if not self._on_request:
+    def watch_claims(self, hear: Callable[[], None]) -> None:
+        """Have it called whenever a claim on any line is made or ends."""
+        if not self._on_claim:
             for line in self.lines:
                 line._listeners.append(self._hear)
-        self._on_request.append(hear)
+        self._on_claim.append(hear)
 
     def _hear(self, what: str, _: Any) -> None:
-        if what == "request":
-            for hear in self._on_request:
+        if what in ("request", "release", "renege"):
+            for hear in self._on_claim:
                 hear()
 
     def call_at(self, time: Any, function: Callable[[], None], priority: int = URGENT) -> None:
@@ -71,7 +73,7 @@ class Plant:
 
     @property
     def is_left_alone(self) -> bool:
-        """Whether only its own events are to come, and no work waits for them."""
+        """Whether only its own events are to come, and no work can gain by them."""
         working = sum(repair._working for repair in self.repairs)
         if core.awaited(self.env, self.bells + working + 1) > self.bells + working:
             return False
@@ -79,7 +81,8 @@ class Plant:
         paused = (
             unit.holder for roster in self.rosters for unit in roster.stopped if unit.holder is not None
         )
-        return self.repairs.issuperset(waiting) and self.repairs.issuperset(paused)
+        work = (claim for claim in chain(waiting, paused) if claim not in self.repairs)
+        return are_stuck(work, self.lines, self.env.now)
 
 
 def plant_of(env: core.Clock) -> Plant:

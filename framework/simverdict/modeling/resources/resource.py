@@ -11,6 +11,7 @@ from simverdict.kernel.queueing import Station
 from simverdict.modeling import signs
 from simverdict.modeling.monitors import Gauge, Kind, Reading
 from simverdict.modeling.resources.arbiter import open_desk
+from simverdict.modeling.resources.downtime import check_few_enough
 from simverdict.modeling.resources.line import Line, Part
 from simverdict.modeling.resources.roster import Roster
 
@@ -49,7 +50,10 @@ class Resource(Line, simpy.Resource):
 
     def set_capacity(self, capacity: float) -> None:
         """Have that many units from now on; with a schedule, until its next change."""
-        self._capacity = checked_capacity(self._label, capacity)
+        capacity = checked_capacity(self._label, capacity)
+        if self._roster and self._roster.wears:
+            check_few_enough(self._label, capacity)
+        self._capacity = capacity
         self._fill()
 
     @property

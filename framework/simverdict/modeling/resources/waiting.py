@@ -15,7 +15,13 @@ def is_waiting(claim: Any) -> bool:
     """For a claim that has not been triggered. A `use` is that for as long as it works."""
     if not isinstance(claim, Use):
         return True
-    return claim._held[0].holder is not claim if claim._held else claim not in claim._station._holders
+    if claim._station._rules is None:
+        return claim not in claim._station._holders
+    return not claim._held or claim._held[0].holder is not claim
+
+
+def is_in_line(event: Any) -> bool:
+    return isinstance(event, Claim) and not event.triggered and event in event._station._waiters
 
 
 def repairs_of(units: Iterable[Any]) -> Iterator[Any]:
@@ -23,36 +29,40 @@ def repairs_of(units: Iterable[Any]) -> Iterator[Any]:
     return (repair for unit in units if unit.stops for repair in unit.wear.repairs if is_waiting(repair))
 
 
-def _claims_behind(event: Any, steps: int = MOST_STEPS) -> Iterator[Any]:
-    if not steps or event is None or event.triggered:
+def _events_behind(event: Any, steps: int = MOST_STEPS) -> Iterator[Any]:
+    if not steps or event is None or event.processed:
         return
-    if isinstance(event, Claim):
-        yield from [event] if is_waiting(event) else repairs_of(event._held or ())
+    yield event
+    if event.triggered:
+        return
+    if isinstance(event, Claim) and not is_waiting(event):
+        yield from repairs_of(event._held or ())
     elif isinstance(event, Process):
-        yield from _claims_behind(event.target, steps - 1)
+        yield from _events_behind(event.target, steps - 1)
     elif isinstance(event, Condition):
         for part in event._events:
-            yield from _claims_behind(part, steps - 1)
+            yield from _events_behind(part, steps - 1)
 
 
-def _claims_before_release(resource: Any) -> Iterator[Any]:
+def _events_before_release(resource: Any) -> Iterator[Any]:
     for holder in resource._holders:
         if not isinstance(holder, Use) and holder.proc is not None:
-            yield from _claims_behind(holder.proc)
+            yield from _events_behind(holder.proc.target)
     if resource._roster:
         yield from repairs_of(sorted(resource._roster.stopped, key=lambda unit: unit.number))
 
 
 def in_the_way(resources: Iterable[Any]) -> Iterator[Any]:
-    """The waiting claims that may have to be served before a unit of these resources comes free."""
+    """The events, such as claims, that may have to come before a unit of these resources comes free."""
     found = list(dict.fromkeys(resources))
     seen = set(found)
     for resource in found:
-        for claim in _claims_before_release(resource):
-            yield claim
-            further = [other for other in _depended_on(claim._station) if other not in seen]
-            seen.update(further)
-            found += further
+        for event in _events_before_release(resource):
+            yield event
+            if is_in_line(event):
+                further = [other for other in _depended_on(event._station) if other not in seen]
+                seen.update(further)
+                found += further
 
 
 def _depended_on(line: Any) -> list[Any]:
