@@ -86,7 +86,8 @@ class Samples:
         ]
 
     def __getitem__(self, output: str) -> Array:
-        return self.columns[one_of("output", output, self.outputs)]
+        is_known = isinstance(output, str) and output in self.columns and not output.startswith(HIDDEN)
+        return self.columns[output if is_known else one_of("output", output, self.outputs)]
 
     def __len__(self) -> int:
         return len(self.replications)

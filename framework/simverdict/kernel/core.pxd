@@ -71,6 +71,7 @@ cdef int schedule(Event event, delay) except -1
 cdef int schedule_at(Event event, time, priority) except -1
 cdef int nudge(Clock env, Listener listener) except -1
 cdef int fire(Event event) except -1
+cdef object timer(Clock env, delay)
 cdef object start(Clock env, generator)
 
 
@@ -154,6 +155,10 @@ cdef inline Py_ssize_t find(items, wanted, Py_ssize_t start) noexcept:
         if PyList_GET_ITEM(items, place) == <PyObject *>wanted:
             return place
     return -1
+
+
+cdef inline Py_ssize_t find_same(items, wanted) noexcept:
+    return find(items, wanted, 0)
 
 
 cdef inline bint discard(items, unwanted) except -1:

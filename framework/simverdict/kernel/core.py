@@ -133,6 +133,10 @@ def schedule(event: Event, delay: Any) -> None:
     event.env.schedule(event, NORMAL, delay)
 
 
+def timer(env: Clock, delay: Any) -> Any:
+    return env.timeout(delay)
+
+
 def schedule_at(event: Event, time: Any, priority: Any) -> None:
     """At that very time, which the clock plus a delay may miss by rounding."""
     event._ok = True
@@ -217,6 +221,14 @@ def find(items: list[Any], wanted: Any, start: int) -> int:
         return items.index(wanted, start)
     except ValueError:
         return -1
+
+
+def find_same(items: list[Any], wanted: Any) -> int:
+    """As `find`, among objects of the model's, which may have their own idea of equality."""
+    for place, item in enumerate(items):
+        if item is wanted:
+            return place
+    return -1
 
 
 def discard(items: list[Any], unwanted: Any) -> bool:

@@ -175,6 +175,13 @@ cdef int schedule(Event event, delay) except -1:
     return 0
 
 
+cdef object timer(Clock env, delay):
+    cdef Timer made = <Timer>new(TIMEOUT, env)
+    made._value, made._delay = None, delay
+    schedule(made, delay)
+    return made
+
+
 cdef int schedule_at(Event event, time, priority) except -1:
     event._succeeded = True
     return enter_any(event.env, event, time, priority)

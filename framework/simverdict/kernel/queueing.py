@@ -189,7 +189,7 @@ class Operation(Claim):
         else:
             self._working = True
             if self._station._pauses:  # on a timer, since an event that is scheduled cannot be moved
-                self._wait_for(self.env.timeout(self.duration))
+                self._wait_for(core.timer(self.env, self.duration))
             else:
                 core.schedule(self, self.duration)
 

@@ -4,7 +4,7 @@ A model makes its stores from SimPy's class, which stays untouched. When the env
 event of one, that store's `put` and `get` are replaced by these, which work on the store's own lists.
 """
 
-from collections import deque
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -16,6 +16,7 @@ from simverdict.kernel import core
 from simverdict.kernel.watched import Watched
 
 NOT_YET, WATCHED = PENDING, Watched  # under names that the compiled module keeps in C
+MOST_GONE = 64
 RULES = {name: getattr(simpy.Store, name) for name in ("_do_put", "_do_get", "_trigger_put", "_trigger_get")}
 
 
@@ -45,58 +46,73 @@ class Ledger:
         self._height = self.level()
         # Each hears what, how long, and the transfer.
         self.listeners: list[Callable[[str, Any, Any], None]] = []
-        # By an item's id: when it came, or a deque of times if it is there twice.
-        self._entered: dict[int, Any] = {}
+        self._items: list[Any] = []  # in the order in which they came, and when
+        self._times: list[Any] = []
 
     def level(self) -> Any:
         return len(self.store.items) if self.has_items else self.store._level
 
     def settle(self) -> None:
         """After each change of the level. One that the model makes unseen counts from the next."""
+        self._change(self.level())
+
+    def _change(self, height: Any) -> None:
         now = self.env._now
         if now is not self._settled:
             self.area, self._settled = core.plus_area(self.area, self._height, self._settled, now), now
-        self._height = len(self.store.items) if self.has_items else self.store._level
+        self._height = height
 
     def note_put(self, put: Any) -> None:
-        self.settle()
-        now, asked = self.env._now, put._asked
+        self._put(put, put._asked, put.item if self.has_items else None, self.level())
+
+    def note_get(self, get: Any) -> None:
+        self._got(get, get._asked, get._value, self.level())
+
+    def _put(self, put: Any, asked: Any, item: Any, height: Any) -> None:
+        self._change(height)
+        now = self.env._now
         self.puts += 1
         if asked is not now:
-            self.blocked += now - asked
+            self.blocked = core.plus_area(self.blocked, 1, asked, now)
         if self.has_items:
-            key = id(put.item)
-            earlier = self._entered.get(key)
-            if earlier is None:
-                self._entered[key] = now
-            elif type(earlier) is deque:
-                earlier.append(now)
-            else:
-                self._entered[key] = deque((earlier, now))
+            self._items.append(item)
+            self._times.append(now)
+            if len(self._items) > MOST_GONE and len(self._items) > MOST_GONE + 2 * height:
+                self._forget_the_gone()
         if self.listeners:
             self._tell("put", now - asked, put)
 
-    def note_get(self, get: Any) -> None:
-        self.settle()
-        now, asked = self.env._now, get._asked
+    def _got(self, get: Any, asked: Any, item: Any, height: Any) -> None:
+        self._change(height)
+        now = self.env._now
         self.gets += 1
         if asked is not now:
-            self.waited += now - asked
+            self.waited = core.plus_area(self.waited, 1, asked, now)
         if self.listeners:
             self._tell("get", now - asked, get)
         if self.has_items:
-            stay = now - self._entry_of(id(get._value))
-            self.stayed += stay
+            entered = self._entry_of(item)
+            self.stayed = core.plus_area(self.stayed, 1, entered, now)
             if self.listeners:
-                self._tell("stay", stay, get)
+                self._tell("stay", now - entered, get)
 
-    def _entry_of(self, key: int) -> Any:
-        entered = self._entered.pop(key, self.born)
-        if type(entered) is not deque:
-            return entered
-        if len(entered) > 1:
-            self._entered[key] = entered
-        return entered.popleft()
+    def _entry_of(self, item: Any) -> Any:
+        place = core.find_same(self._items, item)
+        if place < 0:
+            return self.born
+        entered = self._times[place]
+        core.delete(self._items, place)
+        core.delete(self._times, place)
+        return entered
+
+    def _forget_the_gone(self) -> None:
+        """The model has taken them out by hand."""
+        left, kept = Counter(map(id, self.store.items)), []
+        for item, time in zip(self._items[::-1], self._times[::-1], strict=True):
+            left[id(item)] -= 1
+            if left[id(item)] >= 0:
+                kept.append((item, time))
+        self._items, self._times = [item for item, _ in kept[::-1]], [time for _, time in kept[::-1]]
 
     def _tell(self, what: str, time: Any, transfer: Any) -> None:
         for listener in self.listeners:
@@ -112,21 +128,37 @@ class Shelf(core.Listener):
 
     def __init__(self, store: Any, ledger: Any = None) -> None:
         self.store, self.env, self.ledger = store, store._env, ledger
+        self._fields = vars(store)  # quicker to read than its attributes
         self._is_choosy = False
 
     def put(self, item: Any) -> StorePut:
         """Put an item in the store, once there is room."""
         event = self._transfer(StorePut)
         event.item = item
-        self.store.put_queue.append(event)
-        self._try_put()
+        line, items = self._fields["put_queue"], self._fields["items"]
+        if line or len(items) >= self._fields["_capacity"]:
+            line.append(event)
+            self._try_put()
+        else:
+            _add(items, item)
+            core.succeed(event, None)
+            if self.ledger is not None:
+                self.ledger._put(event, event._asked, item, len(items))
         return event
 
     def get(self) -> StoreGet:
         """Take the oldest item, once there is one."""
-        event = self._transfer(StoreGet)
-        self.store.get_queue.append(event)
-        self._try_get()
+        return self._get(self._transfer(StoreGet))
+
+    def _get(self, event: Any) -> Any:
+        line, items = self._fields["get_queue"], self._fields["items"]
+        if line or self._is_choosy or not items:
+            line.append(event)
+            self._try_get()
+        else:
+            core.succeed(event, _oldest(items))
+            if self.ledger is not None:
+                self.ledger._got(event, event._asked, event._value, len(items))
         return event
 
     def _transfer(self, kind: Any) -> Any:
@@ -139,34 +171,31 @@ class Shelf(core.Listener):
 
     def _hear(self, event: Any) -> None:
         if type(event) is StorePut:
-            if self.store.get_queue:
+            if self._fields["get_queue"]:
                 self._try_get()
-        elif self.store.put_queue:
+        elif self._fields["put_queue"]:
             self._try_put()
 
     def _try_put(self) -> None:
-        store, items = self.store, self.store.items
-        if _is_triggered(store.put_queue[0]):
-            store._trigger_put(None)
-        elif len(items) < store._capacity:
-            first = store.put_queue.pop(0)
-            if type(items) is WATCHED:
-                core.append(items, first.item)
-            else:
-                items.append(first.item)
+        line, items = self._fields["put_queue"], self._fields["items"]
+        if _is_triggered(line[0]):
+            self.store._trigger_put(None)
+        elif len(items) < self._fields["_capacity"]:
+            first = line.pop(0)
+            _add(items, first.item)
             _succeed(first, None)
             if self.ledger is not None:
-                self.ledger.note_put(first)
+                self.ledger._put(first, first._asked, first.item, len(items))
 
     def _try_get(self) -> None:
-        store = self.store
-        if self._is_choosy or _is_triggered(store.get_queue[0]):
-            store._trigger_get(None)
-        elif store.items:
-            first = store.get_queue.pop(0)
-            _succeed(first, _oldest(store.items))
+        line, items = self._fields["get_queue"], self._fields["items"]
+        if self._is_choosy or _is_triggered(line[0]):
+            self.store._trigger_get(None)
+        elif items:
+            first, item = line.pop(0), _oldest(items)
+            _succeed(first, item)
             if self.ledger is not None:
-                self.ledger.note_get(first)
+                self.ledger._got(first, first._asked, item, len(items))
 
 
 class FilterShelf(Shelf):
@@ -177,9 +206,14 @@ class FilterShelf(Shelf):
         event = self._transfer(StoreGet)
         if filter is not None:
             vars(event)["filter"], self._is_choosy = filter, True
-        self.store.get_queue.append(event)
-        self._try_get()
-        return event
+        return self._get(event)
+
+
+def _add(items: Any, item: Any) -> None:
+    if type(items) is WATCHED:
+        core.append(items, item)
+    else:
+        items.append(item)
 
 
 def _oldest(items: Any) -> Any:

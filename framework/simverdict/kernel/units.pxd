@@ -3,6 +3,8 @@ cimport cython
 from simverdict.kernel cimport core, queueing
 from simverdict.kernel.queueing cimport Claim, Station
 
+cdef double NEVER
+
 cdef class Bank
 cdef class Dispatcher
 
@@ -13,11 +15,13 @@ cdef class Unit:
     cdef readonly Py_ssize_t number, jobs
     cdef public Py_ssize_t stops
     cdef public object holder, since, worked, wear
-    cdef public bint is_present, awaits_work, is_due
-    cdef public double jobs_due
+    cdef public bint is_present, is_due
+    cdef public double work_due, jobs_due
 
     cpdef bint is_free(self) noexcept
     cpdef void start_work(self) except *
+    @cython.locals(use=queueing.Operation)
+    cpdef bint may_reach(self, double work) except -1
     cpdef void end_work(self) except *
 
 
@@ -40,9 +44,9 @@ cdef class Bank:
     cdef public Py_ssize_t present
     cdef readonly list pickers, desks
 
-    cpdef void settle(self, Unit unit) except *
+    cdef void _settle(self, Unit unit) except *
     @cython.locals(picker=Picker, desk=Desk)
-    cpdef void announce(self, Unit unit) except *
+    cdef void _announce(self, Unit unit) except *
 
 
 cdef class Desk(queueing.Rules):
@@ -51,8 +55,9 @@ cdef class Desk(queueing.Rules):
     cdef Picker picker
     cdef public Dispatcher dispatcher
     cdef public bint is_stirred
+    cdef bint _is_group
 
-    @cython.locals(unit=Unit, dispatcher=Dispatcher)
+    @cython.locals(unit=Unit, dispatcher=Dispatcher, is_calm=bint)
     cdef void arrive(self, Claim claim) except *
     cpdef void reconsider(self) except *
     cpdef void admit(self, Claim claim, list units) except *
@@ -60,7 +65,7 @@ cdef class Desk(queueing.Rules):
     cdef void _seat(self, Claim claim, list units) except *
     @cython.locals(unit=Unit)
     cdef object _members(self, list units)
-    @cython.locals(unit=Unit, member=Station)
+    @cython.locals(unit=Unit, member=Station, units=list, is_release=bint)
     cdef bint leave(self, Claim claim, why) except -1
 
 

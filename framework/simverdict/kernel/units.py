@@ -12,6 +12,7 @@ from simpy.events import URGENT
 from simverdict.kernel import core, queueing
 
 FIRST, LONGEST_IDLE, LEAST_BUSY = 0, 1, 2
+NEVER = math.inf
 
 
 class Unit:
@@ -24,10 +25,10 @@ class Unit:
         self.stops = 0  # how many are under way
         self.worked: Any = 0.0
         self.jobs = 0
-        # What wears it out is told when a job starts if it `awaits_work`, and when one ends with a stop due.
+        # What wears it out is told when a job starts that may reach `work_due`, or ends with a stop due.
         self.wear: Any = None
-        self.awaits_work = self.is_due = False
-        self.jobs_due = math.inf
+        self.is_due = False
+        self.work_due = self.jobs_due = NEVER
 
     def is_free(self) -> bool:
         return self.holder is None and self.is_present and not self.stops
@@ -35,8 +36,15 @@ class Unit:
     def start_work(self) -> None:
         self.bank.station._count_in()
         self.since = self.bank.station._env._now
-        if self.awaits_work:
+        if self.work_due < NEVER and self.may_reach(self.work_due):
             self.wear.work_started()
+
+    def may_reach(self, work: float) -> bool:
+        """Whether it may have worked so much by the end of the job in hand, with room for rounding."""
+        if not isinstance(self.holder, queueing.Operation):
+            return True
+        use = self.holder
+        return float(self.worked) + float(use.duration) >= work - 1e-9 * (1 + float(self.since))
 
     def end_work(self) -> None:
         now = self.bank.station._env._now
@@ -73,7 +81,7 @@ class Picker:
             if not unit.is_free():
                 heappop(self._heap)
                 self._listed.remove(unit)
-            elif self.rule != FIRST and entry[0] != self._key(unit):
+            elif self.rule and entry[0] != self._key(unit):
                 heapreplace(self._heap, self._entry(unit))
             else:
                 return unit
@@ -98,14 +106,20 @@ class Bank:
 
     def settle(self, unit: Any) -> None:
         """Its holder has left."""
+        self._settle(unit)
+
+    def announce(self, unit: Any) -> None:
+        """If it is free, have it given to whoever is next."""
+        self._announce(unit)
+
+    def _settle(self, unit: Any) -> None:
         if unit.is_due or unit.jobs >= unit.jobs_due:
             unit.wear.job_ended()
         if unit.stops or self.present > self.station._units:
             self.balance()  # type: ignore[attr-defined]
-        self.announce(unit)
+        self._announce(unit)
 
-    def announce(self, unit: Any) -> None:
-        """If it is free, have it given to whoever is next."""
+    def _announce(self, unit: Any) -> None:
         if unit.is_free():
             for picker in self.pickers:
                 picker.offer(unit)
@@ -120,20 +134,21 @@ class Desk(queueing.Rules):
     def __init__(self, station: Any, parts: list[Any], dispatcher: Any) -> None:
         self.station, self.parts, self.picker, self.dispatcher = station, parts, parts[0], dispatcher
         self.is_stirred = False
+        self._is_group = not hasattr(station, "_roster")
 
     def arrive(self, claim: Any) -> None:
-        claim._order = next(queueing.ORDERS)
         dispatcher = self.dispatcher
-        if not dispatcher.is_simple or dispatcher.stirred:
-            self.station._join(claim)
+        is_calm = dispatcher.is_simple and not dispatcher.stirred  # so a free unit has nobody waiting for it
+        unit = self.picker.first() if is_calm else None
+        if unit is not None:
+            claim._order = -1
+            self._seat(claim, [unit])
+            return
+        claim._order = next(queueing.ORDERS)
+        self.station._join(claim)
+        if not is_calm:
             dispatcher.stir(self)
             dispatcher.dispatch()
-            return
-        unit = self.picker.first()  # a free unit has nobody waiting for it
-        if unit is None:
-            self.station._join(claim)
-        else:
-            self._seat(claim, [unit])
 
     def reconsider(self) -> None:
         self.dispatcher.stir(self)
@@ -154,7 +169,7 @@ class Desk(queueing.Rules):
             unit.start_work()
             if unit.bank.present < member._units:  # so many that they are made as they are needed
                 unit.bank.balance()
-        for member in self._members(units):
+        for member in self._members(units) if self._is_group else ():
             member._add_wait(claim)
             member._served += claim.usage_since is None
             if member._listeners:
@@ -162,32 +177,31 @@ class Desk(queueing.Rules):
         self.station._start(claim)
 
     def _members(self, units: list[Any]) -> Any:
-        """Their resources, each once; none if this is the line of that resource."""
+        """Their resources, each once."""
         unit = units[0]
-        if len(units) > 1:
-            return [s for s in dict.fromkeys([u.bank.station for u in units]) if s is not self.station]
-        return () if unit.bank.station is self.station else (unit.bank.station,)
+        return (unit.bank.station,) if len(units) == 1 else dict.fromkeys([u.bank.station for u in units])
 
     def leave(self, claim: Any, why: str) -> bool:
-        if claim._held is None:
+        units, is_release = claim._held, why == "release"
+        if units is None:
             return False
-        unit = claim._held[0]
+        unit = units[0]
         if unit.holder is not claim:
             return False
-        for unit in claim._held:
+        for unit in units:
             unit.holder = None
             core.discard(unit.bank.station._holders, claim)
             if not unit.stops:
                 unit.end_work()
-            unit.jobs += why == "release"
+            unit.jobs += is_release
         if self.station._listeners:
             self.station._tell(why, claim)
-        for member in self._members(claim._held):
+        for member in self._members(units) if self._is_group else ():
             if member._listeners:
                 member._tell(why, claim)
-        if why == "release":  # whoever takes units away sees to them
-            for unit in claim._held:
-                unit.bank.settle(unit)
+        if is_release:  # whoever takes units away sees to them
+            for unit in units:
+                unit.bank._settle(unit)
         return True
 
 

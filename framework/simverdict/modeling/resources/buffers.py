@@ -6,6 +6,7 @@ import simpy
 from simpy.resources.container import ContainerGet, ContainerPut
 
 from simverdict.errors import InputError
+from simverdict.kernel import core
 from simverdict.kernel.stores import FilterShelf, Ledger, Shelf
 from simverdict.kernel.watched import Watched
 from simverdict.modeling.monitors import Gauge, Kind, Monitor, Reading
@@ -77,18 +78,15 @@ class Measured(Monitor):
         vars(self).update(put=shelf.put, get=shelf.get)
 
 
-class Store(Measured, simpy.Store):
+@core.with_own_methods
+class Store(FilterShelf, Measured, simpy.Store):
     """Items in order of arrival. Make it with `Sim.store`."""
 
     def __init__(self, env: Any, name: str, capacity: float, time_unit: str) -> None:
-        super().__init__(env, capacity)
+        simpy.Store.__init__(self, env, capacity)
         self.name = name
         self._measure(name, time_unit)
-        self._quicken()
-
-    def _quicken(self) -> None:
-        shelf = FilterShelf(self, self._ledger)
-        vars(self).update(put=shelf.put, get=shelf.get)
+        FilterShelf.__init__(self, self, self._ledger)
 
     def _do_get(self, event: Any) -> bool:
         """As in SimPy's FilterStore, one who finds nothing that suits does not hold up those behind."""

@@ -118,11 +118,11 @@ class Wear:
 
     def summarise(self) -> None:
         """For the unit, which looks at these on every job."""
-        awaits_work, is_due, jobs_due = False, False, math.inf
+        work_due, is_due, jobs_due = math.inf, False, math.inf
         for cycle in self._cycles:
-            awaits_work, is_due = awaits_work or cycle.awaits_work, is_due or cycle.is_due
-            jobs_due = min(jobs_due, cycle.jobs_due)
-        self._unit.awaits_work, self._unit.is_due, self._unit.jobs_due = awaits_work, is_due, jobs_due
+            work_due = min(work_due, cycle.work_due) if cycle.awaits_work else work_due
+            is_due, jobs_due = is_due or cycle.is_due, min(jobs_due, cycle.jobs_due)
+        self._unit.work_due, self._unit.is_due, self._unit.jobs_due = work_due, is_due, jobs_due
 
 
 def _checked(name: str, draw: Draw) -> Draw:
@@ -141,7 +141,7 @@ class Cycle:
         self._unit, self._downtime, self._after, self._lasts = unit, downtime, after, lasts
         self._roster, self._plant, self._env = unit.bank, unit.bank.plant, unit.bank.plant.env
         self.is_due = self.awaits_work = False
-        self.jobs_due = self._work_due = math.inf
+        self.jobs_due = self.work_due = math.inf
         self.repair: Any = None
 
     @property
@@ -156,18 +156,18 @@ class Cycle:
             self.jobs_due = unit.jobs + after
             unit.wear.summarise()
         else:
-            self._work_due = unit.worked + (self._env.now - unit.since if self._is_working else 0) + after
+            self.work_due = unit.worked + (self._env.now - unit.since if self._is_working else 0) + after
             self.follow_work()
 
     def follow_work(self) -> None:
-        """Look again at the earliest time at which enough work can have been done, not at every job."""
-        self.awaits_work = not self._is_working
+        """Look again when enough work will have been done, if that may be within the job in hand."""
+        self.awaits_work = not (self._is_working and self._unit.may_reach(self.work_due))
         self._unit.wear.summarise()
         if not self.awaits_work:
             self._plant.call_at(max(self._worn_out_at(), self._env.now), self._look_at_work)
 
     def _worn_out_at(self) -> Any:
-        return self._unit.since + (self._work_due - self._unit.worked)
+        return self._unit.since + (self.work_due - self._unit.worked)
 
     def _look_at_work(self) -> None:
         if self._is_working and self._worn_out_at() <= self._env.now:
