@@ -43,6 +43,7 @@ class Arbiter(Dispatcher):
         super().__init__(env)
         self.desks: list[Desk] = []
         self.is_holding_back = self._is_watching = False
+        self._followed: list[Any] = []  # the events after which to look again
         self._largest: dict[Any, int] = {}
 
     def absorb(self, other: "Arbiter") -> None:
@@ -65,6 +66,7 @@ class Arbiter(Dispatcher):
                 resource._roster.balance()
 
     def arbitrate(self) -> None:
+        self._stop_following()
         while self._serve_in_turn():
             pass
         if self.is_holding_back and not self._is_watching:
@@ -113,6 +115,13 @@ class Arbiter(Dispatcher):
                 self.look_again()
         elif not isinstance(event, Use) and self._look_after not in event.callbacks:
             event.callbacks.append(self._look_after)
+            self._followed.append(event)
+
+    def _stop_following(self) -> None:
+        """A timeout that nobody else waits for any longer must not keep the run going."""
+        while self._followed:
+            if callbacks := self._followed.pop().callbacks:
+                callbacks.remove(self._look_after)
 
 
 def _next_in(desk: Desk) -> Any:

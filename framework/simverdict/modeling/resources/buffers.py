@@ -79,7 +79,7 @@ class Measured(Monitor):
 
 
 @core.with_own_methods
-class Store(FilterShelf, Measured, simpy.Store):
+class Store(FilterShelf, Measured, simpy.Store):  # type: ignore[misc]
     """Items in order of arrival. Make it with `Sim.store`."""
 
     def __init__(self, env: Any, name: str, capacity: float, time_unit: str) -> None:
