@@ -120,3 +120,15 @@ def test_the_gradient_of_the_share_down(method):
     design = failing(clock="calendar")
     (row,) = sv.gradient(design, "m.down", "repair", method=method, n=100, warmup=10).to_dict()["table"]
     assert abs(row["mean"] - 4 / 25) < 2 * row["half_width"]
+
+
+def test_a_pool_that_is_only_in_a_team_counts_what_it_serves():
+    @sv.model()
+    def ward(sim):
+        doctor = sim.pool("doctor", [sim.resource("junior"), sim.resource("senior")])
+        exam = sim.team("exam", [doctor, sim.resource("room")])
+        for _ in range(3):
+            exam.use(2)
+
+    run = sv.simulate(ward)
+    assert (run["doctor.served"], run["doctor.wait"], run["junior.served"]) == (3, 2, 3)

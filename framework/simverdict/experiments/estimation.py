@@ -33,6 +33,8 @@ OFTEN_ZERO = (
     ".still_waiting",
     ".preempted",
     ".overtime",
+    ".down",
+    ".stops",
     ".wait",
     ".queue_length",
 )

@@ -61,6 +61,10 @@ class Line(Station, Monitor):
         self._wait_tally = Tally(f"{self._label}.wait", quantiles, above, self._time_unit)
         self._watch(self._wait_tally.record)
 
+    def _service(self) -> Reading:
+        """The total wait, and how many were served."""
+        return self._waited, self._served
+
     def _queue_length(self) -> Reading:
         now = self._env.now
         return self._queue_area + self._waiting * now, now - self._born
@@ -97,10 +101,10 @@ class Line(Station, Monitor):
     def _gauges(self) -> dict[str, Gauge]:
         env, unit = self._env, self._time_unit
         gauges = {
-            "wait": Gauge(Kind.AVERAGE, lambda: (self._waited, self._served), unit, self._watch),
+            "wait": Gauge(Kind.AVERAGE, self._service, unit, self._watch),
             "queue_length": Gauge(Kind.AVERAGE, self._queue_length, value=lambda: self._waiting),
             **self._unit_gauges(),
-            "served": Gauge(Kind.COUNT, lambda: (self._served, env.now)),
+            "served": Gauge(Kind.COUNT, lambda: (self._service()[1], env.now)),
             "reneged": Gauge(Kind.COUNT, lambda: (self._reneged, env.now)),
             "still_waiting": Gauge(Kind.FINAL, lambda: (self._waiting, 1.0)),
         }
