@@ -23,6 +23,7 @@ from .procedures.data.reading import (
 from .procedures.data.validate import validate as validate
 from .procedures.estimating.find_warmup import find_warmup as find_warmup
 from .procedures.estimating.over_time import over_time as over_time
+from .procedures.estimating.replay import replay as replay
 from .procedures.estimating.replicate import replicate as replicate
 from .procedures.estimating.simulate import simulate as simulate
 from .procedures.estimating.steady_state import steady_state as steady_state

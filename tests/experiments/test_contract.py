@@ -86,6 +86,7 @@ N = 30
 # `width` is the number of designs, values or outputs, where a procedure takes several.
 CALLS = {
     "simulate": lambda m, width, **o: sv.simulate(m, **o),
+    "replay": lambda m, width, **o: sv.replay(m, **o),
     "replicate": lambda m, width, **o: sv.replicate(m, N, output="y", **o),
     "over_time": lambda m, width, **o: sv.over_time(m, "y", m.length / width, n=N, **o),
     "steady_state": lambda m, width, **o: sv.steady_state(m, "y", length=2000, **o),
@@ -123,7 +124,7 @@ IS_RIGHT = {
     "input_uncertainty": lambda r: MEAN in r["y"],
 }
 ENDLESS = {"steady_state", "race"}
-ONE_RUN = {"simulate", *ENDLESS}
+ONE_RUN = {"simulate", "replay", *ENDLESS}
 
 
 def all_but(*names):

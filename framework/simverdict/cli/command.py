@@ -137,5 +137,7 @@ def show(result: "Result", as_json: bool, csv: Path | None, report: Path | None)
         files.write(csv, files.table_csv(page.tables[0]), "utf-8-sig")  # the mark tells Excel the encoding
     if report:
         print(f"Wrote {result.report(report)}", file=sys.stderr)
+    elif advice := getattr(result, "_WITHOUT_REPORT", ""):
+        print(f"\n{advice}", file=sys.stderr)
     if result.interrupted:
         raise typer.Exit(130)

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import simverdict as sv
 from simverdict.cli import flags
-from simverdict.cli.arguments import design_of, given, reduction_of
+from simverdict.cli.arguments import design_of, designs_of, given, reduction_of
 from simverdict.cli.command import assignments, command
 
 if TYPE_CHECKING:
@@ -37,6 +37,22 @@ def run(
     arguments = given(n=n, output=output, precision=precision, absolute=absolute, seconds=seconds)
     arguments |= reduction_of(controls, control, sampling, little)
     return sv.replicate(design_of(model, settings), antithetic=antithetic, **arguments, **options)
+
+
+@command
+def replay(
+    model: flags.Model,
+    vary: flags.Vary = None,
+    designs: flags.Designs = None,
+    format: flags.Format = None,
+    settings: flags.Set = None,
+    replication: Annotated[int, Option(help="Which replication to watch.")] = 0,
+    **options: Any,
+) -> "Result":
+    """Watch one run, of one design or several; the report is the player."""
+    if vary or designs:
+        return sv.replay(designs_of(model, settings, vary, designs, format), replication, **options)
+    return sv.replay(design_of(model, settings), replication, **options)
 
 
 @command

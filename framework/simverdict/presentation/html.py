@@ -12,15 +12,15 @@ NARROW = 4.0  # inches: a phone gets its own drawing, so that the lettering keep
 
 
 def report_html(page: Page) -> str:
-    return _template("report.html").render(page=page)
+    return template("report.html").render(page=page)
 
 
 def notebook_html(page: Page) -> str:
-    return _template("notebook.html").render(page=page)
+    return template("notebook.html").render(page=page)
 
 
 @cache
-def _template(name: str) -> Any:
+def template(name: str) -> Any:
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     environment = Environment(

@@ -41,7 +41,7 @@ COLUMNS = Entry._fields[:-1]
 HOLDING, LEAVING = ("start", "resume"), ("release", "preempt")
 
 
-class _Numbers:
+class UnitNumbers:
     """For a resource that only counts its units: each holder gets the lowest number that is free."""
 
     def __init__(self) -> None:
@@ -94,7 +94,7 @@ class TracedSim(Sim):
 
     def _follow(self, monitor: Any) -> None:
         if isinstance(monitor, Line):
-            monitor._listeners.append(partial(self._hear, monitor, _Numbers()))
+            monitor._listeners.append(partial(self._hear, monitor, UnitNumbers()))
         if isinstance(monitor, Resource) and monitor._roster:
             monitor._roster.listeners.append(self._stopped)
         if isinstance(monitor, Measured):
@@ -106,7 +106,7 @@ class TracedSim(Sim):
     def _measured(self, event: str, name: str, value: Any) -> None:
         self._write(event, name, value, self.env.active_process)
 
-    def _hear(self, line: Line, numbers: _Numbers, what: str, request: Claim) -> None:
+    def _hear(self, line: Line, numbers: UnitNumbers, what: str, request: Claim) -> None:
         since = request.usage_since if what in LEAVING else request.time
         since = request._since if what in ("start", "move") else since
         value = None if what == "request" or since is None else self.env.now - since

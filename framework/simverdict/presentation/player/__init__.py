@@ -1,0 +1,1 @@
+"""The player: its page, and the JavaScript and CSS that go into it."""
