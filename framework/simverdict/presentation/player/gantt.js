@@ -47,7 +47,14 @@ function stripes(pen, ground, ink, rising) {
   return pen.createPattern(tile.canvas, "repeat");
 }
 
-function rowsOf(reel) {
+/** Of a place's line or level in any design, so that the designs share a scale. */
+function rangeOf({ name, isLine }, reels) {
+  const namesakes = reels.flatMap((reel) => reel.places.filter((place) => place.name === name));
+  const values = namesakes.flatMap((place) => (isLine ? place.line : place.steps).value);
+  return values.reduce(([low, high], x) => [Math.min(low, x), Math.max(high, x)], [0, 0]);
+}
+
+function rowsOf(reel, reels) {
   const rows = [];
   let y = AXIS;
   const inFlowOrder = [...reel.places.entries()].toSorted(([, a], [, b]) => a.column - b.column);
@@ -60,16 +67,14 @@ function rowsOf(reel) {
     if (place.hasWaits) add({ steps: place.line, suffix: " line", colour: COLOURS.orange, isLine: true });
     y += PLACE_GAP;
   }
-  for (const row of rows.filter(({ steps }) => steps)) {
-    row.range = row.steps.value.reduce(([low, high], x) => [Math.min(low, x), Math.max(high, x)], [0, 0]);
-  }
+  for (const row of rows) if (row.steps) row.range = rangeOf(row, reels);
   return { rows, height: y };
 }
 
 export class Gantt {
   constructor(clock, zoom, number) {
     const { reels } = clock.show;
-    Object.assign(this, { clock, zoom, number, reel: reels[number] }, rowsOf(reels[number]));
+    Object.assign(this, { clock, zoom, number, reel: reels[number] }, rowsOf(reels[number], reels));
     this.unitRows = this.reel.places.map((_, id) => this.rows.filter((row) => row.id === id && "unit" in row));
     this.canvas = html("canvas", { role: "img", "aria-label": `Gantt chart of ${this.reel.label}` });
     this.cursor = html("div", { class: "cursor" });
@@ -156,6 +161,9 @@ export class Gantt {
     traceSteps(pen, row.steps, this.scale, this.reel.end, (x) => row.y + ROW - 1 - ((ROW - 3) * (x - low)) / (high - low || 1));
     pen.fillStyle = `${row.colour}b0`;
     pen.fill();
+    const top = `up to ${amount(high)}`;
+    pen.fillStyle = COLOURS.quiet;
+    pen.fillText(top, this.width - pen.measureText(top).width - 2, row.y + 12);
   }
 
   extent(span) {

@@ -39,7 +39,7 @@ def _labelled(designs: Design | Model | Designs) -> dict[str, Design]:
     if isinstance(designs, Mapping) and designs:
         return {str(label): as_design(design) for label, design in designs.items()}
     are_several = isinstance(designs, Iterable) and not isinstance(designs, str)
-    listed = [as_design(design) for design in (designs if are_several else [designs])]  # type: ignore[union-attr, arg-type]
+    listed = [as_design(design) for design in (designs if are_several else [designs])]  # type: ignore[union-attr]
     if not listed:
         raise InputError("There is no design to replay. Give a model, a design, or a list of designs.")
     return as_designs(listed) if len(listed) > 1 else {str(listed[0]): listed[0]}
