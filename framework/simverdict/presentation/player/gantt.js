@@ -161,7 +161,7 @@ export class Gantt {
     traceSteps(pen, row.steps, this.scale, this.reel.end, (x) => row.y + ROW - 1 - ((ROW - 3) * (x - low)) / (high - low || 1));
     pen.fillStyle = `${row.colour}b0`;
     pen.fill();
-    const top = `up to ${amount(high)}`;
+    const top = `scale ${amount(low)}–${amount(high)}`;
     pen.fillStyle = COLOURS.quiet;
     pen.fillText(top, this.width - pen.measureText(top).width - 2, row.y + 12);
   }
