@@ -73,7 +73,10 @@ class FilmedSim(TracedSim):
             self._attendances.append(Attendance(monitor, place))
         elif isinstance(monitor, Line):
             members = [self._places[member] for member in monitor._resources]
-            self._places[monitor] = Place("", "pool" if monitor._is_pool else "team", members=members)
+            needs = [[self._places[member] for member in part.resources] for part in monitor._parts]
+            self._places[monitor] = Place(
+                "", "pool" if monitor._is_pool else "team", members=members, needs=needs
+            )
         elif isinstance(monitor, Measured):
             ledger = monitor._ledger
             self._places[monitor] = Place(

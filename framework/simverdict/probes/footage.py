@@ -18,6 +18,7 @@ class Place:
     capacity: float = math.inf
     units: int = 0
     members: list["Place"] = field(default_factory=list)
+    needs: list[list["Place"]] = field(default_factory=list)  # one member out of each list
     steps: list[tuple[float, float]] = field(default_factory=list)
 
 

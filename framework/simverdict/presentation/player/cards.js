@@ -45,8 +45,8 @@ export class Card {
   }
 
   membership() {
-    const names = this.place.members.map((member) => this.reel.places[member].name);
-    return names.join(this.place.kind === "pool" ? " or " : " and ");
+    const choices = this.place.needs.map((names) => names.join(" or "));
+    return choices.join(this.place.needs.some((names) => names.length > 1) ? ", and " : " and ");
   }
 
   unitCentre(unit) {

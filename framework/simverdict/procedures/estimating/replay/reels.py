@@ -66,6 +66,7 @@ def _place(place: Place, numbers: dict[Place, int], columns: dict[str, int]) -> 
         "units": place.units,
         "column": columns[place.name],
         "members": [numbers[member] for member in place.members if member in numbers],
+        "needs": [[member.name for member in choice] for choice in place.needs],
         "steps": Rows("time value", [(time, _finite(value)) for time, value in place.steps], times="time"),
     }
 
