@@ -57,6 +57,20 @@ def mean_of(
     return _doubted(estimate, missing(values, name) + _doubts(kept, shape, name, asked))
 
 
+def ratio_of(pseudo: Array, means: Array, confidence: float, name: str, *, asked: bool = True) -> Estimate:
+    """A mean over all observations, from a pseudo-value and the own mean of each replication that had any.
+
+    Pseudo-values blur which replications were unusual, and whether all had one sign, so the means tell that.
+    """
+    if np.array_equal(pseudo, means):
+        return mean_of(means, confidence, name, asked=asked)
+    one_sign = means.min() >= 0 or means.max() <= 0
+    variation = float(pseudo.std(ddof=1) / pseudo.mean()) if one_sign else 0.0
+    shape = covering.shape_of((pseudo - pseudo.mean()) / len(pseudo), variation)
+    estimate = covering.lengthened(mean_interval(pseudo, confidence), shape, len(pseudo) - 1)
+    return _doubted(estimate, _doubts(means, shape, name, asked))
+
+
 def paired_difference(a: Array, b: Array, confidence: float, name: str, *, asked: bool = True) -> Estimate:
     """The mean of a − b, over the replications in which both have a value."""
     gaps = observed(a - b, f"The difference {name}")

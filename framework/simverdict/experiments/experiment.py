@@ -91,7 +91,8 @@ def _averaging(samples: Mapping[str, Samples], outputs: Sequence[str]) -> str:
         return ""
     return (
         " Each run counts once, however many observations it had; over all observations, the mean "
-        f"{outputs[0]} is {listing(pooled, 3)}."
+        f"{outputs[0]} is {listing(pooled, 3)}. "
+        'For its interval, use replicate or compare with per="observation".'
     )
 
 
@@ -256,7 +257,9 @@ class Experiment:
         labelled = len(samples) > 1
         shared = [*runs.caveats(signs, labelled), *estimates.caveats(marking.doubts_in(tables))]
         found = caveats.ranked([*self._faults(), *warnings, *self.runner.warnings, *shared])
-        conclusion = _with_caveats(conclusion + _averaging(samples, about or self._outputs), found)
+        if self.arguments.get("per") != "observation":
+            conclusion += _averaging(samples, about or self._outputs)
+        conclusion = _with_caveats(conclusion, found)
         marked = [marking.marked(table, signs) for table in tables]
         return Page(title, conclusion, marked, charts, found, method, self._record(), self._command())
 

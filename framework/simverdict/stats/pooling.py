@@ -1,0 +1,84 @@
+"""Means and quantiles over the observations of many runs, in which the run stays the independent unit."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from simverdict.stats.estimate import Array
+
+KNOTS = 128  # the most values that are kept of one run
+
+
+def pseudo_values(means: Array, counts: Array) -> Array:
+    """One value a run, whose mean is the ratio estimate and whose spread is the jackknife's (Tukey 1958).
+
+    A run with no observation has a count of 0. At least two must have some.
+    """
+    if np.ptp(counts) == 0:
+        return means
+    seen = means[counts > 0]
+    if np.ptp(seen) == 0:  # summing would add rounding error to a constant
+        return np.full(len(means), seen[0])
+    totals = np.where(counts > 0, means, 0.0) * counts
+    ratio = totals.sum() / counts.sum()
+    influence = (len(counts) - 1) * (totals - ratio * counts) / (counts.sum() - counts)
+    return ratio + influence - influence.mean()
+
+
+def knot_ranks(count: int) -> Array:
+    """Which of `count` sorted values are kept, from 0: all if they fit, and else more towards both ends."""
+    if count <= KNOTS:
+        return np.arange(count, dtype=float)
+    places = np.arange(KNOTS)
+    return places + np.round((count - KNOTS) * np.sin(places / (KNOTS - 1) * np.pi / 2) ** 2)
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """The observations of all runs. Row i of `knots` has those of run i at its `knot_ranks`, and then NaN.
+
+    The values that were not kept are taken to lie evenly between their neighbours.
+    """
+
+    knots: Array
+    counts: Array
+
+    @cached_property
+    def _ranks(self) -> Array:
+        sizes, size_of_run = np.unique(self.counts.astype(int), return_inverse=True)
+        ranks = np.zeros((len(sizes), self.knots.shape[1]))
+        for row, size in zip(ranks, sizes, strict=True):
+            row[:size] = knot_ranks(size)
+        return ranks[size_of_run]
+
+    @cached_property
+    def _sorted(self) -> Array:
+        return np.unique(self.knots[~np.isnan(self.knots)])
+
+    @cached_property
+    def is_whole(self) -> bool:
+        return not (self._sorted % 1).any()
+
+    def at_most(self, x: float) -> Array:
+        """How many of each run's observations are no more than x."""
+        passed = (self.knots <= x).sum(axis=1)
+        found = np.where(passed > 0, self.counts, 0.0)
+        runs = np.flatnonzero((passed > 0) & (passed < np.minimum(self.counts, KNOTS)))
+        before, after = (runs, passed[runs] - 1), (runs, passed[runs])
+        way = (x - self.knots[before]) / (self.knots[after] - self.knots[before])
+        left_out = self._ranks[after] - self._ranks[before] - 1
+        found[runs] = self._ranks[before] + 1 + way * left_out
+        return found
+
+    def quantile(self, q: float) -> float:
+        """The least value that a share q of all observations do not exceed."""
+        values, wanted = self._sorted, min(q, 1.0) * self.counts.sum() * (1 - 1e-12)
+        place = bisect_left(values, wanted, key=lambda x: self.at_most(x).sum())
+        if place == 0:
+            return float(values[0])
+        low, high = values[place - 1], values[place]
+        reached = [self.at_most(x).sum() for x in (low, np.nextafter(high, low))]
+        found = high if reached[1] <= wanted else np.interp(wanted, reached, [low, high])
+        return float(np.round(found) if self.is_whole else found)
