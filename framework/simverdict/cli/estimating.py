@@ -29,12 +29,15 @@ def run(
     control: flags.Control = None,
     sampling: flags.Sampling = None,
     little: flags.Little = None,
+    per: Annotated[
+        str | None, Option(metavar="UNIT", help="replication, or observation to pool those of all runs.")
+    ] = None,
     **options: Any,
 ) -> "Result":
     """Estimate every output of one design."""
     if replication is not None:
         return sv.simulate(design_of(model, settings), replication, **options)
-    arguments = given(n=n, output=output, precision=precision, absolute=absolute, seconds=seconds)
+    arguments = given(n=n, output=output, precision=precision, absolute=absolute, seconds=seconds, per=per)
     arguments |= reduction_of(controls, control, sampling, little)
     return sv.replicate(design_of(model, settings), antithetic=antithetic, **arguments, **options)
 

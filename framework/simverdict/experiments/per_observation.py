@@ -100,23 +100,24 @@ Pooled = PooledMean | PooledQuantile
 
 def is_pooled(samples: Samples, output: str) -> bool:
     """Whether these runs, which `PROBE` made, show the output to be over observations."""
-    return OBSERVATIONS + output in samples.columns or QUANTILE + output in samples.columns
+    return OBSERVATIONS + output in samples.columns or is_quantile(samples, output)
+
+
+def is_quantile(samples: Samples, output: str) -> bool:
+    return QUANTILE + output in samples.columns
 
 
 def pooled(samples: Samples, output: str) -> Pooled | None:
     """None if the output is not over observations, or fewer than two replications had any."""
-    if not is_pooled(samples, output) or np.isfinite(samples.column(output)).sum() < 2:
+    tally = tally_of(output) if is_quantile(samples, output) else output
+    counts = np.nan_to_num(samples.column(OBSERVATIONS + tally))
+    if np.count_nonzero(counts) < 2:
         return None
-    if QUANTILE + output not in samples.columns:
-        return PooledMean(samples.column(output), _counts(samples, output))
-    tally = tally_of(output)
+    if tally == output:
+        return PooledMean(samples.column(output), counts)
     knots = np.column_stack([samples.column(knot_name(tally, place)) for place in range(KNOTS)])
     q = float(np.nanmax(samples.column(QUANTILE + output)))
-    return PooledQuantile(Mixture(knots, _counts(samples, tally)), q)
-
-
-def _counts(samples: Samples, output: str) -> Array:
-    return np.nan_to_num(samples.column(OBSERVATIONS + output))
+    return PooledQuantile(Mixture(knots, counts), q)
 
 
 def paired_difference(a: Pooled, b: Pooled, confidence: float, name: str, *, asked: bool = True) -> Estimate:

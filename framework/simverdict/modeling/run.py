@@ -212,6 +212,14 @@ class Run:
         outcome.outputs.update(self._standstill())
         return outcome
 
+    def observation_counts(self) -> dict[str, float]:
+        """After the outcome: how many observations are behind each mean or share that is not over time."""
+        return {
+            name: gauge.read()[1] - self._start.get(name, (0, 0))[1]
+            for name, gauge in self.gauges().items()
+            if gauge.kind is Kind.AVERAGE and gauge.value is None
+        }
+
     def _standstill(self) -> dict[str, float]:
         observed, is_over = self.now - self._began, self._is_over
         now = self.sim.env.now

@@ -101,6 +101,7 @@ class Histogram(NamedTuple):
     values: ArrayLike
     estimate: Estimate | None = None
     curves: Sequence[Curve] = ()
+    centre: str = "mean"  # what the legend calls the estimate
 
 
 class Shares(NamedTuple):

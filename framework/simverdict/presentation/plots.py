@@ -169,7 +169,7 @@ def _histogram(axes: Axes, chart: Histogram) -> None:
     if estimate := chart.estimate:
         band = axes.axvspan(estimate.low, estimate.high, color=COLOURS[1], alpha=0.25, linewidth=0)
         mean = axes.axvline(estimate.mean, color=COLOURS[1])
-        entries += [(mean, "mean"), (band, f"{100 * estimate.confidence:g}% interval")]
+        entries += [(mean, chart.centre), (band, f"{100 * estimate.confidence:g}% interval")]
     axes.set(xlabel=_wrapped(chart.axis), ylabel="density" if chart.curves else "count")
     _legend(axes, entries)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simverdict.modeling.model import Design
-from simverdict.modeling.monitors import Gauge, Kind, Tally
+from simverdict.modeling.monitors import Tally
 from simverdict.modeling.resources.line import Line
 from simverdict.modeling.run import Outcome, Run, Window
 from simverdict.modeling.signs import HIDDEN
@@ -34,19 +34,13 @@ class Observed:
     def __call__(self, design: Design, window: Window, key: Key) -> Outcome:
         run = Run(design, key)
         outcome = run.observe(window)
-        for name, gauge in run.gauges().items():
-            if _is_over_observations(gauge):
-                outcome.plus(OBSERVATIONS + name, gauge.read()[1] - run._start.get(name, (0, 0))[1])
+        for name, count in run.observation_counts().items():
+            outcome.plus(OBSERVATIONS + name, count)
         for tally, stem in _tallies(run):
             if shares := [q for q in tally._quantiles if q < 1]:  # no interval holds for a maximum
                 outcome.outputs.update({f"{QUANTILE}{stem}p{100 * q:g}": q for q in shares})
                 outcome.outputs.update(_knots(tally))
         return outcome
-
-
-def _is_over_observations(gauge: Gauge) -> bool:
-    """An average over time has a value at each moment."""
-    return gauge.kind is Kind.AVERAGE and gauge.value is None
 
 
 def _tallies(run: Run) -> Iterator[tuple[Tally, str]]:

@@ -126,10 +126,13 @@ def _differs(state: Any, value: Any) -> bool:
     return is_number(state) != is_number(value) or state != value
 
 
-def returned(name: str, value: Any, depth: int = 2) -> Iterator[tuple[str, float]]:
-    """A number, the mean of a list of them, or those in a dict, tuple, dataclass, Series or DataFrame."""
+def returned(name: str, value: Any, depth: int = 2) -> Iterator[tuple[str, float, float | None]]:
+    """A number, the mean of a list of them, or those in a dict, tuple, dataclass, Series or DataFrame.
+
+    Each comes after its name, and before the count of its values if it is a list's mean.
+    """
     if is_number(value):
-        yield name, float(value) if math.isfinite(value) else math.nan
+        yield name, float(value) if math.isfinite(value) else math.nan, None
     elif depth and (parts := _named_parts(value)) is not None:
         for key, part in parts:
             yield from returned(str(key) if depth == 2 else f"{name}.{key}", part, depth - 1)
@@ -141,7 +144,7 @@ def returned(name: str, value: Any, depth: int = 2) -> Iterator[tuple[str, float
         mean = _ListMean(lambda: items)
         total, count = mean.reading()
         if mean.is_numeric and count:
-            yield name, total / count
+            yield name, total / count, count
 
 
 def _named_parts(value: Any) -> Any:

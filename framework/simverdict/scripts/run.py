@@ -31,6 +31,7 @@ class ScriptRun(Run):
         self._prepare(design, key, kind(key, design.model.time_unit, source))
         self._program: Program = design.model.function  # type: ignore[assignment]
         self._staged: Stage | None = None
+        self._returned_counts: dict[str, float | None] = {}
 
     def _perform(self, takes_over: bool) -> Stage:
         stage = self._new_stage(takes_over, draws_plots=self.aloud)
@@ -105,10 +106,15 @@ class ScriptRun(Run):
         stage, outcome = self._stage, super().outcome()
         for name in [name for name, value in outcome.outputs.items() if _is_empty(name, value, outcome)]:
             del outcome.outputs[name]
-        outcome.outputs.update(outputs.returned(self._program.call or "", stage.returned))
+        for name, value, count in outputs.returned(self._program.call or "", stage.returned):
+            outcome.outputs[name], self._returned_counts[name] = value, count
         if stage.stopped_at:
             outcome.outputs[signs.STOPPED + stage.stopped_at] = self.now
         return outcome
+
+    def observation_counts(self) -> dict[str, float]:
+        counts = {**super().observation_counts(), **self._returned_counts}
+        return {name: count for name, count in counts.items() if count is not None}
 
 
 def _is_empty(name: str, value: float, outcome: Outcome) -> bool:

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 @dataclass(repr=False, eq=False)
 class Replications(Result):
-    """`r[output]` is the mean of an output over the replications.
+    """`r[output]` is the mean of an output over the replications, or its value over all observations.
 
     `variance_reduction` is the gain that was measured for the output of the sentence.
     """
@@ -90,6 +90,7 @@ def replicate(
     sampling: Mapping[str, Any] | None = None,
     little: Mapping[str, float | str] | None = None,
     logs: bool = False,
+    per: str = "replication",
     **options: Unpack[Options],
 ) -> Replications:
     """Estimate the mean of every output from `n` replications (100 if left out). The sentence is on `output`.
@@ -103,9 +104,12 @@ def replicate(
     a resource to its known rate of arrivals, or to the stream of their gaps.
 
     With `logs`, the result keeps the rows that the model gives to `sim.log`.
+
+    With `per="observation"`, the means, shares and quantiles of tallies and waits are those of all
+    observations of all replications, in place of the mean of each replication's own.
     """
     question = check(
-        design, n, output, precision, absolute, seconds, antithetic, controls, sampling, little, logs
+        design, n, output, precision, absolute, seconds, antithetic, controls, sampling, little, logs, per
     )
     if logs:
         check_logs(question.design, options.get("store"))

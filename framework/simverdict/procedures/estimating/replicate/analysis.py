@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 from simverdict.errors import InputError
 from simverdict.execution.samples import Samples
+from simverdict.experiments import per_observation
 from simverdict.experiments.estimation import mean_of
 from simverdict.experiments.variance_reduction import Reduced, effective_size
 from simverdict.procedures.estimating.replicate.question import Question
-from simverdict.stats.estimate import Estimate
+from simverdict.stats.estimate import Array, Estimate
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Findings:
     reduced: dict[str, Reduced]
     estimates: dict[str, Estimate]
     effective_sizes: dict[str, float]  # under importance sampling only
+    pooled: frozenset[str]  # the outputs that are estimated over all observations
     shortfall: float  # how many times as many replications the precision would take
 
     @property
@@ -40,10 +42,17 @@ def analyse(question: Question, samples: Samples, confidence: float) -> Findings
     is_script = question.design.model._run_class is not None  # whose author did not put its outputs in order
     output = _main_output(question, (is_script and varied) or seen or list(reduced))
     values = {name: reduced[name].values if question.reduction else samples[name] for name in seen}
-    estimates = {name: mean_of(x, confidence, name, asked=name == output) for name, x in values.items()}
+    estimates = {name: _estimate(samples, name, x, confidence, name == output) for name, x in values.items()}
+    pooled = frozenset(name for name in reduced if per_observation.is_pooled(samples, name))
     effective_sizes = _effective_sizes(reduced) if question.reduction.sampling else {}
     shortfall = _shortfall(question, estimates.get(output))
-    return Findings(output, samples, reduced, estimates, effective_sizes, shortfall)
+    return Findings(output, samples, reduced, estimates, effective_sizes, pooled, shortfall)
+
+
+def _estimate(samples: Samples, output: str, values: Array, confidence: float, asked: bool) -> Estimate:
+    if pooled := per_observation.pooled(samples, output):
+        return pooled.estimate(confidence, output, asked=asked)
+    return mean_of(values, confidence, output, asked=asked)
 
 
 def independent_values(question: Question, samples: Samples, output: str) -> Reduced:

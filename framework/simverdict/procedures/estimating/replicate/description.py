@@ -1,6 +1,6 @@
 """The page of `replicate`."""
 
-from simverdict.experiments import wording
+from simverdict.experiments import per_observation, wording
 from simverdict.experiments.estimation import missing
 from simverdict.experiments.experiment import Experiment
 from simverdict.presentation.page import Chart, Histogram, Page, Row, Table, interval_cells
@@ -28,19 +28,29 @@ def _conclusion(lab: Experiment, question: Question, findings: Findings) -> str:
     if findings.estimate is None:
         return f"Nothing can be said of {output}: too few replications observed it."
     value = wording.amount(findings.estimate, lab.unit(output))
+    if output in findings.pooled:
+        subject = output if per_observation.is_quantile(findings.samples, output) else f"the mean {output}"
+        return f"With {lab.level} confidence, {subject} over all observations is {value}."
     gain = question.reduction.sentence(findings.gain)
-    return f"With {lab.level} confidence, the mean {output} is {value}.{gain}"
+    unpooled = " It has one value a replication, so each counts once." if question.per_observation else ""
+    return f"With {lab.level} confidence, the mean {output} is {value}.{gain}{unpooled}"
 
 
 def _tables(lab: Experiment, question: Question, findings: Findings) -> list[Table]:
     rows = [_row(lab, question, findings, output) for output in findings.reduced]
-    return [Table(f"Means, with {lab.level} intervals", rows)]
+    return [
+        Table(f"{'Estimates' if question.per_observation else 'Means'}, with {lab.level} intervals", rows)
+    ]
 
 
 def _row(lab: Experiment, question: Question, findings: Findings, output: str) -> Row:
     values, gain = findings.reduced[output]
-    interval = interval_cells(findings.estimates.get(output), *missing(findings.samples[output], output))
+    estimate, is_pooled = findings.estimates.get(output), output in findings.pooled
+    left_out = [] if is_pooled and estimate else missing(findings.samples[output], output)
+    interval = interval_cells(estimate, *left_out)
     row = {"output": output, **interval, "n": len(values), "unit": lab.unit(output)}
+    if question.per_observation:
+        row["per"] = per_observation.OBSERVATION if is_pooled else per_observation.REPLICATION
     if question.reduction:
         row["gain"] = gain
     if question.reduction.sampling:
@@ -53,7 +63,8 @@ def _charts(lab: Experiment, question: Question, findings: Findings) -> list[Cha
         return []
     output = findings.output
     title = f"{output} in each replication{', adjusted' if question.reduction else ''}"
-    return [Histogram(title, lab.axis(output), findings.reduced[output].values, findings.estimate)]
+    chart = Histogram(title, lab.axis(output), findings.reduced[output].values, findings.estimate)
+    return [chart._replace(centre="over all observations") if output in findings.pooled else chart]
 
 
 def _time_charts(question: Question, findings: Findings) -> list[Chart]:
@@ -81,7 +92,8 @@ def _imprecise(estimate: Estimate, target: Precision, shortfall: float) -> list[
 
 def _method(question: Question) -> str:
     trials = "antithetic pairs" if question.reduction.antithetic else "replications"
-    return (
+    method = (
         f"Independent {trials}; t intervals that hold singly, lengthened on the side of any skew, and "
         "Clopper–Pearson intervals for outputs that were always 0 or 1."
     )
+    return f"{method} {per_observation.METHOD}" if question.per_observation else method

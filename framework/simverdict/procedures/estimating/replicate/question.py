@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from simverdict.errors import InputError, positive
+from simverdict.execution.jobs import Probe
+from simverdict.experiments import per_observation
 from simverdict.experiments.estimation import check_n
 from simverdict.experiments.options import MOST_REPLICATIONS
 from simverdict.experiments.variance_reduction import Controls, Reduction
@@ -28,6 +30,11 @@ class Question:
     seconds: float | None
     reduction: Reduction
     logs: bool
+    per_observation: bool
+
+    @property
+    def probe(self) -> Probe:
+        return per_observation.PROBE if self.per_observation else self.reduction.probe
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -37,6 +44,7 @@ class Question:
             "precision": self.precision,
             "absolute": self.absolute or None,
             "logs": self.logs or None,
+            **({"per": per_observation.OBSERVATION} if self.per_observation else {}),
             **self.reduction.arguments,
         }
 
@@ -53,9 +61,11 @@ def check(
     sampling: Mapping[str, Any] | None,
     little: Mapping[str, float | str] | None,
     logs: bool,
+    per: str,
 ) -> Question:
     design = as_design(design)
     reduction = Reduction.checked(design, antithetic, controls, sampling, little)
+    is_pooled = per_observation.check(per, [design], reduction)
     target = None if precision is None else Precision.checked(precision, absolute)
     if target and output is None:
         raise InputError("precision needs an output to apply to; name it with output=.")
@@ -64,7 +74,7 @@ def check(
     seconds = None if seconds is None else positive("seconds", seconds)
     n = check_n(_default_n(target, seconds) if n is None else n)
     reduction.check_n(n)
-    return Question(design, n, output, precision, absolute, target, seconds, reduction, bool(logs))
+    return Question(design, n, output, precision, absolute, target, seconds, reduction, bool(logs), is_pooled)
 
 
 def check_logs(design: Design, store: object) -> None:

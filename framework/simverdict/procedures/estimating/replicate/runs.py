@@ -6,16 +6,20 @@ import numpy as np
 
 from simverdict.execution.jobs import Job
 from simverdict.execution.samples import Samples
+from simverdict.experiments import per_observation
 from simverdict.experiments.experiment import Experiment
 from simverdict.probes.logs import Logged
 from simverdict.procedures.estimating.replicate.analysis import independent_values
 from simverdict.procedures.estimating.replicate.question import Question
 from simverdict.stats import stopping
+from simverdict.stats.estimate import Estimate
 from simverdict.stats.stopping import Precision
+
+FURTHER_SHARE = 0.2  # of the replications so far
 
 
 def run(lab: Experiment, question: Question) -> Samples:
-    probe = question.reduction.probe
+    probe = question.probe
     job = lab.job(question.design, probe=Logged(probe) if question.logs else probe)
     if question.target and question.output:
         return _to_precision(lab, question, job, question.output, question.target)
@@ -30,7 +34,8 @@ def run(lab: Experiment, question: Question) -> Samples:
 def _to_precision(lab: Experiment, question: Question, job: Job, output: str, target: Precision) -> Samples:
     samples = Samples()
     values = np.empty(0)
-    while lacking := stopping.wanted(values, target, lab.confidence) - len(values):
+    lacking = stopping.FIRST
+    while lacking:
         done = len(samples)
         more = _replications_for(lacking, done, len(values), question.reduction.antithetic)
         replications = range(done, min(done + more, question.n))
@@ -38,9 +43,21 @@ def _to_precision(lab: Experiment, question: Question, job: Job, output: str, ta
             break
         needs = [] if done else [output]
         samples = Samples.join([samples, *lab.run([(job, replications)], needs)])
-        values = independent_values(question, samples, output).values
+        pooled = per_observation.pooled(samples, output)
+        if pooled:
+            values = pooled.values[pooled.counts > 0]
+        else:
+            values = independent_values(question, samples, output).values
         lab.known = {output: values}.copy
+        lacking = stopping.wanted(values, target, lab.confidence) - len(values)
+        if pooled and not lacking and _is_still_wide(pooled.estimate(lab.confidence, output), target):
+            lacking = math.ceil(FURTHER_SHARE * len(values))
     return samples
+
+
+def _is_still_wide(estimate: Estimate, target: Precision) -> bool:
+    """The rule judges pseudo-values, and a quantile's own interval may be wider than theirs."""
+    return target.shortfall(estimate) > 1 and (target.absolute or 0 not in estimate)
 
 
 def _replications_for(lacking: int, done: int, values: int, antithetic: bool) -> int:
