@@ -9,7 +9,7 @@ import numpy as np
 from simverdict.errors import InputError, whole
 from simverdict.execution.samples import Samples
 from simverdict.experiments.options import MOST_REPLICATIONS
-from simverdict.stats import covering
+from simverdict.stats import covering, pooling
 from simverdict.stats.covering import Shape
 from simverdict.stats.estimate import Array, Doubt, Estimate, Trouble
 from simverdict.stats.intervals import (
@@ -57,17 +57,24 @@ def mean_of(
     return _doubted(estimate, missing(values, name) + _doubts(kept, shape, name, asked))
 
 
-def ratio_of(pseudo: Array, means: Array, confidence: float, name: str, *, asked: bool = True) -> Estimate:
+def ratio_of(
+    pseudo: Array, means: Array, confidence: float, name: str, *, stretch: float, asked: bool = True
+) -> Estimate:
     """A mean over all observations, from a pseudo-value and the own mean of each replication that had any.
 
     Pseudo-values blur which replications were unusual, and whether all had one sign, so the means tell that.
+    A skewed side may become up to `stretch` times as long as that of a plain mean.
     """
     if np.array_equal(pseudo, means):
         return mean_of(means, confidence, name, asked=asked)
-    one_sign = means.min() >= 0 or means.max() <= 0
-    variation = float(pseudo.std(ddof=1) / pseudo.mean()) if one_sign else 0.0
-    shape = covering.shape_of((pseudo - pseudo.mean()) / len(pseudo), variation)
-    estimate = covering.lengthened(mean_interval(pseudo, confidence), shape, len(pseudo) - 1)
+    estimate, shape = mean_interval(pseudo, confidence), Shape(0.0, 0.0, 0.0)
+    if not _is_constant(pseudo, pseudo):
+        one_sign = estimate.mean and (means * estimate.mean).min() >= 0
+        variation = float(pseudo.std(ddof=1) / estimate.mean) if one_sign else 0.0
+        shape = covering.shape_of((pseudo - estimate.mean) / len(pseudo), variation)
+        estimate = covering.lengthened(estimate, shape, len(pseudo) - 1)
+    if shape.skew * estimate.mean > 0:
+        estimate = pooling.stretched(estimate, stretch)
     return _doubted(estimate, _doubts(means, shape, name, asked))
 
 

@@ -1,5 +1,7 @@
 """Estimates over all observations of all replications, with intervals whose unit is the replication."""
 
+import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,6 +20,9 @@ from simverdict.stats.pooling import KNOTS, Mixture, pseudo_values
 
 REPLICATION, OBSERVATION = "replication", "observation"
 PROBE = Observed()
+SHARE = re.compile(r".+\.(wait_)?above_-?\d[\d.e+-]*")
+# The most by which a skewed side is stretched. A mean has no bound, and feels the unseen busiest days most.
+MEAN_STRETCH, OTHER_STRETCH = 4.0, 1.5
 METHOD = (
     "Per observation, means and shares are ratio estimates with the jackknife's error, and quantiles are "
     "those of all observations together, with Woodruff's interval; the replication is the independent unit."
@@ -46,23 +51,30 @@ def check(per: str, designs: Iterable[Design], reduction: Reduction) -> bool:
 class PooledMean:
     """A mean or a share, from each replication's own and its number of observations."""
 
-    means: Array
+    own: Array
     counts: Array
+    is_share: bool = False
 
     @cached_property
     def values(self) -> Array:
         """One a replication. Their mean is the estimate, and they vary as independent values would."""
-        return pseudo_values(self.means, self.counts)
+        return pseudo_values(self.own, self.counts)
 
     def estimate(self, confidence: float, name: str, *, asked: bool = True) -> Estimate:
-        means, counts = self.means[self.counts > 0], self.counts[self.counts > 0]
-        return estimation.ratio_of(pseudo_values(means, counts), means, confidence, name, asked=asked)
+        means, counts = self.own[self.counts > 0], self.counts[self.counts > 0]
+        values, stretch = pseudo_values(means, counts), 1.0 if self.is_share else MEAN_STRETCH
+        found = estimation.ratio_of(values, means, confidence, name, stretch=stretch, asked=asked)
+        return replace(found, low=max(found.low, 0.0), high=min(found.high, 1.0)) if self.is_share else found
 
 
 @dataclass(frozen=True)
 class PooledQuantile:
-    """Its error is that of the share above it, read off the observations' distribution (Woodruff 1952)."""
+    """Its error is that of the share above it, read off the observations' distribution (Woodruff 1952).
 
+    That cannot reach beyond the greatest value seen, so it is lengthened to what the pseudo-values give.
+    """
+
+    own: Array
     mixture: Mixture
     q: float
 
@@ -75,13 +87,14 @@ class PooledQuantile:
         return self.mixture.quantile(self.q)
 
     @cached_property
-    def _above(self) -> PooledMean:
-        return PooledMean(1 - self.mixture.at_most(self._point) / np.maximum(self.counts, 1), self.counts)
+    def _above(self) -> Array:
+        """The pseudo-values of the share above it."""
+        return pseudo_values(1 - self.mixture.at_most(self._point) / np.maximum(self.counts, 1), self.counts)
 
     @cached_property
     def values(self) -> Array:
         """As those of a mean: the share's, times the slope of the distribution across the interval."""
-        shares = self._above.values
+        shares = self._above
         margin = mean_interval(shares).half_width
         if not margin:
             return np.full(len(shares), self._point)
@@ -89,10 +102,17 @@ class PooledQuantile:
         return self._point + (shares - shares.mean()) * span / (2 * margin)
 
     def estimate(self, confidence: float, name: str, *, asked: bool = True) -> Estimate:
-        share = self._above.estimate(confidence, name, asked=asked)
-        low = self.mixture.quantile(self.q - (share.mean - share.low))
-        high = self.mixture.quantile(self.q + (share.high - share.mean))
-        return replace(share, mean=self._point, low=low, high=high)
+        seen, tail = self.counts > 0, 1 - self.q
+        margin = mean_interval(self._above[seen], confidence).half_width
+        # On a logarithmic scale, as a share's error grows with the share.
+        low = self.mixture.quantile(1 - tail * math.exp(min(margin / tail, -math.log(tail))))
+        high = self.mixture.quantile(self.q + margin)
+        linear = estimation.ratio_of(
+            self.values[seen], self.own[seen], confidence, name, stretch=OTHER_STRETCH, asked=asked
+        )
+        if np.ptp(self.values):
+            high = max(high, linear.high)
+        return replace(linear, mean=self._point, low=low, high=high)
 
 
 Pooled = PooledMean | PooledQuantile
@@ -114,19 +134,35 @@ def pooled(samples: Samples, output: str) -> Pooled | None:
     if np.count_nonzero(counts) < 2:
         return None
     if tally == output:
-        return PooledMean(samples.column(output), counts)
+        return PooledMean(samples.column(output), counts, bool(SHARE.fullmatch(output)))
     knots = np.column_stack([samples.column(knot_name(tally, place)) for place in range(KNOTS)])
     q = float(np.nanmax(samples.column(QUANTILE + output)))
-    return PooledQuantile(Mixture(knots, counts), q)
+    return PooledQuantile(samples.column(output), Mixture(knots, counts), q)
 
 
 def paired_difference(a: Pooled, b: Pooled, confidence: float, name: str, *, asked: bool = True) -> Estimate:
     """a − b, from the same replications on common random numbers."""
-    return estimation.paired_difference(a.values, b.values, confidence, name, asked=asked)
+    gaps, own_gaps = a.values - b.values, (a.own - b.own)[(a.counts > 0) & (b.counts > 0)]
+    if len(own_gaps) < 2 or np.allclose(own_gaps, own_gaps[0], atol=0) or np.array_equal(gaps, own_gaps):
+        return _in_steps(
+            estimation.paired_difference(a.values, b.values, confidence, name, asked=asked), a, b
+        )
+    return _in_steps(
+        estimation.ratio_of(gaps, own_gaps, confidence, name, stretch=OTHER_STRETCH, asked=asked), a, b
+    )
 
 
 def independent_difference(
     a: Pooled, b: Pooled, confidence: float, name: str, *, pooled: bool = False
 ) -> Estimate:
     """a − b, from replications with random numbers of their own."""
-    return estimation.independent_difference(a.values, b.values, confidence, name, pooled=pooled)
+    gap = estimation.independent_difference(a.values, b.values, confidence, name, pooled=pooled)
+    return _in_steps(gap, a, b)
+
+
+def _in_steps(gap: Estimate, a: Pooled, b: Pooled) -> Estimate:
+    """A quantile of whole numbers errs by a whole step or not at all."""
+    if all(isinstance(side, PooledQuantile) and side.mixture.is_whole for side in (a, b)):
+        low, high = np.floor(round(gap.low, 9)), np.ceil(round(gap.high, 9))
+        return replace(gap, mean=float(round(gap.mean)), low=float(low), high=float(high))
+    return gap

@@ -1,12 +1,13 @@
 """Means and quantiles over the observations of many runs, in which the run stays the independent unit."""
 
+import math
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from simverdict.stats.estimate import Array
+from simverdict.stats.estimate import Array, Estimate
 
 KNOTS = 128  # the most values that are kept of one run
 
@@ -25,6 +26,20 @@ def pseudo_values(means: Array, counts: Array) -> Array:
     ratio = totals.sum() / counts.sum()
     influence = (len(counts) - 1) * (totals - ratio * counts) / (counts.sum() - counts)
     return ratio + influence - influence.mean()
+
+
+def stretched(estimate: Estimate, most: float) -> Estimate:
+    """With the margin away from 0 taken on a logarithmic scale, but at `most` so many times as long.
+
+    Runs that lack the busiest days lack both the most observations and the largest, so they err by a factor.
+    """
+    if estimate.mean < 0:
+        return -stretched(-estimate, most)
+    margin = estimate.high - estimate.mean
+    if not margin or not estimate.mean:
+        return estimate
+    relative = min(margin / estimate.mean, most)
+    return replace(estimate, high=estimate.mean + margin * min(math.expm1(relative) / relative, most))
 
 
 def knot_ranks(count: int) -> Array:
