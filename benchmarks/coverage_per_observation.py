@@ -7,8 +7,8 @@ from it. The truth is taken from every wait in the bank, so the error of keeping
 from typing import NamedTuple
 
 import numpy as np
-from reporting import run_parts, share, table, trials
 
+from reporting import run_parts, share, table, trials
 from simverdict.experiments import per_observation
 from simverdict.experiments.per_observation import PooledMean, PooledQuantile
 from simverdict.stats.pooling import KNOTS, Mixture, knot_ranks

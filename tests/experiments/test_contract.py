@@ -88,6 +88,7 @@ CALLS = {
     "simulate": lambda m, width, **o: sv.simulate(m, **o),
     "replay": lambda m, width, **o: sv.replay(m, **o),
     "replicate": lambda m, width, **o: sv.replicate(m, N, output="y", **o),
+    "replicate per observation": lambda m, width, **o: sv.replicate(m, N, output="y", per="observation", **o),
     "over_time": lambda m, width, **o: sv.over_time(m, "y", m.length / width, n=N, **o),
     "steady_state": lambda m, width, **o: sv.steady_state(m, "y", length=2000, **o),
     "find_warmup": lambda m, width, **o: sv.find_warmup(m, "y", n=5, length=max(m.length, 200), **o),
@@ -110,6 +111,7 @@ CALLS = {
 }
 IS_RIGHT = {
     "replicate": lambda r: MEAN in r["y"],
+    "replicate per observation": lambda r: MEAN in r["y"],
     "over_time": lambda r: MEAN in r[next(iter(r))],
     "steady_state": lambda r: MEAN in r["y"],
     "compare": lambda r: -2 in r.difference(*r),
@@ -148,7 +150,8 @@ def test_every_procedure_that_runs_a_model_is_held_to_the_contract():
     public = {name: getattr(sv, name) for name in sv.__all__}
     functions = {name: inspect.signature(f) for name, f in public.items() if inspect.isfunction(f)}
     first = {name: next(iter(signature.parameters)) for name, signature in functions.items()}
-    assert {name for name in first if first[name] in ("design", "designs")} == set(CALLS)
+    held = {call.split()[0] for call in CALLS}  # further words name a mode
+    assert {name for name in first if first[name] in ("design", "designs")} == held
 
 
 @all_but()

@@ -1,0 +1,161 @@
+"""Means, shares and quantiles over all observations of all replications."""
+
+import numpy as np
+import pytest
+
+import simverdict as sv
+from simverdict.experiments import per_observation
+from simverdict.experiments.per_observation import PooledMean, PooledQuantile
+from simverdict.stats.pooling import KNOTS, Mixture, knot_ranks
+
+POOLED = {"per": "observation", "workers": 1}
+
+
+@sv.model(length=40, warmup=5)
+def shop(sim, demand: float = 1.0):
+    """Busy days have both more customers and longer waits."""
+    rate = demand * sim.stream("demand", sv.Uniform(low=0.2, high=1.5))()
+    gap, work = sim.stream("gap", sv.Exponential(mean=1)), sim.stream("work", sv.Exponential(mean=0.7))
+    desk = sim.resource("desk", quantiles=[0.9], above=[1])
+    stay = sim.tally("stay", quantiles=[0.9, 1], above=[2])
+    sim.level("open", 1, quantiles=[0.9], above=[0])
+
+    def customer(priority):
+        came = sim.env.now
+        with desk.request(priority=priority) as turn:
+            yield turn
+            sim.log("waits", wait=sim.env.now - came, priority=priority)
+            yield sim.env.timeout(work())
+        stay.record(sim.env.now - came)
+        sim.log("stays", stay=sim.env.now - came)
+
+    def arrivals():
+        for number in range(10**6):
+            yield sim.env.timeout(gap() / rate)
+            sim.env.process(customer(number % 2))
+
+    sim.env.process(arrivals())
+
+
+@pytest.fixture(scope="module")
+def result():
+    return sv.replicate(shop, 30, output="stay", logs=True, **POOLED)
+
+
+def test_the_estimates_are_those_of_all_customers_after_the_warmup(result):
+    waits, stays = result.logs["waits"], result.logs["stays"].stay
+    expected = {
+        "desk.wait": waits.wait.mean(),
+        "desk.wait_priority_1": waits.wait[waits.priority == 1].mean(),
+        "desk.wait_above_1": (waits.wait > 1).mean(),
+        "desk.wait_p90": np.quantile(waits.wait, 0.9, method="inverted_cdf"),
+        "stay": stays.mean(),
+        "stay.above_2": (stays > 2).mean(),
+        "stay.p90": np.quantile(stays, 0.9, method="inverted_cdf"),
+    }
+    assert {name: result[name].mean for name in expected} == pytest.approx(expected)
+    assert all(result[name].low < value < result[name].high for name, value in expected.items())
+
+
+def test_other_outputs_stay_as_they_are_and_the_table_tells_them_apart(result):
+    plain = sv.replicate(shop, 30, output="stay", workers=1)
+    unchanged = {row["output"] for row in result._page.tables[0].rows if row["per"] == "replication"}
+    assert {"desk.utilization", "desk.queue_length", "stay.p100", "open.p90", "open.above_0"} < unchanged
+    assert unchanged == {name for name in plain if plain[name] == result[name]}
+    assert plain.samples.equals(result.samples)
+    assert 'per="observation"' in plain.conclusion and "per" not in plain._page.tables[0].columns
+    assert "stay over all observations" in result.conclusion and "counts once" not in result.conclusion
+
+
+def test_the_store_gives_the_same_numbers(result, tmp_path):
+    sv.replicate(shop, 12, store=tmp_path / "runs.db", **POOLED)
+    resumed = sv.replicate(shop, 30, store=tmp_path / "runs.db", **POOLED)
+    assert all(resumed[name] == result[name] for name in result)
+
+
+def test_a_quantile_reaches_its_precision():
+    found = sv.replicate(shop, output="stay.p90", precision=0.25, **POOLED)["stay.p90"]
+    assert found.half_width <= 0.25 * found.mean
+
+
+def test_a_run_without_the_tally_is_not_missing():
+    @sv.model(length=1)
+    def sometimes(sim):
+        if count := int(sim.stream("count", sv.Uniform(low=0, high=3))()):
+            tally = sim.tally("x", quantiles=[0.5])
+            for _ in range(count):
+                tally.record(7.5)
+
+    found = sv.replicate(sometimes, 20, **POOLED)
+    assert found.samples["x"].isna().any() and found["x"].mean == found["x.p50"].high == 7.5
+    assert not any("no observation" in warning for warning in found.warnings)
+
+
+def test_a_scripts_lists_and_durations_are_pooled(tmp_path):
+    (path := tmp_path / "queue_of_naps.py").write_text(
+        "import random, simpy\n"
+        "naps = []\n"
+        "def nap(env, length):\n"
+        "    yield env.timeout(length)\n"
+        "    naps.append(length)\n"
+        "def main():\n"
+        "    env, count = simpy.Environment(), random.randint(1, 9)\n"
+        "    for _ in range(count):\n"
+        "        env.process(nap(env, count))\n"
+        "    env.run()\n"
+        "    return {'lengths': [count] * count, 'count': count}\n"
+    )
+    found = sv.replicate(sv.script(path, call="main"), 12, **POOLED)
+    counts = found.samples["count"]
+    pooled = [found[name].mean for name in ("naps", "nap.duration", "lengths")]
+    assert pooled == pytest.approx([(counts**2).sum() / counts.sum()] * 3)
+    assert found["count"].mean == pytest.approx(counts.mean())
+
+
+@pytest.mark.parametrize(
+    ("model", "how", "words"),
+    [
+        (shop, {"per": "customer"}, "observation"),
+        (shop, {"antithetic": True}, "cannot be combined"),
+        (sv.black_box(lambda seed: {"y": 1.0}), {}, "black box"),
+    ],
+)
+def test_what_cannot_work_is_refused(model, how, words):
+    with pytest.raises(sv.InputError, match=words):
+        sv.replicate(model, 10, **POOLED | how)
+
+
+def mixture_of(runs):
+    knots = np.full((len(runs), KNOTS), np.nan)
+    for row, run in zip(knots, runs, strict=True):
+        row[: len(run)] = np.sort(run)[knot_ranks(len(run)).astype(int)]
+    return Mixture(knots, np.array([len(run) for run in runs], float))
+
+
+@pytest.mark.parametrize("q", [0.1, 0.5, 0.9, 0.99])
+def test_a_few_values_of_each_long_run_give_the_quantile_of_all(q):
+    rng = np.random.default_rng(0)
+    runs = [rng.exponential(size / 1000, size) for size in rng.integers(100, 5000, 30)]
+    everyone = np.concatenate(runs)
+    assert (everyone <= mixture_of(runs).quantile(q)).mean() == pytest.approx(q, abs=0.001)
+    whole = mixture_of([np.round(run) for run in runs]).quantile(q)
+    assert whole in np.quantile(np.round(everyone), [q - 0.001, q, q + 0.001], method="inverted_cdf")
+
+
+def test_intervals_cover_when_the_observations_of_a_run_go_together():
+    """Half the days have 10 values of mean 1, and half 30 of mean 3. The other design halves them."""
+    rng, trials, hits = np.random.default_rng(0), 60, []
+    mean, quantile = 2.5, 6.0622  # at which exp(-x) / 4 + 3 exp(-x / 3) / 4 is 0.1
+
+    def pooled(runs):
+        mixture, quantiles = mixture_of(runs), np.array([np.sort(run)[len(run) * 9 // 10] for run in runs])
+        means = PooledMean(np.array([run.mean() for run in runs]), mixture.counts)
+        return means, PooledQuantile(quantiles, mixture, 0.9)
+
+    for _ in range(trials):
+        runs = [rng.exponential(level, 10 * level) for level in rng.choice([1, 3], 30)]
+        for truth, a, b in zip((mean, quantile), pooled(runs), pooled([r / 2 for r in runs]), strict=True):
+            gap = per_observation.paired_difference(a, b, 0.95, "gap")
+            hits += [truth in a.estimate(0.95, "a"), truth / 2 in gap]
+    coverage = np.reshape(hits, (trials, 4)).mean(axis=0)
+    assert coverage.min() > 0.95 - 3 * (0.95 * 0.05 / trials) ** 0.5
