@@ -90,9 +90,8 @@ def _averaging(samples: Mapping[str, Samples], outputs: Sequence[str]) -> str:
     if not pooled:
         return ""
     return (
-        " Each run counts once, however many observations it had; over all observations, the mean "
-        f"{outputs[0]} is {listing(pooled, 3)}. "
-        'For its interval, use replicate or compare with per="observation".'
+        " Each run counts once, however many observations it had; over all observations, as replicate and "
+        f'compare give with per="observation", the mean {outputs[0]} is {listing(pooled, 3)}.'
     )
 
 

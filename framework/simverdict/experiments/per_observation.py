@@ -14,7 +14,7 @@ from simverdict.experiments import estimation
 from simverdict.experiments.variance_reduction import Reduction
 from simverdict.modeling.model import Design
 from simverdict.probes.observations import OBSERVATIONS, QUANTILE, Observed, knot_name, tally_of
-from simverdict.stats.estimate import Array, Estimate
+from simverdict.stats.estimate import Array, Doubt, Estimate, Trouble
 from simverdict.stats.intervals import mean_interval
 from simverdict.stats.pooling import KNOTS, Mixture, pseudo_values
 
@@ -23,6 +23,7 @@ PROBE = Observed()
 SHARE = re.compile(r".+\.(wait_)?above_-?\d[\d.e+-]*")
 # The most by which a skewed side is stretched. A mean has no bound, and feels the unseen busiest days most.
 MEAN_STRETCH, OTHER_STRETCH = 4.0, 1.5
+LEAST_BEYOND = 5  # observations on either side of a quantile, for its interval to be trusted
 METHOD = (
     "Per observation, means and shares are ratio estimates with the jackknife's error, and quantiles are "
     "those of all observations together, with Woodruff's interval; the replication is the independent unit."
@@ -112,7 +113,15 @@ class PooledQuantile:
         )
         if np.ptp(self.values):
             high = max(high, linear.high)
-        return replace(linear, mean=self._point, low=low, high=high)
+        doubts = self.thin_tail(name) or linear._doubts
+        return replace(linear, mean=self._point, low=low, high=high, _doubts=doubts)
+
+    def thin_tail(self, name: str) -> tuple[Doubt, ...]:
+        """With next to no observations beyond it, the share above it cannot vary, and shows no error."""
+        beyond, n = float(self.counts.sum()) * min(self.q, 1 - self.q), len(self.counts)
+        return (
+            (Doubt(Trouble.SKEWED, name, 2 * n * LEAST_BEYOND / beyond, n),) if beyond < LEAST_BEYOND else ()
+        )
 
 
 Pooled = PooledMean | PooledQuantile
@@ -144,12 +153,10 @@ def paired_difference(a: Pooled, b: Pooled, confidence: float, name: str, *, ask
     """a − b, from the same replications on common random numbers."""
     gaps, own_gaps = a.values - b.values, (a.own - b.own)[(a.counts > 0) & (b.counts > 0)]
     if len(own_gaps) < 2 or np.allclose(own_gaps, own_gaps[0], atol=0) or np.array_equal(gaps, own_gaps):
-        return _in_steps(
-            estimation.paired_difference(a.values, b.values, confidence, name, asked=asked), a, b
-        )
-    return _in_steps(
-        estimation.ratio_of(gaps, own_gaps, confidence, name, stretch=OTHER_STRETCH, asked=asked), a, b
-    )
+        gap = estimation.paired_difference(a.values, b.values, confidence, name, asked=asked)
+    else:
+        gap = estimation.ratio_of(gaps, own_gaps, confidence, name, stretch=OTHER_STRETCH, asked=asked)
+    return _of_quantiles(gap, a, b, name)
 
 
 def independent_difference(
@@ -157,12 +164,15 @@ def independent_difference(
 ) -> Estimate:
     """a − b, from replications with random numbers of their own."""
     gap = estimation.independent_difference(a.values, b.values, confidence, name, pooled=pooled)
-    return _in_steps(gap, a, b)
+    return _of_quantiles(gap, a, b, name)
 
 
-def _in_steps(gap: Estimate, a: Pooled, b: Pooled) -> Estimate:
-    """A quantile of whole numbers errs by a whole step or not at all."""
-    if all(isinstance(side, PooledQuantile) and side.mixture.is_whole for side in (a, b)):
-        low, high = np.floor(round(gap.low, 9)), np.ceil(round(gap.high, 9))
+def _of_quantiles(gap: Estimate, a: Pooled, b: Pooled, name: str) -> Estimate:
+    """With what only quantiles need. One of whole numbers errs by a whole step or not at all."""
+    if not (isinstance(a, PooledQuantile) and isinstance(b, PooledQuantile)):
+        return gap
+    gap = replace(gap, _doubts=a.thin_tail(name) or b.thin_tail(name) or gap._doubts)
+    if a.mixture.is_whole and b.mixture.is_whole:
+        low, high = math.floor(round(gap.low, 9)), math.ceil(round(gap.high, 9))
         return replace(gap, mean=float(round(gap.mean)), low=float(low), high=float(high))
     return gap

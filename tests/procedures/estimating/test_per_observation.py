@@ -91,6 +91,15 @@ def test_a_run_without_the_tally_is_not_missing():
     assert not any("no observation" in warning for warning in found.warnings)
 
 
+def test_a_quantile_with_next_to_no_observations_beyond_it_brings_a_caveat():
+    @sv.model(length=1)
+    def single(sim):
+        sim.tally("x", quantiles=[0.999]).record(sim.stream("x", sv.Normal(mean=10, sd=1))())
+
+    (warning,) = sv.replicate(single, 20, output="x.p99.9", **POOLED).warnings
+    assert "x.p99.9" in warning and "10,000 replications" in warning
+
+
 def test_a_scripts_lists_and_durations_are_pooled(tmp_path):
     (path := tmp_path / "queue_of_naps.py").write_text(
         "import random, simpy\n"
