@@ -93,6 +93,9 @@ CALLS = {
     "steady_state": lambda m, width, **o: sv.steady_state(m, "y", length=2000, **o),
     "find_warmup": lambda m, width, **o: sv.find_warmup(m, "y", n=5, length=max(m.length, 200), **o),
     "compare": lambda m, width, **o: sv.compare(designs(m, width), "y", N, crn=False, **o),
+    "compare scorecard": lambda m, width, **o: sv.compare(
+        designs(m, 2), ["y", *(f"other{i}" for i in range(width - 2))], N, **o
+    ),
     "select": lambda m, width, **o: sv.select(
         designs(m, width), minimize="y", indifference=2, budget=40 * width, **o
     ),
@@ -115,6 +118,7 @@ IS_RIGHT = {
     "over_time": lambda r: MEAN in r[next(iter(r))],
     "steady_state": lambda r: MEAN in r["y"],
     "compare": lambda r: -2 in r.difference(*r),
+    "compare scorecard": lambda r: -2 in r.difference("mean=10.0", "mean=12.0", "y"),
     "select": lambda r: float(r.best.removeprefix("mean=")) in r[r.best],
     "race": lambda r: float(r.best.removeprefix("mean=")) in r[r.best],
     "optimize": lambda r: r.best["mean"] in r["y"],

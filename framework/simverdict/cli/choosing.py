@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 @command
 def compare(
     model: flags.Model,
-    output: flags.Output,
+    output: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Repeat it for a scorecard, or leave it out for all.")
+    ] = None,
     vary: flags.Vary = None,
     designs: flags.Designs = None,
     format: flags.Format = None,
@@ -30,12 +32,19 @@ def compare(
     control: flags.Control = None,
     sampling: flags.Sampling = None,
     little: flags.Little = None,
+    per: Annotated[
+        str | None, Option(metavar="UNIT", help="replication, or observation to pool those of all runs.")
+    ] = None,
+    minimize: Annotated[list[str] | None, Option(metavar="OUTPUT", help="Less is good; repeatable.")] = None,
+    maximize: Annotated[list[str] | None, Option(metavar="OUTPUT", help="More is good; repeatable.")] = None,
     **options: Any,
 ) -> "Result":
     """Estimate the differences between designs."""
-    arguments = given(n=n, crn=crn, baseline=baseline, method=method, antithetic=antithetic)
+    arguments = given(n=n, crn=crn, baseline=baseline, method=method, antithetic=antithetic, per=per)
+    arguments |= given(minimize=minimize, maximize=maximize)
     arguments |= reduction_of(controls, control, sampling, little)
-    return sv.compare(designs_of(model, settings, vary, designs, format), output, **arguments, **options)
+    outputs = output[0] if output and len(output) == 1 else output or None
+    return sv.compare(designs_of(model, settings, vary, designs, format), outputs, **arguments, **options)
 
 
 @command

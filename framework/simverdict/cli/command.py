@@ -134,7 +134,8 @@ def show(result: "Result", as_json: bool, csv: Path | None, report: Path | None)
     if page.warnings:
         print(f"\n{text.warnings_text(page)}", file=sys.stderr)
     if csv:
-        files.write(csv, files.table_csv(page.tables[0]), "utf-8-sig")  # the mark tells Excel the encoding
+        main_table = page.for_programs[0]
+        files.write(csv, files.table_csv(main_table), "utf-8-sig")  # the mark tells Excel the encoding
     if report:
         print(f"Wrote {result.report(report)}", file=sys.stderr)
     elif advice := getattr(result, "_WITHOUT_REPORT", ""):

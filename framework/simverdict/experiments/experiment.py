@@ -157,6 +157,8 @@ class Experiment:
 
     @property
     def _outputs(self) -> list[str]:
+        if isinstance(several := self.arguments.get("output"), list):
+            return several
         named = (self.arguments.get(name) for name in ("output", "minimize", "maximize"))
         return [output for output in named if isinstance(output, str)]
 

@@ -63,7 +63,7 @@ class Result:
     @property
     def table(self) -> DataFrame:
         """The main table."""
-        return frame(list(self._page.tables[0].rows))
+        return frame(list(self._page.for_programs[0].rows))
 
     def plot(self) -> Figure:
         """A matplotlib figure, which `plt.show()` shows and `savefig` saves."""

@@ -36,8 +36,8 @@ def page_dict(page: Page) -> dict[str, Any]:
         "conclusion": page.conclusion,
         "warnings": page.warnings,
         "interrupted": page.interrupted,
-        "table": page.tables[0].rows,
-        "other_tables": {table.title: table.rows for table in page.tables[1:]},
+        "table": page.for_programs[0].rows,
+        "other_tables": {table.title: table.rows for table in page.for_programs[1:]},
         "description": page.method,
         "command": page.command,
     }

@@ -136,7 +136,21 @@ class Surface(NamedTuple):
     z: ArrayLike
 
 
-Chart = Intervals | Curves | Histogram | Shares | Bars | Surface | Callable[[Any], None]
+class HeatMap(NamedTuple):
+    """A cell for each row and column, shaded by z. With a `key`, z numbers its four kinds."""
+
+    title: str
+    x_axis: str
+    y_axis: str
+    columns: Sequence[str]
+    rows: Sequence[str]
+    z: ArrayLike
+    texts: Sequence[Sequence[str]]
+    z_axis: str = ""
+    key: Sequence[str] = ()
+
+
+Chart = Intervals | Curves | Histogram | Shares | Bars | Surface | HeatMap | Callable[[Any], None]
 """The last is a study's own function, which draws on matplotlib axes."""
 
 
@@ -154,3 +168,9 @@ class Page:
     command: str = ""
     parts: Sequence["Page"] = ()
     interrupted: bool = False
+    data: Table | None = None  # the numbers behind tables that are laid out for reading
+
+    @property
+    def for_programs(self) -> Sequence[Table]:
+        """The tables of JSON. The first is the main one, for a DataFrame or a CSV file."""
+        return [self.data] if self.data else self.tables

@@ -12,17 +12,20 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from simverdict.presentation import heat_maps
 from simverdict.presentation.page import (
     Bars,
     Chart,
     Curve,
     Curves,
+    HeatMap,
     Histogram,
     Intervals,
     Shares,
     Surface,
     printable,
 )
+from simverdict.presentation.ticks import Spaced
 from simverdict.stats.estimate import Array
 
 # Okabe and Ito's colours, which stay apart under colour blindness; dashes tell lines apart as well.
@@ -85,6 +88,8 @@ def _height(chart: Chart) -> float:
         return 1.3 + 0.26 * min(len(chart.estimates), MOST_INTERVALS)
     if isinstance(chart, Shares):
         return 1.7 + 0.26 * min(len(chart.rows), MOST_INTERVALS)
+    if isinstance(chart, HeatMap):
+        return heat_maps.height(chart)
     return 3.8
 
 
@@ -107,7 +112,9 @@ def _intervals(axes: Axes, chart: Intervals) -> None:
         axes.axvline(chart.reference, color=GREY, linestyle="--", linewidth=1)
     axes.set_yticks(range(len(shown)), [_short(label) for label in shown])
     axes.set_ylim(len(shown) - 0.4, -0.6)
-    axes.locator_params(axis="x", nbins=5)
+    axes.xaxis.set_major_locator(Spaced(axes))
+    if axes.figure.bbox.width / axes.figure.dpi < 5:
+        axes.tick_params(axis="y", labelsize=8.5)
     cut = f"; the first {len(shown)} of {len(chart.estimates):,}" if len(shown) < len(chart.estimates) else ""
     axes.set_xlabel(_wrapped(chart.axis + cut, 36), loc="right")  # centred, long labels push it off a phone
 
@@ -214,4 +221,5 @@ _DRAWERS: dict[type, Any] = {
     Shares: _shares,
     Bars: _bars,
     Surface: _surface,
+    HeatMap: heat_maps.draw,
 }

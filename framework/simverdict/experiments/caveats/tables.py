@@ -29,4 +29,6 @@ def _marks(row: Row, signs: Sequence[Sign]) -> str:
 def _concerns(sign: Sign, row: Row) -> bool:
     if sign.labels[1:]:
         return row.get("difference") in (" − ".join(sign.labels), " − ".join(sign.labels[::-1]))
+    if "design" in row and "output" in row:
+        return bool(row["design"] == sign.labels[0])
     return row.get("design") == sign.labels[0] or row.get("output") == f"{sign.subject}.wait"

@@ -6,55 +6,121 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from simverdict.execution.samples import Samples
-from simverdict.experiments.estimation import independent_difference, mean_of, observed, paired_difference
+from simverdict.experiments import per_observation
+from simverdict.experiments.estimation import (
+    independent_difference,
+    mean_of,
+    missing,
+    observed,
+    paired_difference,
+)
 from simverdict.experiments.variance_reduction import Reduced, Reduction
 from simverdict.procedures.choosing.compare.common_numbers import CommonNumbers
 from simverdict.procedures.choosing.compare.question import Pair, Question
 from simverdict.procedures.choosing.compare.runs import Runs
-from simverdict.stats.estimate import Array, Estimate
+from simverdict.stats.estimate import Array, Doubt, Estimate
+from simverdict.stats.intervals import is_binary
+
+# Far out in the tails, an interval for a skewed difference misses several times as often as it says.
+# So over several outputs, only one part in this many of the allowed error is shared out.
+RESERVE = 4
 
 
 @dataclass(frozen=True)
 class Column:
-    """One output of one design. `values` are the `measured` ones, or those that Little's law gives."""
+    """One output of one design. `values` are the `measured` ones, or those that Little's law gives.
+
+    It is `pooled` if it is to be estimated over all observations.
+    """
 
     samples: Samples
     measured: Array
     values: Array
     reduced: Reduced
+    pooled: per_observation.Pooled | None
 
 
 @dataclass(frozen=True)
 class Estimator:
-    """Makes every interval for one output."""
+    """Makes every interval for one output. Its differences hold together with those of as many `outputs`."""
 
     question: Question
     output: str
     columns: Mapping[str, Column]
     confidence: float
+    outputs: int
+
+    @property
+    def family(self) -> int:
+        return self.outputs * len(self.question.pairs)
+
+    @property
+    def reserve(self) -> int:
+        return RESERVE if self.outputs > 1 else 1
 
     def mean(self, label: str) -> Estimate:
         column, name = self.columns[label], f"{self.output} for {label}"
+        if column.pooled:
+            return column.pooled.estimate(self.confidence, name)
         observed(column.reduced.values, name, self.question.n)
         return mean_of(
             column.reduced.values if self.question.reduction else column.values, self.confidence, name
         )
 
     def difference(self, a: str, b: str) -> Estimate:
-        """a − b, with Bonferroni's correction over the pairs in question."""
-        question, first, second, name = self.question, self.columns[a], self.columns[b], name_of((a, b))
-        confidence = 1 - (1 - self.confidence) / len(question.pairs)
+        """a − b, with Bonferroni's correction over the family."""
+        question, first, second = self.question, self.columns[a], self.columns[b]
+        name = f"{name_of((a, b))} in {self.output}" if question.is_scorecard else name_of((a, b))
+        confidence = 1 - (1 - self.confidence) / (self.family * self.reserve)
         if question.method != "paired":
             pooled = question.method == "pooled"
+            if first.pooled and second.pooled:
+                return per_observation.independent_difference(
+                    first.pooled, second.pooled, confidence, name, pooled=pooled
+                )
             return independent_difference(
                 first.reduced.values, second.reduced.values, confidence, name, pooled=pooled
             )
         if not question.reduction:
-            gap = paired_difference(first.values, second.values, confidence, name)
+            if first.pooled and second.pooled:
+                gap = per_observation.paired_difference(first.pooled, second.pooled, confidence, name)
+            else:
+                gap = paired_difference(first.values, second.values, confidence, name)
             is_one_design = repr(question.designs[a]) == repr(question.designs[b])
             return replace(gap, _doubts=()) if is_one_design else gap  # which is meant never to vary
         gaps = observed(self.paired(a, b).values, f"The difference {name}", question.n)
         return mean_of(gaps, confidence, name, share=False)
+
+    def missing(self, label: str) -> list[Doubt]:
+        """Over all observations, a run that had none is not left out."""
+        column = self.columns[label]
+        return [] if column.pooled else missing(column.measured, f"{self.output} for {label}")
+
+    def per(self, label: str) -> dict[str, str]:
+        """The cell that says what a row averages, if the question makes that vary."""
+        unit = per_observation.OBSERVATION if self.columns[label].pooled else per_observation.REPLICATION
+        return {"per": unit} if self.question.is_per_observation else {}
+
+    def caveats(self) -> list[str]:
+        """Those of the techniques that reduce variance."""
+        reductions = self.question.reductions.items()
+        return [c for label, way in reductions for c in way.doubts(self.columns[label].samples, self.output)]
+
+    def compares_shares(self, a: str, b: str) -> bool:
+        """Whether the difference has the interval for outputs that are 0 or 1."""
+        if self.question.reduction and self.question.method == "paired":
+            return False
+        columns = self.columns[a], self.columns[b]
+        return all(is_binary(c.pooled.values if c.pooled else c.reduced.values) for c in columns)
+
+    @property
+    def statistic(self) -> str:
+        """What is estimated, for a sentence."""
+        pooled = [column.pooled for column in self.columns.values() if column.pooled]
+        if not pooled:
+            return f"mean {self.output}"
+        is_quantile = isinstance(pooled[0], per_observation.PooledQuantile)
+        return f"{'' if is_quantile else 'mean '}{self.output} over all observations"
 
     def paired(self, a: str, b: str) -> Reduced:
         """Under importance sampling each design has weights of its own, so each is reduced alone."""
@@ -101,9 +167,8 @@ class Findings:
 
 
 def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
-    output, samples = question.output, runs.samples
-    columns = {label: _column(samples[label], output, question.reductions[label]) for label in samples}
-    estimator = Estimator(question, output, columns, confidence)
+    output, samples = question.outputs[0], runs.samples
+    estimator = estimator_of(question, samples, output, confidence)
     estimates = {label: estimator.mean(label) for label in samples}
     return Findings(
         output=output,
@@ -117,6 +182,13 @@ def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
     )
 
 
+def estimator_of(
+    question: Question, samples: Mapping[str, Samples], output: str, confidence: float, outputs: int = 1
+) -> Estimator:
+    columns = {label: _column(samples[label], output, question.reductions[label]) for label in samples}
+    return Estimator(question, output, columns, confidence, outputs)
+
+
 def name_of(pair: Pair) -> str:
     return " − ".join(pair)
 
@@ -124,7 +196,8 @@ def name_of(pair: Pair) -> str:
 def _column(samples: Samples, output: str, reduction: Reduction) -> Column:
     measured = samples.column(output)
     values = reduction.column(samples, output)
-    return Column(samples, measured, values, reduction.reduce(samples, values, measured))
+    pooled = per_observation.pooled(samples, output)
+    return Column(samples, measured, values, reduction.reduce(samples, values, measured), pooled)
 
 
 def _ranking(estimator: Estimator, estimates: Mapping[str, Estimate]) -> Ranking:

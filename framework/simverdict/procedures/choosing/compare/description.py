@@ -1,17 +1,18 @@
 """The page of a comparison."""
 
 import math
+from collections.abc import Sequence
 
 from simverdict.errors import listing
-from simverdict.experiments import wording
+from simverdict.experiments import per_observation, wording
 from simverdict.experiments.caveats import Minor
-from simverdict.experiments.estimation import missing
 from simverdict.experiments.experiment import Experiment
-from simverdict.presentation.page import Intervals, Page, Table, interval_cells
-from simverdict.procedures.choosing.compare.analysis import Findings, Ranking, name_of
+from simverdict.presentation.page import Chart, Intervals, Page, Table, interval_cells
+from simverdict.procedures.choosing.compare import grids
+from simverdict.procedures.choosing.compare.analysis import Estimator, Findings, Ranking, name_of
 from simverdict.procedures.choosing.compare.common_numbers import POOR_GAIN, Cause, CommonNumbers, Diagnosis
 from simverdict.procedures.choosing.compare.question import Question
-from simverdict.stats.estimate import Doubt, figure
+from simverdict.stats.estimate import figure
 
 
 def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
@@ -20,14 +21,14 @@ def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
         _conclusion(lab, question, findings),
         _tables(lab, findings),
         _charts(lab, findings),
-        _caveats(question, findings),
-        _method(question),
+        findings.estimator.caveats() + _poor_gain(findings.common_numbers),
+        method(question, [findings.estimator]),
     )
 
 
 def _conclusion(lab: Experiment, question: Question, findings: Findings) -> str:
     if findings.ranking:
-        sentence = _lowest(lab, findings.output, findings.ranking)
+        sentence = _lowest(lab, findings.estimator, findings.ranking)
     else:
         sentence = _against_baseline(lab, question, findings)
     gain = findings.common_numbers.gain
@@ -43,49 +44,51 @@ def _against_baseline(lab: Experiment, question: Question, findings: Findings) -
         "higher in": [label for label, gap in gaps.items() if gap.low > 0],
         "not clearly different in": [label for label, gap in gaps.items() if 0 in gap],
     }
+    statistic = findings.estimator.statistic
     found = "; ".join(f"{verdict} {listing(labels, 5)}" for verdict, labels in groups.items() if labels)
-    return f"With {lab.level} confidence, against {question.baseline} the mean {findings.output} is {found}."
+    return f"With {lab.level} confidence, against {question.baseline} the {statistic} is {found}."
 
 
-def _lowest(lab: Experiment, output: str, ranking: Ranking) -> str:
+def _lowest(lab: Experiment, estimator: Estimator, ranking: Ranking) -> str:
     lowest, gaps = ranking.lowest, ranking.gaps
     lower = [label for label, gap in gaps.items() if gap.high < 0]
     close = [label for label, gap in gaps.items() if 0 in gap]
     if lower:
         return (
-            f"No design can be called lowest: {lowest} has the lowest mean {output}, but {lower[0]} is "
-            "lower in the replications in which both have a value."
+            f"No design can be called lowest: {lowest} has the lowest {estimator.statistic}, but "
+            f"{lower[0]} is lower in the replications in which both have a value."
         )
     if not close:
-        return _clearly_lowest(lab, output, ranking)
+        return _clearly_lowest(lab, estimator, ranking)
     if not any(gaps[label].half_width for label in close):
-        return f"{lowest} and {listing(close, 4)} gave the same {output} in every replication."
-    return _too_close(lab, output, ranking, close)
+        return f"{lowest} and {listing(close, 4)} gave the same {estimator.output} in every replication."
+    return _too_close(lab, estimator, ranking, close)
 
 
-def _clearly_lowest(lab: Experiment, output: str, ranking: Ranking) -> str:
+def _clearly_lowest(lab: Experiment, estimator: Estimator, ranking: Ranking) -> str:
     runner_up, *rest = ranking.gaps
-    margin = f"{wording.amount(ranking.gaps[runner_up], lab.unit(output))} below {runner_up}"
+    margin = f"{wording.amount(ranking.gaps[runner_up], lab.unit(estimator.output))} below {runner_up}"
     opening = f"With {lab.level} confidence, {ranking.lowest} has"
     if rest:
-        return f"{opening} the lowest mean {output}: {margin}, the next lowest."
-    return f"{opening} a lower mean {output}: {margin}."
+        return f"{opening} the lowest {estimator.statistic}: {margin}, the next lowest."
+    return f"{opening} a lower {estimator.statistic}: {margin}."
 
 
-def _too_close(lab: Experiment, output: str, ranking: Ranking, close: list[str]) -> str:
+def _too_close(lab: Experiment, estimator: Estimator, ranking: Ranking, close: list[str]) -> str:
     far = [label for label in ranking.gaps if label not in close]
     clearly = f" It is clearly lower than in {listing(far, 4)}." if far else ""
-    margin = wording.amount(ranking.gaps[close[0]], lab.unit(output))
+    margin = wording.amount(ranking.gaps[close[0]], lab.unit(estimator.output))
     return (
-        f"At {lab.level} confidence, the lowest mean {output}, that of {ranking.lowest}, cannot be told "
-        f"apart from that of {listing(close, 4)}: {close[0]} is higher by {margin}.{clearly} "
+        f"At {lab.level} confidence, the lowest {estimator.statistic}, that of {ranking.lowest}, cannot be "
+        f"told apart from that of {listing(close, 4)}: {close[0]} is higher by {margin}.{clearly} "
         "If a difference in that range matters, raise n; four times as many halves the interval."
     )
 
 
 def _tables(lab: Experiment, findings: Findings) -> list[Table]:
     means = [
-        {"design": label, **interval_cells(estimate, *_missing(findings, label)), "n": estimate.n}
+        {"design": label, **interval_cells(estimate, *findings.estimator.missing(label)), "n": estimate.n}
+        | findings.estimator.per(label)
         for label, estimate in findings.estimates.items()
     ]
     differences = [
@@ -98,25 +101,16 @@ def _tables(lab: Experiment, findings: Findings) -> list[Table]:
     ]
 
 
-def _missing(findings: Findings, label: str) -> list[Doubt]:
-    return missing(findings.samples[label].column(findings.output), f"{findings.output} for {label}")
-
-
-def _charts(lab: Experiment, findings: Findings) -> list[Intervals]:
+def _charts(lab: Experiment, findings: Findings) -> list[Chart]:
     axis = lab.axis(findings.output)
     differences = {name_of(pair): gap for pair, gap in findings.differences.items()}
     intervals = "interval" if len(differences) == 1 else "intervals that hold together"
+    grid = grids.grid_of(lab.designs)
     return [
         Intervals(f"Differences: {lab.level} {intervals}", f"difference in {axis}", differences, reference=0),
         Intervals(f"Each design: {lab.level} intervals", axis, findings.estimates),
+        *([grids.chart(lab, grid, findings.output, findings.estimates)] if grid else []),
     ]
-
-
-def _caveats(question: Question, findings: Findings) -> list[str]:
-    output, samples = findings.output, findings.samples
-    reductions = question.reductions.items()
-    doubts = [doubt for label, reduction in reductions for doubt in reduction.doubts(samples[label], output)]
-    return doubts + _poor_gain(findings.common_numbers)
 
 
 def _poor_gain(common_numbers: CommonNumbers) -> list[str]:
@@ -145,10 +139,21 @@ def _advice(diagnosis: Diagnosis) -> str:
             return "The streams are in step, so the designs respond differently to the same inputs."
 
 
-def _method(question: Question) -> str:
+def method(question: Question, estimators: Sequence[Estimator]) -> str:
     numbers = "common" if question.crn else "independent"
+    are_shares = {estimator.compares_shares(*pair) for estimator in estimators for pair in question.pairs}
+    of_shares = (
+        f"intervals for the difference of {'paired' if question.method == 'paired' else 'independent'} shares"
+    )
+    intervals = f"{question.method.capitalize()} t intervals, lengthened where the values are skewed"
+    if are_shares == {True}:
+        intervals = f"The values are 0 or 1, so these are {of_shares}"
+    elif True in are_shares:
+        intervals += f", or {of_shares} where they are 0 or 1"
+    family, reserve = estimators[0].family, estimators[0].reserve
+    spared = f" To allow for skew, they share only 1/{reserve} of the allowed error." if reserve > 1 else ""
     return (
         f"{question.n:,} replications of each design, with {numbers} random numbers. "
-        f"{question.method.capitalize()} t intervals, with Bonferroni's correction over "
-        f"{len(question.pairs)} difference(s)."
+        f"{intervals}, with Bonferroni's correction over {family:,} difference(s).{spared}"
+        + (f" {per_observation.METHOD}" if question.is_per_observation else "")
     )

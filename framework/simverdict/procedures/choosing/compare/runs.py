@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from simverdict.execution.samples import Samples
+from simverdict.experiments import per_observation
 from simverdict.experiments.estimation import purposes
 from simverdict.experiments.experiment import Experiment
 from simverdict.procedures.choosing.compare.common_numbers import CommonNumbers, assess
@@ -16,15 +17,16 @@ class Runs:
 
 
 def run(lab: Experiment, question: Question) -> Runs:
-    samples = _replicate(lab, question)
+    samples = replicate_all(lab, question)
     if not question.crn:
         return Runs(samples, CommonNumbers())
-    return Runs(samples, assess(lab, samples, question.output, question.pairs))
+    return Runs(samples, assess(lab, samples, question.outputs[0], question.pairs))
 
 
-def _replicate(lab: Experiment, question: Question) -> dict[str, Samples]:
-    designs, probe = question.designs, question.reduction.probe
+def replicate_all(lab: Experiment, question: Question) -> dict[str, Samples]:
+    designs = question.designs
+    probe = per_observation.PROBE if question.is_per_observation else question.reduction.probe
     with_purposes = zip(designs.values(), purposes(len(designs), question.crn), strict=True)
     jobs = (lab.job(design, purpose, probe) for design, purpose in with_purposes)
-    found = lab.run_all(jobs, range(question.n), [question.output])
+    found = lab.run_all(jobs, range(question.n), [*question.outputs, *question.aims])
     return dict(zip(designs, found, strict=True))

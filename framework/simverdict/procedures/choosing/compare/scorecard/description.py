@@ -1,0 +1,104 @@
+"""The page of a scorecard: one row a number for programs, and designs by outputs for people."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from simverdict.experiments.experiment import Experiment
+from simverdict.presentation.page import Page, Row, Table, interval_cells
+from simverdict.procedures.choosing.compare.description import method
+from simverdict.procedures.choosing.compare.question import Question
+from simverdict.procedures.choosing.compare.scorecard import sentence
+from simverdict.procedures.choosing.compare.scorecard.analysis import UNCLEAR, Card, Score
+from simverdict.procedures.choosing.compare.scorecard.charts import charts
+from simverdict.stats.estimate import Doubt, Estimate, Trouble, figure
+
+ACROSS = 3  # columns of intervals that fit a page
+MARK = "doubt"
+Cells = Mapping[tuple[str, str], str]
+
+
+def describe(lab: Experiment, question: Question, card: Card) -> Page:
+    at_stake = question.outputs or sentence.leading(card)
+    rows = [
+        _row(score, label, asked=output in at_stake)
+        for output, score in card.scores.items()
+        for label in card.samples
+    ]
+    outputs = "1 output" if len(card.scores) == 1 else f"{len(card.scores)} outputs"
+    page = lab.page(
+        f"Scorecard of {len(card.samples)} designs by {outputs}",
+        sentence.conclusion(lab, card),
+        [Table("Scorecard", rows)],
+        charts(lab, question, card),
+        [caveat for output in at_stake for caveat in card.scores[output].estimator.caveats()],
+        method(question, [score.estimator for score in card.scores.values()]),
+        about=at_stake,
+    )
+    (data,) = page.tables
+    return replace(page, tables=_for_reading(lab, card, data.rows), data=data)
+
+
+def _row(score: Score, label: str, asked: bool) -> Row:
+    """An output that is not `asked` about is marked for its doubts, but brings no caveat."""
+    mean, change, estimator = score.means.get(label), score.changes.get(label), score.estimator
+    doubts = [*(mean._doubts if mean else ()), *estimator.missing(label), *_doubts_of_change(change)]
+    toned = [doubt._replace(is_mild=doubt.is_mild or not asked) for doubt in dict.fromkeys(doubts)]
+    return {
+        "design": label,
+        "output": estimator.output,
+        **interval_cells(mean and replace(mean, _doubts=()), *toned),
+        "n": mean.n if mean else 0,
+        "change": change.mean if change else math.nan,
+        "change_low": change.low if change else math.nan,
+        "change_high": change.high if change else math.nan,
+        "verdict": score.verdict(label) if change else "",
+        **estimator.per(label),
+    }
+
+
+def _doubts_of_change(change: Estimate | None) -> list[Doubt]:
+    """Under common random numbers, it is no surprise that some outputs are alike in every run."""
+    doubts = change._doubts if change else ()
+    return [doubt._replace(is_mild=True) if doubt.trouble is Trouble.CONSTANT else doubt for doubt in doubts]
+
+
+def _for_reading(lab: Experiment, card: Card, rows: Sequence[Row]) -> list[Table]:
+    means, changes = {}, {}
+    for row in rows:
+        label, score = row["design"], card.scores[row["output"]]
+        place = label, lab.axis(row["output"])
+        means[place] = _text(score.means.get(label)) + (" *" if row.get(MARK) else "")
+        if label != card.baseline:
+            verdict = "" if row["verdict"] == UNCLEAR else row["verdict"]
+            changes[place] = f"{_text(score.changes.get(label))} {verdict}".rstrip()
+    is_turned = len(card.scores) > len(card.samples)
+    doubts = dict.fromkeys(word for row in rows if row.get(MARK) for word in row[MARK].split(", "))
+    starred = f"; * marks a doubt: {', '.join(doubts)}" if doubts else ""
+    return [
+        *_blocks(f"Each design, with {lab.level} intervals{starred}", means, is_turned),
+        *_blocks(
+            f"Changes from {card.baseline}, with {lab.level} intervals that hold together", changes, is_turned
+        ),
+    ]
+
+
+def _text(estimate: Estimate | None) -> str:
+    if estimate is None:
+        return "–"
+    return str(estimate) if estimate.half_width > 1e-9 * abs(estimate.mean) else figure(estimate.mean)
+
+
+def _blocks(title: str, cells: Cells, is_turned: bool) -> list[Table]:
+    """Designs run down the page, or outputs if it `is_turned`, and the others across it, a few at a time."""
+    if is_turned:
+        cells = {(output, label): text for (label, output), text in cells.items()}
+    down, across = (list(dict.fromkeys(names)) for names in zip(*cells, strict=True))
+    blocks = [across[start : start + ACROSS] for start in range(0, len(across), ACROSS)]
+    return [
+        Table(
+            title if len(blocks) == 1 else f"{title} ({number} of {len(blocks)})",
+            [{"": row} | {column: cells[row, column] for column in block} for row in down],
+        )
+        for number, block in enumerate(blocks, 1)
+    ]
