@@ -155,7 +155,8 @@ def _curves(axes: Axes, chart: Curves) -> None:
             dash = DASHES[len(entries) % 3 + 1] if label else entries[-1][0].get_linestyle()
             entries.append((line(at, color="#111827", linestyle=dash, linewidth=1), label))
     axes.set(xlabel=_wrapped(chart.x_axis), ylabel=_wrapped(chart.y_axis, 30))
-    axes.locator_params(axis="x", nbins=6)
+    is_whole = not any((np.asarray(curve.x, dtype=float) % 1).any() for curve in chart.curves)
+    axes.locator_params(axis="x", nbins=6, integer=is_whole)
     _legend(axes, entries if len(entries) > 1 else [])
 
 

@@ -57,7 +57,7 @@ def test_the_sentence_says_what_gets_better_and_what_gets_worse():
     said = card(["wait", "cost", "mood", "weather"], baseline="staff=2").conclusion
     assert "wait is better (lower) in staff=3" in said and "but worse (higher) in staff=1" in said
     assert "mood is lower in staff=1" in said and "no clear change in weather" in said
-    assert "mood is better (higher) in every other design" in card(["wait"], maximize="mood").conclusion
+    assert "mood is better (higher) in all the other designs" in card(["wait"], maximize="mood").conclusion
 
 
 def test_with_no_output_the_clearest_lead_and_one_that_a_design_lacks_is_left_blank():

@@ -42,7 +42,8 @@ def describe(lab: Experiment, question: Question, card: Card) -> Page:
 def _row(score: Score, label: str, asked: bool) -> Row:
     """An output that is not `asked` about is marked for its doubts, but brings no caveat."""
     mean, change, estimator = score.means.get(label), score.changes.get(label), score.estimator
-    doubts = [*(mean._doubts if mean else ()), *estimator.missing(label), *_doubts_of_change(change)]
+    of_change = _doubts_of_change(change, is_named=bool(estimator.question.outputs))
+    doubts = [*(mean._doubts if mean else ()), *estimator.missing(label), *of_change]
     toned = [doubt._replace(is_mild=doubt.is_mild or not asked) for doubt in dict.fromkeys(doubts)]
     return {
         "design": label,
@@ -57,10 +58,10 @@ def _row(score: Score, label: str, asked: bool) -> Row:
     }
 
 
-def _doubts_of_change(change: Estimate | None) -> list[Doubt]:
-    """Under common random numbers, it is no surprise that some outputs are alike in every run."""
+def _doubts_of_change(change: Estimate | None, is_named: bool) -> list[Doubt]:
+    """Under common random numbers, it is no surprise that some of all the outputs are alike in every run."""
     doubts = change._doubts if change else ()
-    return [doubt._replace(is_mild=True) if doubt.trouble is Trouble.CONSTANT else doubt for doubt in doubts]
+    return [doubt for doubt in doubts if is_named or doubt.trouble is not Trouble.CONSTANT]
 
 
 def _for_reading(lab: Experiment, card: Card, rows: Sequence[Row]) -> list[Table]:

@@ -78,7 +78,7 @@ def _are(subjects: list[str]) -> str:
 
 def _designs(card: Card, labels: list[str]) -> str:
     if len(labels) == len(card.others) > 1:
-        return "every other design"
+        return "all the other designs"
     if len(labels) > 3 or (len(labels) > 1 and any("," in label for label in labels)):
         return f"{len(labels)} of the {len(card.others)} other designs"
     return listing(labels)
