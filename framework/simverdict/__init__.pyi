@@ -12,6 +12,7 @@ from .modeling.sim import Sim as Sim
 from .procedures.choosing.compare import compare as compare
 from .procedures.choosing.race import race as race
 from .procedures.choosing.select import select as select
+from .procedures.choosing.trade_off import trade_off as trade_off
 from .procedures.data.fit import fit as fit
 from .procedures.data.input_uncertainty import input_uncertainty as input_uncertainty
 from .procedures.data.reading import (

@@ -100,6 +100,9 @@ CALLS = {
         designs(m, width), minimize="y", indifference=2, budget=40 * width, **o
     ),
     "race": lambda m, width, events=3000, **o: sv.race(designs(m, width), minimize="y", events=events, **o),
+    "trade_off": lambda m, width, **o: sv.trade_off(
+        designs(m, width), minimize="y", maximize="mean", budget=N * width, **o
+    ),
     "optimize": search,
     "gradient": lambda m, width, **o: sv.gradient(m, "y", "mean", n=N, **o),
     "what_if": lambda m, width, **o: sv.what_if(
@@ -121,6 +124,7 @@ IS_RIGHT = {
     "compare scorecard": lambda r: -2 in r.difference("mean=10.0", "mean=12.0", "y"),
     "select": lambda r: float(r.best.removeprefix("mean=")) in r[r.best],
     "race": lambda r: float(r.best.removeprefix("mean=")) in r[r.best],
+    "trade_off": lambda r: len(r.front) == 2 and MEAN in r["mean=10.0", "y"],
     "optimize": lambda r: r.best["mean"] in r["y"],
     "gradient": lambda r: 1 in r["mean"],
     "what_if": lambda r: MEAN + 0.02 in r[next(iter(r))],

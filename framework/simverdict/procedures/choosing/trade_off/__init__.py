@@ -1,0 +1,73 @@
+"""The designs that no other beats in every objective."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Unpack
+
+from simverdict.errors import InputError, one_of
+from simverdict.experiments.experiment import Experiment
+from simverdict.experiments.options import Options
+from simverdict.experiments.result import Result
+from simverdict.experiments.space import Over
+from simverdict.modeling.model import Design, Designs, Model
+from simverdict.procedures.choosing.trade_off.analysis import analyse
+from simverdict.procedures.choosing.trade_off.description import describe
+from simverdict.procedures.choosing.trade_off.question import Where, check
+from simverdict.procedures.choosing.trade_off.runs import run
+from simverdict.stats.estimate import Estimate
+
+
+@dataclass(repr=False, eq=False)
+class TradeOff(Result):
+    """`front` has the labels not ruled out, in order along it, and `sure` those that are surely on it.
+
+    `r[label, objective]` is an `Estimate`, and `designs[label]` the design, ready for another procedure.
+    """
+
+    front: list[str]
+    sure: list[str]
+    replications: int
+    designs: dict[str, Design]
+    _by_design: dict[str, dict[str, Estimate]]
+    _KEYS = "estimate"
+    _IN_DICT = ("front", "sure", "replications")
+
+    def __getitem__(self, name: str | tuple[str, str]) -> Estimate:
+        if isinstance(name, tuple) and len(name) == 2:
+            estimates = self._by_design[one_of("design", name[0], self._by_design)]
+            return estimates[one_of("objective", name[1], estimates)]
+        if name in self._by_design:
+            raise InputError(
+                f"Name an objective too, as in r[{name!r}, {next(iter(self._by_design[name]))!r}]."
+            )
+        return super().__getitem__(name)
+
+
+def trade_off(
+    designs: Designs | Design | Model,
+    over: Over | None = None,
+    *,
+    minimize: str | Sequence[str] | None = None,
+    maximize: str | Sequence[str] | None = None,
+    budget: int | None = None,
+    where: Where | None = None,
+    **options: Unpack[Options],
+) -> TradeOff:
+    """Find the Pareto front of two or more objectives, each the mean of an output or a numeric parameter.
+
+    With the stated confidence, `front` holds the whole true front of the designs examined, and `sure` holds
+    no dominated design. The `budget` of replications (200 a design if left out) goes to places in doubt.
+
+    With one design and `over`, it searches that space, at the points where `where` is true, and then examines
+    the most promising on fresh numbers. The budget is for both, and is 3,000 if left out.
+    """
+    question = check(designs, over, minimize, maximize, budget, where)
+    with Experiment("trade_off", question.subject, options, **question.arguments) as lab:
+        runs = run(lab, question)
+    findings = analyse(question, runs, lab.confidence)
+    page = describe(lab, question, runs, findings)
+    by_design = findings.estimates
+    estimates = {f"{name} for {label}": e for label, row in by_design.items() for name, e in row.items()}
+    return TradeOff(
+        page, estimates, findings.front, findings.sure, runs.replications, runs.designs, by_design
+    )
