@@ -112,7 +112,7 @@ def _next_counts(found: Places, counts: Counts, sizes: Counts, budget: int) -> C
     A tie that an equal share of the budget has not broken gets no more.
     """
     is_stuck = (found.tied_with >= 0) & (np.minimum(counts, counts[found.tied_with]) >= budget // len(counts))
-    plans = {int(j): _plan(found, counts, j) for j in np.flatnonzero(found.undecided & ~is_stuck)}
+    plans = {int(j): _plan(found, counts, int(j)) for j in np.flatnonzero(found.undecided & ~is_stuck)}
     wanted, served = counts, 0
     for design in sorted(plans, key=lambda j: plans[j][0]):
         rivals = plans[design][1]
@@ -156,8 +156,8 @@ def places(values: Sequence[Array], confidence: float, looks: int = 1) -> Places
     others = ~np.eye(designs, dtype=bool)
 
     upper = gaps.upper(risk / (designs * (designs - 1)))
-    beats = (upper <= 0).all(axis=2) & (upper < 0).any(axis=2)
-    front = ~beats.any(axis=0)
+    beats = np.asarray((upper <= 0).all(axis=2) & (upper < 0).any(axis=2))
+    front = np.asarray(~beats.any(axis=0))
 
     is_better = (gaps.upper(risk / (designs * objectives)) < 0).any(axis=2)
     is_same = ((upper == 0) & (gaps.mean == 0)).all(axis=2)

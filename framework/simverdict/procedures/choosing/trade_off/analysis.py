@@ -26,7 +26,7 @@ class Step:
 class Findings:
     """`goals` start with the one that orders the front, and `estimates` with the designs on it.
 
-    The `path` has the sure designs, and the undecided ones that no other beats on the means.
+    The `path` has the sure designs, and the undecided ones that no other beats on the means or repeats.
     `exact` are the objectives that varied within no design.
     """
 
@@ -53,6 +53,7 @@ def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
     path = [
         i for i, looks_so in zip(front, undominated(means[front]), strict=True) if looks_so or places.sure[i]
     ]
+    path = [i for step, i in enumerate(path) if places.tied_with[i] not in path[:step]]
     values = {
         labels[i]: {goals[c].output: goals[c].sign * runs.values[i][:, c] + 0.0 for c in columns}
         for i in ranked

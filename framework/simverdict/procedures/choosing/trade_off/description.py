@@ -13,7 +13,7 @@ from simverdict.procedures.choosing.trade_off.question import Question
 from simverdict.procedures.choosing.trade_off.runs import Runs
 from simverdict.stats.estimate import Estimate, figure
 
-MOST_STEPS, MOST_NAMED, MOST_FOR_ALL_PAIRS, LONGEST_NAME = 6, 5, 3, 16
+MOST_STEPS, MOST_NAMED, MOST_FOR_ALL_PAIRS, LONGEST_NAME, MOST_LABELLED = 6, 5, 3, 16, 8
 
 
 def describe(lab: Experiment, question: Question, runs: Runs, findings: Findings) -> Page:
@@ -40,8 +40,9 @@ def _conclusion(lab: Experiment, runs: Runs, findings: Findings) -> str:
 
 
 def _named(findings: Findings, label: str) -> str:
-    """Long labels would drown a sentence or a plot, so those go by their number in the table."""
-    if max(map(len, findings.front)) <= LONGEST_NAME:
+    """Long or many labels would drown a sentence or a plot, so those go by their number in the table."""
+    front = findings.front
+    if len(front) <= MOST_LABELLED and all(len(name) <= LONGEST_NAME and "," not in name for name in front):
         return label
     return f"#{list(findings.estimates).index(label) + 1}"
 
@@ -58,11 +59,13 @@ def _verdict(lab: Experiment, runs: Runs, findings: Findings) -> str:
     if front == sure:
         return f"{opening} {len(front)} of {among} make up the front: {_all_named(findings, front)}."
     surely = f"{len(sure)} surely on it: {_all_named(findings, sure)}" if sure else "none surely on it"
-    return f"{opening} the front lies within {len(front)} of {among}, with {surely}."
+    return f"{opening} {len(front)} of {among} may be on the front, with {surely}."
 
 
 def _step(lab: Experiment, findings: Findings, step: Step) -> str:
-    gains, losses, unclear = [], [], []
+    gains: list[str] = []
+    losses: list[str] = []
+    unclear: list[str] = []
     for goal in findings.goals:
         change = step.changes[goal.output]
         if 0 not in change:

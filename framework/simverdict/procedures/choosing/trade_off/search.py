@@ -93,8 +93,9 @@ class _Search:
         if not parents:
             return self._at_random(count)
         space, rng = self._space, self._rng
-        first, second = rng.choice(np.array([self._points[name] for name in parents]), (2, count))
-        children = np.where(self._at_random(count) < 0.25, second, first)
+        points = np.array([self._points[name] for name in parents])
+        first, second = points[rng.integers(len(points), size=(2, count))]
+        children: Array = np.where(self._at_random(count) < 0.25, second, first)
         moved = children + rng.normal(0, np.maximum(step, space.cell), children.shape)
         moved = np.where(space.categorical, self._at_random(count), moved)
         return np.where(self._at_random(count) < min(2 / len(space.names), 0.7), moved, children)
