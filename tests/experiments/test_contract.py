@@ -99,6 +99,14 @@ CALLS = {
     "select": lambda m, width, **o: sv.select(
         designs(m, width), minimize="y", indifference=2, budget=40 * width, **o
     ),
+    "select under limits": lambda m, width, **o: sv.select(
+        designs(m, width),
+        maximize="mean",
+        subject_to={"y": (None, 11)},
+        tolerance={"y": 1},
+        budget=40 * width,
+        **o,
+    ),
     "race": lambda m, width, events=3000, **o: sv.race(designs(m, width), minimize="y", events=events, **o),
     "trade_off": lambda m, width, **o: sv.trade_off(
         designs(m, width), minimize="y", maximize="mean", budget=N * width, **o
@@ -123,6 +131,7 @@ IS_RIGHT = {
     "compare": lambda r: -2 in r.difference(*r),
     "compare scorecard": lambda r: -2 in r.difference("mean=10.0", "mean=12.0", "y"),
     "select": lambda r: float(r.best.removeprefix("mean=")) in r[r.best],
+    "select under limits": lambda r: r.best == "mean=10.0" and MEAN in r[r.best, "y"],
     "race": lambda r: float(r.best.removeprefix("mean=")) in r[r.best],
     "trade_off": lambda r: len(r.front) == 2 and MEAN in r["mean=10.0", "y"],
     "optimize": lambda r: r.best["mean"] in r["y"],

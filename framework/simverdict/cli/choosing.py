@@ -7,7 +7,7 @@ from typer import Option
 import simverdict as sv
 from simverdict.cli import flags
 from simverdict.cli.arguments import design_of, designs_of, given, reduction_of
-from simverdict.cli.command import command
+from simverdict.cli.command import assignments, command, literal
 
 if TYPE_CHECKING:
     from simverdict import Result
@@ -56,16 +56,29 @@ def select(
     settings: flags.Set = None,
     minimize: flags.Minimize = None,
     maximize: flags.Maximize = None,
+    subject_to: Annotated[
+        list[str] | None, Option(metavar="OUTPUT=LOW:HIGH", help="Bounds on a mean; either may be empty.")
+    ] = None,
+    tolerance: Annotated[
+        list[str] | None, Option(metavar="OUTPUT=AMOUNT", help="The smallest miss of a bound that matters.")
+    ] = None,
     indifference: flags.Indifference = None,
     method: Annotated[str | None, Option(help="kn, two-stage, ocba or subset.")] = None,
     budget: flags.Budget = None,
     **options: Any,
 ) -> "Result":
     """Choose the best design, with a guarantee."""
+    from simverdict.cli.loading import load_limits
+
     arguments = given(
         minimize=minimize, maximize=maximize, indifference=indifference, method=method, budget=budget
     )
-    return sv.select(designs_of(model, settings, vary, designs, format), **arguments, **options)
+    amounts = {
+        name: literal(text) for name, text in assignments("--tolerance", tolerance, "wait=0.2").items()
+    }
+    arguments |= given(subject_to=load_limits(subject_to) or None, tolerance=amounts or None)
+    result: Result = sv.select(designs_of(model, settings, vary, designs, format), **arguments, **options)
+    return result
 
 
 @command

@@ -115,6 +115,7 @@ class Experiment:
             self.settings.workers, self.settings.progress, self.settings.executor, self.settings.store
         )
         self.known: Callable[[], Mapping[str, Array]] = self._finished  # what Ctrl-C shows
+        self.outputs: list[str] = []  # those asked about, if the arguments do not tell
         self.units: dict[str, str] = {}
         self.evidence = run_signs.Evidence()
         self.needs_length = False  # whether a script's own is to be found, if none is given
@@ -157,6 +158,8 @@ class Experiment:
 
     @property
     def _outputs(self) -> list[str]:
+        if self.outputs:
+            return self.outputs
         if isinstance(several := self.arguments.get("output"), list):
             return several
         named = (self.arguments.get(name) for name in ("output", "minimize", "maximize"))

@@ -1,14 +1,18 @@
 """Choosing the best of many designs from replications."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Unpack
+from typing import Unpack, overload
 
 from simverdict.experiments.caveats import Grave
 from simverdict.experiments.experiment import Experiment
+from simverdict.experiments.objective import Goal
 from simverdict.experiments.options import Options
 from simverdict.experiments.result import Result
 from simverdict.modeling.model import Designs
 from simverdict.procedures.choosing.select.analysis import analyse
+from simverdict.procedures.choosing.select.constrained import ConstrainedSelection, select_within
+from simverdict.procedures.choosing.select.constrained.question import Limits, check as check_limited
 from simverdict.procedures.choosing.select.description import describe
 from simverdict.procedures.choosing.select.question import check
 from simverdict.procedures.choosing.select.runs import run
@@ -30,24 +34,60 @@ class Selection(Result):
     _IN_DICT = ("best", "subset", "replications", "guaranteed")
 
 
+@overload
 def select(
     designs: Designs,
     *,
     minimize: str | None = None,
     maximize: str | None = None,
+    subject_to: None = None,
+    tolerance: None = None,
     indifference: float | None = None,
     method: str = "kn",
     budget: int | None = None,
     **options: Unpack[Options],
-) -> Selection:
+) -> Selection: ...
+@overload
+def select(
+    designs: Designs,
+    *,
+    minimize: str | None = None,
+    maximize: str | None = None,
+    subject_to: Limits,
+    tolerance: Mapping[str, float] | None = None,
+    indifference: float | None = None,
+    method: str = "kn",
+    budget: int | None = None,
+    **options: Unpack[Options],
+) -> ConstrainedSelection: ...
+def select(
+    designs: Designs,
+    *,
+    minimize: str | None = None,
+    maximize: str | None = None,
+    subject_to: Limits | None = None,
+    tolerance: Mapping[str, float] | None = None,
+    indifference: float | None = None,
+    method: str = "kn",
+    budget: int | None = None,
+    **options: Unpack[Options],
+) -> Selection | ConstrainedSelection:
     """Find the design with the best mean, under common random numbers.
 
     "kn" and "two-stage" guarantee a design within `indifference` of the best, unless `budget` (a million
     replications if left out) ends first. "ocba" spends `budget` where it helps most. "subset" shares
     `budget` (20 a design if left out) equally, and keeps the designs that may be the best.
 
+    `subject_to` gives (low, high) for the means of outputs, with None for no limit, and `tolerance` the
+    smallest miss that matters for each. The choice is then among the feasible designs, and may be None. The
+    goal may then be a parameter, which needs no `indifference`.
+
     Skewed, rare and 0/1 outputs get more replications; where those cannot be had, nothing is guaranteed.
     """
+    if subject_to or tolerance:
+        goal = Goal.of(minimize, maximize)
+        limited = check_limited(designs, goal, subject_to, tolerance, indifference, method, budget)
+        return select_within(limited, options)
     question = check(designs, minimize, maximize, indifference, method, budget)
     with Experiment("select", question.designs, options, **question.arguments) as lab:
         runs = run(lab, question)

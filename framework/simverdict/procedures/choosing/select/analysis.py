@@ -57,14 +57,14 @@ def _intervals(
         for label, values in runs.values.items()
     }
     if not runs.variation_unseen:
-        means[best] = _allowed_to_be_constant(means[best])
+        means[best] = allowed_to_be_constant(means[best])
     behind, _ = against_the_best(runs.ledger, confidence)
     ranked = sorted(range(len(labels)), key=lambda i: (i != runs.choice.best, behind[i].mean))
     gaps = {labels[i]: behind[i] if question.goal.sign > 0 else -behind[i] for i in ranked}
     return means, gaps
 
 
-def _allowed_to_be_constant(estimate: Estimate) -> Estimate:
+def allowed_to_be_constant(estimate: Estimate) -> Estimate:
     doubts = tuple(doubt for doubt in estimate._doubts if doubt.trouble is not Trouble.CONSTANT)
     return replace(estimate, _doubts=doubts)
 

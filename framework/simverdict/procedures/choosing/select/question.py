@@ -44,12 +44,16 @@ def check(
     goal = Goal.of(minimize, maximize)
     method = one_of("method", method, METHODS)
     zone = 0.0 if indifference is None else positive("indifference", indifference)
-    if len(designs) > MOST_DESIGNS:
-        raise InputError(f"select takes up to {MOST_DESIGNS:,} designs, not {len(designs):,}; use optimize.")
+    check_count(designs)
     _check_needs(method, zone, budget)
-    sizes = _sizes(method, len(designs), budget)
+    sizes = sizes_for(method, len(designs), budget)
     arguments = goal.arguments | {"indifference": indifference, "method": method, "budget": budget}
     return Question(designs, goal, method, 0.0 if method == "subset" else zone, *sizes, arguments)
+
+
+def check_count(designs: dict[str, Design]) -> None:
+    if len(designs) > MOST_DESIGNS:
+        raise InputError(f"select takes up to {MOST_DESIGNS:,} designs, not {len(designs):,}; use optimize.")
 
 
 def _check_needs(method: str, indifference: float, budget: int | None) -> None:
@@ -62,7 +66,7 @@ def _check_needs(method: str, indifference: float, budget: int | None) -> None:
         raise InputError("The method 'ocba' needs budget=, the number of replications to spend.")
 
 
-def _sizes(method: str, designs: int, budget: int | None) -> tuple[int, int, int]:
+def sizes_for(method: str, designs: int, budget: int | None) -> tuple[int, int, int]:
     """The size of the first stage, the most that it may grow to, and the most replications in all."""
     if budget is None:
         return FIRST_STAGE, MOST_FOR_A_SUBSET if method == "subset" else MOST_FIRST_STAGE, DEFAULT_BUDGET

@@ -39,7 +39,7 @@ def run(lab: Experiment, question: Question) -> Runs:
     choice, first_stage = choose(rule, sampler.ledger, *sizes, question.indifference, lab.confidence)
     values = sampler.values()
     best = sampler.labels[choice.best]
-    unseen = not (np.ptp(values[best]) or _is_share(values) or _deterministic(lab, question.designs[best]))
+    unseen = not (np.ptp(values[best]) or is_share(values) or deterministic(lab, question.designs[best]))
     return Runs(choice, sampler.ledger, values, first_stage, unseen)
 
 
@@ -67,12 +67,12 @@ class _Sampler:
         return [sign * complete(samples, output, label) for label, samples in labelled.items()]
 
 
-def _is_share(values: dict[str, Array]) -> bool:
+def is_share(values: dict[str, Array]) -> bool:
     """Whether the output has shown itself to be 0 or 1, by being both in some design."""
     return all(map(is_binary, values.values())) and any(map(np.ptp, values.values()))
 
 
-def _deterministic(lab: Experiment, design: Design) -> bool:
+def deterministic(lab: Experiment, design: Design) -> bool:
     """Whether a run draws nothing that could have come out otherwise. A black box cannot show that."""
     if not design.model._has_streams:
         return False
