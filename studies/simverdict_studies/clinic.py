@@ -68,7 +68,7 @@ def study(target: float = 0.02, n: int = 200, **options: Unpack[sv.Options]) -> 
             "Data or replications?": doubt,
         },
         warnings=warnings,
-        method=f"Hourly arrival rates and consultation times come from the log.",
+        method="Hourly arrival rates and consultation times come from the log.",
     )
 
 
