@@ -155,6 +155,8 @@ class Identifier:
         """As pickle would make it again, which by its contract is all of its state."""
         if isinstance(value, ast.AST):
             return [text_of(value)]
+        if isinstance(value, Enum):  # pickle takes it by name in some versions of Python
+            return [type(value), (value.value,)]
         if hasattr(type(value), "_content"):
             return [value._content()]
         if inner := wrapped(value):
