@@ -7,12 +7,12 @@ import subprocess
 import sys
 import tempfile
 import time
-from importlib.metadata import entry_points
 
 import numpy as np
 
 from reporting import table
 
+STUDIES = "import importlib.metadata as m; print(*sorted(m.entry_points(group='simverdict.studies').names))"
 TIMER = """
 import sys, time
 import simverdict as sv, simverdict_models
@@ -49,7 +49,8 @@ def studies(pythons: list[str]) -> None:
         subprocess.run(command, cwd=tempfile.gettempdir(), capture_output=True, check=True)
         return time.perf_counter() - began
 
-    names = [point.name for point in entry_points(group="simverdict.studies") if point.name != "job-shop"]
+    known = subprocess.check_output([pythons[0], "-c", STUDIES], cwd=tempfile.gettempdir(), text=True)
+    names = [name for name in known.split() if name != "job-shop"]
     times = {name: [seconds(python, name) for python in pythons] for name in names}
     times["all"] = np.sum(list(times.values()), axis=0)
     rows = (
