@@ -75,6 +75,23 @@ def test_a_global_generator_is_the_workers_own_and_is_not_shared(away):
     assert sv.replicate(design, n=30, **away).samples.equals(sv.replicate(design, n=30, workers=1).samples)
 
 
+def test_a_generator_that_ends_where_an_earlier_run_left_it_is_not_shared(threads):
+    def box(seed):
+        seed_both(seed=0)
+        return {"x": os.getpid()}
+
+    seed_both(seed=0)
+    assert os.getpid() not in values(box, executor=threads)
+
+
+def test_watching_threads_leaves_the_callers_generators_as_they_were(threads):
+    seed_both(seed=0)
+    expected = random.random(), np.random.random()
+    seed_both(seed=0)
+    values(lambda seed: {"x": 1}, executor=threads)
+    assert (random.random(), np.random.random()) == expected
+
+
 def test_a_generator_that_is_put_back_is_not_shared_either(threads):
     @sv.black_box
     def tidy(seed):

@@ -2,7 +2,6 @@
 
 import importlib
 import pickle
-import random
 import sys
 import threading
 import time
@@ -10,9 +9,8 @@ import traceback
 from collections import deque
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from simverdict.errors import Error, InputError
+from simverdict.execution.checking.threads import watching_generators
 from simverdict.execution.children import Child
 from simverdict.execution.chunks import run_chunk
 from simverdict.execution.imports import CallersModules
@@ -74,20 +72,16 @@ def run_parcel(*fields: Any) -> Done | Failed:
         with edition.surroundings.entered(), edition.modules.importable():
             return edition.run(parcel)
     if not parcel.alone and parcel.edition not in _seen_to_draw and edition.surroundings.are_in_place():
-        before = _generator_states()
-        answer = edition.run(parcel)
-        ran_out = isinstance(answer, Failed) and answer.kind is TimeLimitError
-        if ran_out or _generator_states() == before:
-            return answer
+        with watching_generators() as generators:
+            answer = edition.run(parcel)
+            ran_out = isinstance(answer, Failed) and answer.kind is TimeLimitError
+            if ran_out or not generators.moved():
+                return answer
         # Other threads may have drawn in between. No lock can stop that, for Dask itself draws.
         _seen_to_draw.append(parcel.edition)
     if _thread.child is None or not _thread.child.is_alive():
         _thread.child = Child()
     return _thread.child.call(run_parcel, *parcel)
-
-
-def _generator_states() -> tuple[Any, bytes]:
-    return random.getstate(), pickle.dumps(np.random.get_state(legacy=False))
 
 
 def _our_kind(error: Error) -> type[Error]:

@@ -51,6 +51,14 @@ class GlobalGenerators:
         states = {name: state_of(generator) for name, generator in GLOBAL_GENERATORS.items()}
         return {name: state for name, state in states.items() if state != self._before[name]}
 
+    def put_back_unused(self, of_random: Any, of_numpy: Any) -> None:
+        """Give these states to those that have not moved."""
+        used = self.moved()
+        if "random" not in used:
+            random.setstate(of_random)
+        if "numpy.random" not in used:
+            np.random.set_state(of_numpy)
+
 
 class _Lookout:
     """Looks among a function's variables when it returns or yields, early in a replication."""
@@ -132,11 +140,7 @@ def _stirred() -> Iterator[None]:
     try:
         yield
     finally:
-        used = stirred.moved()
-        if "random" not in used:
-            random.setstate(states[0])
-        if "numpy.random" not in used:
-            np.random.set_state(states[1])
+        stirred.put_back_unused(*states)
 
 
 @contextmanager

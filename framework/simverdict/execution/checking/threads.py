@@ -1,0 +1,54 @@
+"""Whether any thread draws from the global generators while replications run in threads."""
+
+import random
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from simverdict.execution.checking.generators import GlobalGenerators
+
+
+class _Watch:
+    """One watch lasts from when the first thread comes in until the last leaves.
+
+    It begins by seeding the generators from entropy. From any state that a model can reach, another thread
+    could draw and come back to it, as a repeated replication does, and nothing would seem to have moved.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._threads = 0
+        self._theirs: tuple[Any, Any]
+        self._ours: GlobalGenerators
+
+    def enter(self) -> GlobalGenerators:
+        with self._lock:
+            if not self._threads:
+                self._theirs = random.getstate(), np.random.get_state(legacy=False)
+                random.seed()
+                np.random.seed()
+                self._ours = GlobalGenerators()
+            self._threads += 1
+            return self._ours
+
+    def leave(self) -> None:
+        with self._lock:
+            self._threads -= 1
+            if not self._threads:
+                self._ours.put_back_unused(*self._theirs)
+
+
+_watch = _Watch()
+
+
+@contextmanager
+def watching_generators() -> Iterator[GlobalGenerators]:
+    """The generators that have `moved()` within the block were used by this thread or another."""
+    generators = _watch.enter()
+    try:
+        yield generators
+    finally:
+        _watch.leave()
