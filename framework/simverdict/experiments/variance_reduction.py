@@ -60,7 +60,7 @@ class Reduction:
                 raise InputError(f"{argument} must be a dict by name, not {value!r}.")
         sampled = {name: as_distribution(value) for name, value in (sampling or {}).items()}
         rates = {}
-        if design.model._run_class and (antithetic or controls or sampling):
+        if design.model._is_script and (antithetic or controls or sampling):
             raise InputError(
                 f"{design.model.name} is a script, whose draws have no known distribution, so antithetic, "
                 "controls and sampling cannot apply. Leave those out, or convert it to a model with "

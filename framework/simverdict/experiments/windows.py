@@ -40,7 +40,7 @@ def shared_window(
     if len(lengths) > 1:
         raise InputError(f"The models differ in length ({listing(lengths)}); give one length= for all.")
     length = lengths.pop() if lengths else None
-    scripts = [design for design in designs if design.model._run_class]
+    scripts = [design for design in designs if design.model._is_script]
     if length is None and scripts and (needs_length or given.get("warmup")):
         length = Run(scripts[0], Key(settings.seed, "pilot")).own_length()
 

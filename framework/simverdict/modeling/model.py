@@ -32,6 +32,7 @@ class Model:
     """
 
     _has_streams = True  # whether its draws come from named streams, whose distributions are known
+    _is_script = False  # a plain SimPy file, which keeps its own clock and names no streams
     _run_class: type | None = None  # in place of `Run`
 
     def __init__(
@@ -78,7 +79,7 @@ class Model:
 
     def _as_part(self, sim: Sim, parameters: Mapping[str, Any]) -> Any:
         """The values are not copied, so that parts can share a resource or a list."""
-        if self.black_box or self._run_class:
+        if self.black_box or self._is_script:
             raise InputError(
                 f"{self.name} is a {'black box' if self.black_box else 'script'}, which runs by itself, so "
                 "it cannot be a part of another model. Rewrite it with @sv.model, as a function of sim."

@@ -13,7 +13,7 @@ from simverdict.scripts.sources import read, with_local_imports
 
 
 class Script(Model):
-    _has_streams, _run_class = False, ScriptRun
+    _has_streams, _is_script, _run_class = False, True, ScriptRun
 
     def __init__(self, program: Program) -> None:
         self.function, self.black_box, self.time_unit = program, False, program.time_unit

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from simpy import Process
+from simpy import Process, Timeout
 from simpy.events import Condition
 
 from simverdict.kernel.queueing import Claim, Use
@@ -32,11 +32,12 @@ def deadlock(lines: Iterable[Line], forgotten_by: float) -> Deadlock | None:
     A process that has ended may have handed its unit on, so it counts only if it took it by `forgotten_by`.
     """
     lines = [line for line in lines if line._waiting]
-    resources = dict.fromkeys(resource for line in lines for resource in line._resources)
-    stuck = _Stuck([hold for resource in resources for hold in _holds(resource, forgotten_by)])
-    if not stuck.holds:
+    holds = _holds_before(lines, forgotten_by)
+    if not holds:
         return None
-    jammed = {first: short for line in lines if (short := stuck.short_of(first := line._waiters[0]))}
+    stuck = _Stuck(holds)
+    firsts = [line._first_waiter for line in lines]
+    jammed = {first: short for first in firsts if (short := stuck.short_of(first))}
     if not jammed:
         return None
     wanted = {resource for short in jammed.values() for resource in short}
@@ -46,8 +47,7 @@ def deadlock(lines: Iterable[Line], forgotten_by: float) -> Deadlock | None:
 
 def are_stuck(claims: Iterable[Any], lines: Iterable[Line], now: float) -> bool:
     """Whether no stop or shift can help any of them. One that takes a unit from its holder might."""
-    resources = dict.fromkeys(resource for line in lines if line._waiting for resource in line._resources)
-    holds = (hold for resource in resources for hold in _holds(resource, now))
+    holds = _holds_before(lines, now)
     stuck = _Stuck([hold for hold in holds if isinstance(hold.event, Claim) or not _evicts(hold.resource)])
     return all(stuck.blocking(claim) is not None for claim in claims)
 
@@ -57,10 +57,20 @@ def _evicts(resource: Any) -> bool:
     return bool(roster and (roster.wears or roster.at_shift_end != "finish"))
 
 
+def _holds_before(lines: Iterable[Line], forgotten_by: float) -> list[Hold]:
+    """On the resources that somebody waits for."""
+    resources = dict.fromkeys(resource for line in lines if line._waiting for resource in line._resources)
+    return [hold for resource in resources for hold in _holds(resource, forgotten_by)]
+
+
 def _holds(resource: Any, forgotten_by: float) -> Iterator[Hold]:
     for holder in resource._holders:
         process = None if isinstance(holder, Use) else holder.proc  # work by `use` ends by itself
-        if process and (process.is_alive or holder.usage_since <= forgotten_by):
+        if process is None:
+            continue
+        if process.is_alive and isinstance(process.target, Timeout):  # as most are: it will go on
+            continue
+        if process.is_alive or holder.usage_since <= forgotten_by:
             yield Hold(resource, process)
     for unit in resource._roster.stopped if resource._roster else ():
         yield from (Hold(resource, repair) for repair in list(repairs_of([unit]))[:1])

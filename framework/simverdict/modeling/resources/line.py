@@ -55,6 +55,10 @@ class Line(Station, Monitor):
     def _waiters(self) -> list[Any]:
         return self._line[self._front :]
 
+    @property
+    def _first_waiter(self) -> Any:
+        return self._line[self._front]
+
     # Outputs
 
     def _describe_waits(self, quantiles: Sequence[float], above: Sequence[float]) -> None:

@@ -110,7 +110,7 @@ def _run(lab: Experiment, question: Question) -> Runs:
     if question.trace:
         return _traced(lab, question.design, question.replication)
     only = range(question.replication, question.replication + 1)
-    probe = aloud if question.design.model._run_class else plain
+    probe = aloud if question.design.model._is_script else plain
     job = lab.job(question.design, probe=probe if lab.settings.store else Logged(probe, required=False))
     (sample,) = lab.run([(job, only)])
     return Runs(sample)

@@ -68,7 +68,7 @@ class Influence:
         return {**nominal, **lower}, {**nominal, **higher}, 2 * step
 
     def require_smooth(self, names: Sequence[str]) -> None:
-        if self.design.model._run_class:
+        if self.design.model._is_script:
             raise NotApplicableError(
                 f"{self.design.model.name} is a script, whose draws have no known density"
             )

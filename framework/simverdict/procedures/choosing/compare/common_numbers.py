@@ -73,7 +73,7 @@ def _uncorrelated_pair(paired: Mapping[Pair, tuple[Array, Array]]) -> Pair | Non
 
 def _diagnose(lab: Experiment, pair: Pair) -> Diagnosis | None:
     first, second = (lab.designs[label] for label in pair)
-    if first.model._run_class or second.model._run_class:
+    if first.model._is_script or second.model._is_script:
         return None  # a script's draws are kept in step for it, so there is nothing to mend
     if first.model.black_box or second.model.black_box:
         return Diagnosis(pair, Cause.BLACK_BOX)

@@ -39,7 +39,7 @@ def analyse(question: Question, samples: Samples, confidence: float) -> Findings
     reduced = {name: independent_values(question, samples, name) for name in samples.outputs}
     seen = [name for name, (values, _) in reduced.items() if len(values) > 1]
     varied = [name for name in seen if (reduced[name].values != reduced[name].values[0]).any()]
-    is_script = question.design.model._run_class is not None  # whose author did not put its outputs in order
+    is_script = question.design.model._is_script  # whose author did not put its outputs in order
     output = _main_output(question, (is_script and varied) or seen or list(reduced))
     values = {name: reduced[name].values if question.reduction else samples[name] for name in seen}
     estimates = {name: _estimate(samples, name, x, confidence, name == output) for name, x in values.items()}

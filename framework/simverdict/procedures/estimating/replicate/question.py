@@ -78,7 +78,7 @@ def check(
 
 
 def check_logs(design: Design, store: object) -> None:
-    if design.model.black_box or design.model._run_class:
+    if design.model.black_box or design.model._is_script:
         raise InputError(f"{design.model.name} has no sim to call sim.log on, so leave out logs=True.")
     if store is not None:
         raise InputError("A store keeps outputs and no logs, so give logs=True or store=, not both.")
