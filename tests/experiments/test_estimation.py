@@ -6,7 +6,12 @@ from hypothesis import given, strategies as st
 from scipy.stats import binom
 
 import simverdict as sv
-from simverdict.experiments.estimation import independent_difference, mean_of, paired_difference
+from simverdict.experiments.estimation import (
+    independent_difference,
+    mean_of,
+    paired_difference,
+    with_hidden_skew,
+)
 from simverdict.stats.estimate import Trouble
 from simverdict.stats.intervals import mean_interval, proportion_interval, welch_interval
 
@@ -68,6 +73,34 @@ def test_shares_that_always_agreed_may_still_differ():
     assert 0.01 in paired_difference(late, late, 0.95, "a − b")
 
 
+@pytest.mark.parametrize("name", ["wait", "nurse.wait.p99.9", "nurse.reneged for nurses=2"])
+def test_a_wait_or_a_count_that_is_mostly_zero_ends_at_zero_but_a_gain_or_a_difference_does_not(name):
+    x = np.array([0] * 28 + [2.0, 30])
+    gain, wait = mean_of(x, 0.95, "gain"), mean_of(x, 0.95, name)
+    assert gain.low < 0 == wait.low and gain.high == wait.high
+    assert mean_of(x, 0.95, name, share=False) == gain
+
+
+def one_of_many(a, b, confidence):
+    return with_hidden_skew(paired_difference(a, b, confidence, "a − b"), a - b, a, b)
+
+
+def test_a_difference_of_skewed_designs_is_covered_far_out_in_the_tails():
+    common, first, second = np.random.default_rng(0).normal(size=(3, 600, 30))
+    a, b = (np.exp(0.8**0.5 * common + 0.2**0.5 * own + shift) for own, shift in ((first, 0.5), (second, 0)))
+    truth = np.exp(1) - np.exp(0.5)
+    misses = sum(truth not in one_of_many(x, y, 0.998) for x, y in zip(a, b, strict=True))
+    assert misses <= binom.isf(0.005, 600, 0.002)
+
+
+def test_hidden_skew_is_allowed_for_only_beyond_three_differences_and_in_skewed_designs():
+    skewed = np.exp(np.linspace(-3, 3, 40))
+    noise = np.tile([0.01, -0.01], 20)
+    assert one_of_many(skewed + noise, skewed, 0.984) == mean_interval(skewed + noise - skewed, 0.984)
+    assert one_of_many(EVEN + noise, EVEN, 0.999) == mean_interval(EVEN + noise - EVEN, 0.999)
+    assert one_of_many(skewed + noise, skewed, 0.999).half_width > mean_interval(noise, 0.999).half_width
+
+
 @given(pairs)
 def test_every_interval_is_finite_and_holds_its_own_mean(pair):
     for found in (
@@ -83,6 +116,15 @@ def test_every_interval_is_finite_and_holds_its_own_mean(pair):
 def test_swapping_the_designs_mirrors_their_difference(difference, pair):
     one, other = difference(*pair, 0.95, "x"), -difference(*pair[::-1], 0.95, "x")
     assert (one.low, one.high) == pytest.approx((other.low, other.high), abs=1e-6)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_hidden_skew_lengthens_the_side_of_the_design_that_varies_more(sign):
+    calm = sign * np.exp(np.linspace(-2, 2, 40))
+    wild = 2 * np.roll(calm, 3)
+    found, shown = one_of_many(wild, calm, 0.9999), paired_difference(wild, calm, 0.9999, "a − b")
+    assert (found.high > shown.high, found.low < shown.low) == (sign > 0, sign < 0)
+    assert found == -one_of_many(calm, wild, 0.9999)
 
 
 @sv.black_box

@@ -1,6 +1,7 @@
 """The one path from replications to an estimate: it chooses the interval, and notes what is doubtful."""
 
 import math
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -38,6 +39,7 @@ OFTEN_ZERO = (
     ".wait",
     ".queue_length",
 )
+AFTER_THE_OUTPUT = re.compile(r"(\.(p[\d.]+|max))?( for .*)?$")  # in a name: its quantile, and its design
 
 
 def mean_of(
@@ -46,7 +48,8 @@ def mean_of(
     """The mean of independent values, among which NaN is a replication with no observation.
 
     `name` is for the caveats. An output that was not `asked` about is marked in its row for mild doubts, but
-    brings no caveat for them. Values that are all 0 or 1 are a proportion, unless `share` is False.
+    brings no caveat for them. Values that are all 0 or 1 are a proportion, and a wait's interval may
+    end at 0, unless `share` is False, as it is for differences and slopes.
     """
     kept = observed(values, name)
     if share and is_binary(kept):
@@ -54,7 +57,17 @@ def mean_of(
         return _doubted(estimate, missing(values, name) + _never_varied(kept, name, asked))
     shape = _shape(kept, kept)
     estimate = covering.lengthened(mean_interval(kept, confidence), shape, len(kept) - 1)
+    if share:
+        estimate = not_below_zero(estimate, kept, name)
     return _doubted(estimate, missing(values, name) + _doubts(kept, shape, name, asked))
+
+
+def not_below_zero(estimate: Estimate, x: Array, name: str) -> Estimate:
+    """For a wait or a count that was 0 at times. Another output may have negative values, yet unseen."""
+    output = "." + AFTER_THE_OUTPUT.sub("", name)
+    if output.endswith(OFTEN_ZERO) and x.min() == 0:
+        return replace(estimate, low=max(estimate.low, 0.0))
+    return estimate
 
 
 def ratio_of(
@@ -88,6 +101,16 @@ def paired_difference(a: Array, b: Array, confidence: float, name: str, *, asked
     estimate = covering.lengthened(mean_interval(gaps, confidence), shape, len(gaps) - 1)
     is_fixed_gap = _is_constant(gaps, both) and gaps.any()  # such as a cost that one design always adds
     return _doubted(estimate, [] if is_fixed_gap else _doubts(gaps, shape, name, asked))
+
+
+def with_hidden_skew(gap: Estimate, gaps: Array, a: Array, b: Array) -> Estimate:
+    """A paired difference, lengthened for the high confidence that one of many needs if a or b is skewed."""
+    gaps, a, b = (x[~np.isnan(x)] for x in (gaps, a, b))
+    both = np.concatenate([a, b])
+    if is_binary(both) or _is_constant(gaps, both):
+        return gap
+    below, above = covering.hidden_skew_arms(gaps, a, b, gap.confidence)
+    return replace(gap, low=min(gap.low, gap.mean - below), high=max(gap.high, gap.mean + above))
 
 
 def independent_difference(

@@ -20,6 +20,9 @@ SPREAD_SHOWN = 0.5  # the coefficient of variation from which values of one sign
 TELLING = 50  # values, from which a sample's own skewness can overrule its variation
 UNDERSTATED = 1.5  # over √n: how much more skew than a gamma law's a small sample may hide
 STRONG_SKEW, SKEW_AN_EXTREME, MOST_EXTREMES = 0.15, 0.12, 2
+ORDINARY = 1.96  # the normal quantile of a 95% interval
+FAR = 0.985  # the confidence beyond which differences hide skew that matters: over three of them at 95%
+HIDDEN_SKEW, MOST_BORROWED = 5, 0.5  # times its designs' skew; a sample that shows more has seen large values
 
 
 class Shape(NamedTuple):
@@ -68,6 +71,32 @@ def lengthened(plain: Estimate, shape: Shape, df: float) -> Estimate:
     extremes = min(max((skew - STRONG_SKEW) / SKEW_AN_EXTREME, 0), MOST_EXTREMES)
     more = plain.half_width / t * skew * (2 * t * t + 1) / 6 + extremes * shape.extreme
     return replace(plain, high=plain.high + more) if shape.skew > 0 else replace(plain, low=plain.low - more)
+
+
+def hidden_skew_arms(gaps: Array, a: Array, b: Array, confidence: float) -> tuple[float, float]:
+    """How far below and above their mean the interval for paired `gaps` must reach, or 0 for no demand.
+
+    Far out in the tails, the samples that miss are those whose gaps lack the large values and so show no
+    skew. The designs' own values `a` and `b` still show theirs. So Johnson's term is taken from those, for
+    the part of the tail beyond that of 95%, and mostly on the side of the design that varies more.
+    """
+    spreads = np.array([a.std(), b.std()])
+    if confidence <= FAR or not spreads.any():
+        return 0.0, 0.0
+    skews = np.array([shape_of_mean(a).skew, shape_of_mean(b).skew]) * spreads / spreads.max()
+    if not skews.any():
+        return 0.0, 0.0
+    t, z = (t_quantile((1 + confidence) / 2, df) for df in (len(gaps) - 1, math.inf))
+    borrowed = min(float(np.abs(skews).max()), MOST_BORROWED)
+    more = HIDDEN_SKEW * borrowed * (z * z - ORDINARY**2) / 3
+    excess = (a.var() - b.var()) / (a.var() + b.var())
+    lean = float(np.sign(skews.sum()) * np.clip(2 * excess, -1, 1))  # wholly from three times the variance
+    error = float(gaps.std(ddof=1)) / math.sqrt(len(gaps))
+    below, above = error * (t + more * (1 - lean) / 2), error * (t + more * (1 + lean) / 2)
+    leaning = lean * gaps
+    if leaning.min() >= 0 and np.median(leaning) > 0:  # gaps that keep to that side hide nothing on the other
+        return (0.0, above) if lean > 0 else (below, 0.0)
+    return below, above
 
 
 def paired_shares(gaps: Array, confidence: float) -> Estimate:

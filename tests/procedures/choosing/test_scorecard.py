@@ -60,6 +60,15 @@ def test_the_sentence_says_what_gets_better_and_what_gets_worse():
     assert "mood is better (higher) in all the other designs" in card(["wait"], maximize="mood").conclusion
 
 
+def test_a_doubt_about_a_change_marks_the_change_and_many_designs_are_advised_a_baseline():
+    designs = shop.grid(staff=range(1, 7))
+    result = card(["wait", "weather"], designs)
+    means, changes = result._page.tables
+    assert "*" not in means.rows[1]["weather"] and changes.rows[0]["weather"] == "0 *"
+    assert "all 15 pairs of designs; naming a baseline" in result.conclusion
+    assert "baseline" not in card(["wait", "weather"], designs, baseline="staff=1").conclusion
+
+
 def test_with_no_output_the_clearest_lead_and_one_that_a_design_lacks_is_left_blank():
     result = card()
     assert result.outputs[:3] == ["cost", "wait", "mood"] and len(result.table) == 15
@@ -106,9 +115,26 @@ def test_the_method_names_the_interval_that_was_used():
     def coin(sim, p: float = 0.5):
         sim.tally("heads").record(sim.stream("toss", sv.Bernoulli(p=p))())
 
-    of_shares = card("heads", coin.grid(p=[0.3, 0.6])).to_dict()["description"]
+    of_shares = card(["heads"], coin.grid(p=[0.3, 0.6])).to_dict()["description"]
     assert "paired shares" in of_shares and "t intervals" not in of_shares
-    assert "t intervals, lengthened" in card("wait").to_dict()["description"]
+    assert "t intervals, lengthened" in card(["wait"]).to_dict()["description"]
+
+
+@pytest.mark.parametrize(
+    ("crn", "numbers", "kind"), [(True, "common", "Paired"), (False, "independent", "Welch")]
+)
+def test_one_output_keeps_the_tables_and_json_that_programs_read(crn, numbers, kind):
+    result = card("wait", crn=crn)
+    found, cells = result.to_dict(), ["mean", "low", "high", "half_width"]
+    assert found["description"] == (
+        f"20 replications of each design, with {numbers} random numbers. "
+        f"{kind} t intervals, with Bonferroni's correction over 3 difference(s)."
+    )
+    assert list(result.table) == list(found["table"][0]) == ["design", *cells, "n"]
+    assert list(found["other_tables"]["Differences"][0]) == ["difference", *cells, "clear"]
+    assert list(found["estimates"]["staff=1"]) == [*cells, "confidence", "n"]
+    assert found["settings"]["output"] == "wait" and not {"per", "minimize"} & set(found["settings"])
+    assert result.difference("staff=1", "staff=2").confidence == pytest.approx(1 - 0.05 / 3)
 
 
 @pytest.mark.parametrize("crn", [True, False])

@@ -13,6 +13,7 @@ from simverdict.experiments.estimation import (
     missing,
     observed,
     paired_difference,
+    with_hidden_skew,
 )
 from simverdict.experiments.variance_reduction import Reduced, Reduction
 from simverdict.procedures.choosing.compare.common_numbers import CommonNumbers
@@ -21,9 +22,9 @@ from simverdict.procedures.choosing.compare.runs import Runs
 from simverdict.stats.estimate import Array, Doubt, Estimate
 from simverdict.stats.intervals import is_binary
 
-# Far out in the tails, an interval for a skewed difference misses several times as often as it says.
+# Far out in the tails, even a lengthened interval may miss more often than it says.
 # So over several outputs, only one part in this many of the allowed error is shared out.
-RESERVE = 4
+RESERVE = 2
 
 
 @dataclass(frozen=True)
@@ -81,15 +82,19 @@ class Estimator:
             return independent_difference(
                 first.reduced.values, second.reduced.values, confidence, name, pooled=pooled
             )
-        if not question.reduction:
-            if first.pooled and second.pooled:
-                gap = per_observation.paired_difference(first.pooled, second.pooled, confidence, name)
-            else:
-                gap = paired_difference(first.values, second.values, confidence, name)
-            is_one_design = repr(question.designs[a]) == repr(question.designs[b])
-            return replace(gap, _doubts=()) if is_one_design else gap  # which is meant never to vary
-        gaps = observed(self.paired(a, b).values, f"The difference {name}", question.n)
-        return mean_of(gaps, confidence, name, share=False)
+        if question.reduction:
+            gaps = observed(self.paired(a, b).values, f"The difference {name}", question.n)
+            gap = mean_of(gaps, confidence, name, share=False)
+            return with_hidden_skew(gap, gaps, first.reduced.values, second.reduced.values)
+        if first.pooled and second.pooled:
+            x, y = first.pooled.values, second.pooled.values
+            gap = per_observation.paired_difference(first.pooled, second.pooled, confidence, name)
+        else:
+            x, y = first.values, second.values
+            gap = paired_difference(x, y, confidence, name)
+        if repr(question.designs[a]) == repr(question.designs[b]):
+            gap = replace(gap, _doubts=())  # one design twice is meant never to differ
+        return with_hidden_skew(gap, x - y, x, y)
 
     def missing(self, label: str) -> list[Doubt]:
         """Over all observations, a run that had none is not left out."""

@@ -1,7 +1,6 @@
 """The page of a comparison."""
 
 import math
-from collections.abc import Sequence
 
 from simverdict.errors import listing
 from simverdict.experiments import per_observation, wording
@@ -22,7 +21,7 @@ def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
         _tables(lab, findings),
         _charts(lab, findings),
         findings.estimator.caveats() + _poor_gain(findings.common_numbers),
-        method(question, [findings.estimator]),
+        method(question, f"{question.method.capitalize()} t intervals", len(question.pairs)),
     )
 
 
@@ -95,9 +94,12 @@ def _tables(lab: Experiment, findings: Findings) -> list[Table]:
         {"difference": name_of(pair), **interval_cells(gap), "clear": 0 not in gap}
         for pair, gap in findings.differences.items()
     ]
+    title, centre = f"Mean {lab.axis(findings.output)}", "mean"
+    if any(column.pooled for column in findings.estimator.columns.values()):
+        title, centre = f"{lab.axis(findings.output)} over all observations", "estimate"
     return [
-        Table(f"Mean {lab.axis(findings.output)}, with {lab.level} intervals", means),
-        Table("Differences", differences),
+        Table(f"{title}, with {lab.level} intervals", means, centre),
+        Table("Differences", differences, centre),
     ]
 
 
@@ -139,21 +141,10 @@ def _advice(diagnosis: Diagnosis) -> str:
             return "The streams are in step, so the designs respond differently to the same inputs."
 
 
-def method(question: Question, estimators: Sequence[Estimator]) -> str:
+def method(question: Question, intervals: str, differences: int) -> str:
     numbers = "common" if question.crn else "independent"
-    are_shares = {estimator.compares_shares(*pair) for estimator in estimators for pair in question.pairs}
-    of_shares = (
-        f"intervals for the difference of {'paired' if question.method == 'paired' else 'independent'} shares"
-    )
-    intervals = f"{question.method.capitalize()} t intervals, lengthened where the values are skewed"
-    if are_shares == {True}:
-        intervals = f"The values are 0 or 1, so these are {of_shares}"
-    elif True in are_shares:
-        intervals += f", or {of_shares} where they are 0 or 1"
-    family, reserve = estimators[0].family, estimators[0].reserve
-    spared = f" To allow for skew, they share only 1/{reserve} of the allowed error." if reserve > 1 else ""
     return (
         f"{question.n:,} replications of each design, with {numbers} random numbers. "
-        f"{intervals}, with Bonferroni's correction over {family:,} difference(s).{spared}"
+        f"{intervals}, with Bonferroni's correction over {differences} difference(s)."
         + (f" {per_observation.METHOD}" if question.is_per_observation else "")
     )

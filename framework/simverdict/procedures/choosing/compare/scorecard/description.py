@@ -32,11 +32,26 @@ def describe(lab: Experiment, question: Question, card: Card) -> Page:
         [Table("Scorecard", rows)],
         charts(lab, question, card),
         [caveat for output in at_stake for caveat in card.scores[output].estimator.caveats()],
-        method(question, [score.estimator for score in card.scores.values()]),
+        _method(question, card),
         about=at_stake,
     )
     (data,) = page.tables
     return replace(page, tables=_for_reading(lab, card, data.rows), data=data)
+
+
+def _method(question: Question, card: Card) -> str:
+    estimators = [score.estimator for score in card.scores.values()]
+    are_shares = {estimator.compares_shares(*pair) for estimator in estimators for pair in question.pairs}
+    kind = "paired" if question.method == "paired" else "independent"
+    of_shares = f"intervals for the difference of {kind} shares"
+    intervals = f"{question.method.capitalize()} t intervals, lengthened where the values are skewed"
+    if are_shares == {True}:
+        intervals = f"The values are 0 or 1, so these are {of_shares}"
+    elif True in are_shares:
+        intervals += f", or {of_shares} where they are 0 or 1"
+    family, reserve = estimators[0].family, estimators[0].reserve
+    spared = f" To allow for skew, the differences share only 1/{reserve} of the allowed error."
+    return method(question, intervals, family) + (spared if reserve > 1 else "")
 
 
 def _row(score: Score, label: str, asked: bool) -> Row:
@@ -69,10 +84,11 @@ def _for_reading(lab: Experiment, card: Card, rows: Sequence[Row]) -> list[Table
     for row in rows:
         label, score = row["design"], card.scores[row["output"]]
         place = label, lab.axis(row["output"])
-        means[place] = _text(score.means.get(label)) + (" *" if row.get(MARK) else "")
+        of_mean, of_change = _stars(row, score)
+        means[place] = _text(score.means.get(label)) + of_mean
         if label != card.baseline:
             verdict = "" if row["verdict"] == UNCLEAR else row["verdict"]
-            changes[place] = f"{_text(score.changes.get(label))} {verdict}".rstrip()
+            changes[place] = f"{_text(score.changes.get(label))} {verdict}".rstrip() + of_change
     is_turned = len(card.scores) > len(card.samples)
     doubts = dict.fromkeys(word for row in rows if row.get(MARK) for word in row[MARK].split(", "))
     starred = f"; * marks a doubt: {', '.join(doubts)}" if doubts else ""
@@ -84,10 +100,26 @@ def _for_reading(lab: Experiment, card: Card, rows: Sequence[Row]) -> list[Table
     ]
 
 
+def _stars(row: Row, score: Score) -> tuple[str, str]:
+    """For the mean and for the change. A doubt about the change alone leaves the mean unmarked."""
+    marks = set(row[MARK].split(", ")) if row.get(MARK) else set()
+    of_mean, of_change = (
+        {doubt.trouble.value for doubt in estimate._doubts} if estimate else set()
+        for estimate in (score.means.get(row["design"]), score.changes.get(row["design"]))
+    )
+    return " *" if marks - (of_change - of_mean) else "", " *" if marks & of_change else ""
+
+
 def _text(estimate: Estimate | None) -> str:
     if estimate is None:
         return "–"
-    return str(estimate) if estimate.half_width > 1e-9 * abs(estimate.mean) else figure(estimate.mean)
+    if estimate.half_width <= 1e-9 * abs(estimate.mean):
+        return figure(estimate.mean)
+    margin = estimate.half_width
+    if 0 not in estimate:  # then neither end may be rounded to 0
+        margin = min(margin, 10 * abs(estimate.low), 10 * abs(estimate.high))
+    mean, low, high = (figure(x, margin) for x in (estimate.mean, estimate.low, estimate.high))
+    return f"{mean} ({low} to {high})"
 
 
 def _blocks(title: str, cells: Cells, is_turned: bool) -> list[Table]:

@@ -6,6 +6,7 @@ from simverdict.experiments.experiment import Experiment
 from simverdict.procedures.choosing.compare.scorecard.analysis import BETTER, HIGHER, LOWER, WORSE, Card
 
 MOST_IN_FULL = 4
+MANY_PAIRS = 3  # for each change shown, from which a baseline is worth naming
 
 
 def leading(card: Card) -> list[str]:
@@ -21,7 +22,14 @@ def conclusion(lab: Experiment, card: Card) -> str:
     if len(lacking) == len(card.scores):
         return f"No output was observed often enough both in {card.baseline} and in another design."
     uncompared = f" Not observed often enough on both sides to compare: {listing(lacking, 3)}."
-    return _findings(lab, card) + (uncompared if lacking else "")
+    return _findings(lab, card) + (uncompared if lacking else "") + _advice(card)
+
+
+def _advice(card: Card) -> str:
+    pairs = len(next(iter(card.scores.values())).estimator.question.pairs)
+    if pairs < MANY_PAIRS * len(card.others) or len(_changed(card)) == len(card.scores):
+        return ""
+    return f" The intervals hold for all {pairs:,} pairs of designs; naming a baseline shortens them."
 
 
 def _findings(lab: Experiment, card: Card) -> str:
