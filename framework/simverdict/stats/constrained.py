@@ -37,7 +37,26 @@ def choose_within(
     indifference: float | None,
     confidence: float,
 ) -> Outcome:
-    """The ledger has the objective. With no `indifference` that is known exactly, and takes no risk."""
+    """Check the limits, then choose among the designs that passed.
+
+    The ledger has the objective. With no `indifference` that is known exactly, and takes no risk.
+    Observations that the ledger has already are read in order, as if they were new.
+
+    Every design gets `first` observations (two or more) whatever the budget, so the caller must leave room
+    for those. Beyond them the budget is never overspent, and its end raises nothing:
+
+    - The checks spend first, and keep nothing back for the choice. They stop when what is left cannot give
+      each design still being checked one more. A design with no verdict by then is OPEN, and is never chosen.
+      One that had a verdict, and only ran on to await a rare event, keeps that verdict.
+    - If none has passed, `choice` is None. That means that none is feasible only if none is OPEN.
+    - If the budget ends among those that passed, `choice.best` has the lowest mean of the `contenders` over
+      the replications last compared, and `complete` is False. If it only keeps the first stage from growing
+      for an uneven objective, `is_sound` is False instead. Both are True if one passed, or the objective is
+      known.
+
+    `complete` says nothing of the OPEN designs, which may be better. So the confidence holds only if none is
+    OPEN, and the choice, if there is one, is both complete and sound.
+    """
     risk = (1 - confidence) / (1 if indifference is None else 2)
     outcome = Outcome(check_limits(ledger, limits, limited, first, risk), None)
     passed = outcome.designs(Verdict.PASSED)
@@ -53,9 +72,12 @@ def choose_within(
 def check_limits(
     ledger: Ledger, limits: Sequence[Limit], limited: Limited, first: int, risk: float
 ) -> Counts:
-    """Give each design a tenth more until it fails a limit or passes all, or the budget ends."""
+    """Give each design a tenth more until it fails a limit or passes all, or the budget ends.
+
+    The `risk` is that of any wrong verdict.
+    """
     size = len(ledger.counts)
-    checks = [Check(limit, size, risk / size / len(limits)) for limit in limits]
+    checks = [Check(limit, size, risk / len(limits)) for limit in limits]
     is_open = np.ones((len(limits), size), dtype=bool)
     wanted = np.full(is_open.shape, first)
     while True:
@@ -63,7 +85,9 @@ def check_limits(
         for check, looks, counts in zip(checks, is_open, wanted, strict=True):
             check.look(np.flatnonzero(looks), counts[looks], limited[check.limit.output])
         verdicts = np.array([check.verdicts() for check in checks])
-        is_open = (verdicts == Verdict.OPEN) & (verdicts.max(axis=0) != Verdict.FAILED)
+        awaits = np.array([check.awaits_events() for check in checks])
+        is_out = ((verdicts == Verdict.FAILED) & ~awaits).any(axis=0)
+        is_open = ((verdicts == Verdict.OPEN) | awaits) & ~is_out
         seen = np.array([check.counts for check in checks])
         share = ledger.left // max(int(is_open.any(axis=0).sum()), 1)
         wanted = np.minimum(seen + np.maximum(seen // 10, 1), ledger.counts + share)

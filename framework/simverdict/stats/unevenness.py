@@ -98,28 +98,3 @@ def _normal_score(errors: float, n: int) -> float:
     kurtosis = 3 * (n * n + 27 * n - 70) * (n + 1) * (n + 3) / ((n - 2) * (n + 5) * (n + 7) * (n + 9))
     stretch = math.sqrt(2 * (kurtosis - 1)) - 1
     return math.asinh(errors * math.sqrt((stretch - 1) / 2)) / math.sqrt(math.log(stretch) / 2)
-
-
-class Tail(NamedTuple):
-    """One side of a sample. It `is_rare` if most values are the same, and so say little of the others."""
-
-    needed: float
-    reach: float
-    is_rare: bool
-
-
-def tails(x: Array) -> tuple[Tail, Tail]:
-    """The low and the high one: the observations that each needs for a nearly normal mean, and its reach."""
-    ordered, n = np.sort(x), len(x)
-    rounding = ROUNDING * max(-ordered[0], ordered[-1])
-    unusual = np.count_nonzero(np.abs(ordered - ordered[n // 2]) > rounding)
-    if not unusual:
-        return Tail(math.inf, 0.0, True), Tail(math.inf, 0.0, True)
-    mean, is_rare = float(x.mean()), bool(unusual < min(n // 2, COCHRAN))
-    least = max(COCHRAN * n / unusual if is_rare else 0, LEAST_JUDGED)
-    for_skew = _for_skew(x, _Thresholds.of(LEADERS_TAIL, LEADERS_TAIL))
-    is_high = ((x - mean) ** 3).sum() > 0
-    return (
-        Tail(max(least, 0 if is_high else for_skew), mean - ordered[0], is_rare),
-        Tail(max(least, for_skew if is_high else 0), ordered[-1] - mean, is_rare),
-    )

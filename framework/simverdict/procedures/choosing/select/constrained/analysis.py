@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from simverdict.experiments.estimation import mean_of
 from simverdict.procedures.choosing.select.analysis import allowed_to_be_constant
 from simverdict.procedures.choosing.select.constrained.question import Question
 from simverdict.procedures.choosing.select.constrained.runs import Runs
-from simverdict.stats.estimate import Estimate
+from simverdict.stats.estimate import Estimate, Trouble
 from simverdict.stats.feasibility import Limit, Verdict
 
 Means = dict[str, dict[str, Estimate]]
@@ -14,7 +16,10 @@ Means = dict[str, dict[str, Estimate]]
 
 @dataclass(frozen=True)
 class Findings:
-    """`means` are by output and label. `near_misses` are infeasible, with no interval clear of a limit."""
+    """`means` are by output and label. `near_misses` are infeasible, with no interval clear of a limit.
+
+    `in_doubt` are the limited outputs that are too rare or too skewed for their verdicts to be guaranteed.
+    """
 
     best: str | None
     subset: list[str]
@@ -28,10 +33,11 @@ class Findings:
     budget_ended: bool
     too_uneven: bool
     variation_unseen: bool
+    in_doubt: list[str]
 
     @property
     def guaranteed(self) -> bool:
-        return not (self.budget_ended or self.too_uneven or self.variation_unseen)
+        return not (self.budget_ended or self.too_uneven or self.variation_unseen or self.in_doubt)
 
 
 def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
@@ -43,6 +49,7 @@ def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
     def excesses(label: str) -> list[Estimate]:
         return [_excess(limit, means[limit.output][label]) for limit in question.limits]
 
+    in_doubt = [limit.output for limit in question.limits if _is_in_doubt(limit, runs, means, best)]
     return Findings(
         best=best,
         subset=[labels[design] for design in choice.contenders] if choice else [],
@@ -56,6 +63,7 @@ def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
         budget_ended=bool(undecided or (choice and not choice.complete)),
         too_uneven=bool(choice and not choice.is_sound),
         variation_unseen=bool(runs.unseen),
+        in_doubt=list(dict.fromkeys(in_doubt)),
     )
 
 
@@ -70,6 +78,21 @@ def _means(runs: Runs, best: str | None, confidence: float) -> Means:
         return estimate if is_unseen else allowed_to_be_constant(estimate)
 
     return {output: {label: mean(output, label) for label in found} for output, found in runs.values.items()}
+
+
+def _is_in_doubt(limit: Limit, runs: Runs, found: Means, best: str | None) -> bool:
+    """No design has shown how large a rare value may be, or the chosen one's tail may break the tolerance."""
+
+    def has(mean: Estimate, *troubles: Trouble) -> bool:
+        return any(doubt.trouble in troubles for doubt in mean._doubts)
+
+    values, means = runs.values[limit.output], found[limit.output]
+    varied = [mean for label, mean in means.items() if np.ptp(values[label])]
+    if varied and all(has(mean, Trouble.RARE) for mean in varied):
+        return True
+    if best is None or not has(means[best], Trouble.RARE, Trouble.SKEWED):
+        return False
+    return _excess(limit, means[best]).high > limit.tolerance
 
 
 def _excess(limit: Limit, mean: Estimate) -> Estimate:

@@ -1,5 +1,7 @@
 """The page of a selection under limits."""
 
+from itertools import groupby
+
 from simverdict.errors import listing
 from simverdict.experiments.experiment import Experiment
 from simverdict.presentation.page import Intervals, Page, Row, Table, interval_cells
@@ -24,20 +26,25 @@ def _amount(lab: Experiment, output: str, number: float) -> str:
     return f"{number:g} {lab.unit(output)}".strip()
 
 
-def _in_words(lab: Experiment, limit: Limit) -> str:
-    bound, tolerance = (_amount(lab, limit.output, x) for x in (limit.bound, limit.tolerance))
-    return f"{limit.output} at {'most' if limit.sign > 0 else 'least'} {bound} (tolerance {tolerance})"
+def _in_words(lab: Experiment, limits: list[Limit]) -> str:
+    """Of the limits on one output, the low one first."""
+    output, _, sign, tolerance = limits[0]
+    bounds = " and ".join(_amount(lab, output, limit.bound) for limit in limits)
+    side = "between" if len(limits) == 2 else "at most" if sign > 0 else "at least"
+    return f"{output} {side} {bounds} (tolerance {_amount(lab, output, tolerance)})"
 
 
 def _choice(lab: Experiment, question: Question, findings: Findings) -> str:
-    limits = " and ".join(f"the mean {_in_words(lab, limit)}" for limit in question.limits)
+    by_output = groupby(question.limits, key=lambda limit: limit.output)
+    limits = " and ".join(f"the mean {_in_words(lab, list(ends))}" for _, ends in by_output)
     goal, best = question.goal, findings.best
     if best is None and findings.guaranteed:
         return f"No design is feasible: with {lab.level} confidence, none keeps {limits} with that to spare."
     if best is None:
         return f"No design was shown to keep {limits}, but it is not guaranteed that none does."
     aim = str(goal).replace(" mean ", " ", 1) if question.known else str(goal)
-    among, rivals = f"of the designs that keep {limits}", [x for x in findings.subset if x != best]
+    among = f"of the designs {'shown to' if findings.undecided else 'that'} keep {limits}"
+    rivals = [label for label in findings.subset if label != best]
     if not findings.guaranteed:
         return f"{best} leads for the {aim} {among}, but that is not guaranteed."
     zone = question.indifference
@@ -73,7 +80,7 @@ def _charts(lab: Experiment, question: Question, findings: Findings) -> list[Int
         return Intervals(title, lab.axis(output), findings.means[output], bound, findings.best)
 
     charts = [
-        chart(f"Limit: {_in_words(lab, limit)}", limit.output, limit.bound) for limit in question.limits
+        chart(f"Limit: {_in_words(lab, [limit])}", limit.output, limit.bound) for limit in question.limits
     ]
     return charts if question.known else [*charts, chart(f"Goal: the {question.goal}", question.goal.output)]
 
@@ -89,6 +96,11 @@ def _caveats(question: Question, findings: Findings) -> list[str]:
         warnings.append(
             f"{question.goal.output} is too skewed, or differs too rarely, for a guarantee from these "
             "replications. Give a larger budget, or widen the indifference."
+        )
+    if findings.in_doubt:
+        warnings.append(
+            f"The verdicts on {listing(findings.in_doubt, 4)} rest on a few extreme replications, and are "
+            "not guaranteed. Check them with compare and a large n."
         )
     return warnings
 
