@@ -76,7 +76,8 @@ def commands() -> str:
     with suppress(SystemExit):
         main()
     found = typer.main.get_command(app).commands
-    shared = [p for p in found["study"].params if p.name not in ("name", "settings", "curves")]
+    shown = {name: [p for p in c.params if not getattr(p, "hidden", False)] for name, c in found.items()}
+    shared = [p for p in shown["study"] if p.name not in ("name", "settings", "curves")]
     names = {p.name for p in shared}
     text = (
         f"{COMMANDS}\nEvery command that runs a model takes these; "
@@ -84,7 +85,7 @@ def commands() -> str:
     )
     text += flag_rows(shared)
     for name, command in found.items():
-        own = [p for p in command.params if p.name not in names]
+        own = [p for p in shown[name] if p.name not in names]
         text += f"\n**`{name}`**: {command.help}\n\n{flag_rows(own) if own else ''}"
     return text
 

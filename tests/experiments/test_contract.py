@@ -171,6 +171,12 @@ def test_every_procedure_that_runs_a_model_is_held_to_the_contract():
     assert {name for name in first if first[name] in ("design", "designs")} == held
 
 
+@all_but(*(name for name in CALLS if name.startswith(("replicate", "compare"))))
+def test_per_is_refused_with_the_names_of_those_that_take_it(procedure):
+    with pytest.raises(sv.InputError, match="Only replicate and compare take per="):
+        ask(procedure, plant(), per="observation")
+
+
 @all_but()
 def test_a_deadlock_is_named_with_both_resources_and_voids_the_conclusion(procedure):
     result = ask(procedure, plant(trouble=crossing))

@@ -47,6 +47,7 @@ def _running(
     ] = None,
     time_limit: Annotated[float | None, Option(help="The most seconds for one replication.")] = None,
     progress: Annotated[bool | None, Option(help="Show a progress bar.  [default: in a terminal]")] = None,
+    per: Annotated[str | None, Option(hidden=True)] = None,  # so that its refusal can name who takes it
 ) -> None:
     """The flags for `Options`."""
 
@@ -67,7 +68,8 @@ def _flags(function: Callable[..., "Result"]) -> list[inspect.Parameter]:
 
     flags = parameters(function)
     if flags[-1].kind is inspect.Parameter.VAR_KEYWORD:
-        flags = flags[:-1] + parameters(_running)
+        own = {flag.name for flag in flags}
+        flags = flags[:-1] + [flag for flag in parameters(_running) if flag.name not in own]
     return flags + parameters(_showing)
 
 

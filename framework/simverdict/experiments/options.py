@@ -56,6 +56,11 @@ def settings(options: Mapping[str, Any], own: Mapping[str, Any], design: Design)
             raise InputError(
                 f"{name} is a parameter, so set it on the design: {design.model.name}({name}=...)."
             )
+        if name == "per":
+            raise InputError(
+                "Only replicate and compare take per= (on the command line, run and compare take --per). "
+                "Here each replication counts once, so leave it out, and check the answer with one of those."
+            )
         one_of("argument", name, [*own, *Options.__annotations__])
     checks = {"length": check_length, "warmup": check_warmup}
     workers, store, time_limit = (options.get(name) for name in ("workers", "store", "time_limit"))

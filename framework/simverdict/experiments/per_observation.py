@@ -15,18 +15,20 @@ from simverdict.experiments.variance_reduction import Reduction
 from simverdict.modeling.model import Design
 from simverdict.probes.observations import OBSERVATIONS, QUANTILE, Observed, knot_name, tally_of
 from simverdict.stats.estimate import Array, Doubt, Estimate, Trouble
-from simverdict.stats.intervals import mean_interval
-from simverdict.stats.pooling import KNOTS, Mixture, pseudo_values
+from simverdict.stats.intervals import mean_interval, t_quantile
+from simverdict.stats.pooling import KNOTS, Mixture, angle_between, combined, pseudo_values
 
 REPLICATION, OBSERVATION = "replication", "observation"
 PROBE = Observed()
 SHARE = re.compile(r".+\.(wait_)?above_-?\d[\d.e+-]*")
 # The most by which a skewed side is stretched. A mean has no bound, and feels the unseen busiest days most.
-MEAN_STRETCH, OTHER_STRETCH = 4.0, 1.5
+MEAN_STRETCH, GAP_STRETCH, QUANTILE_STRETCH = 2.0, 1.5, 1.25
+PLACES = 9  # ranks near a quantile, at which two designs on common random numbers are compared
 LEAST_BEYOND = 5  # observations on either side of a quantile, for its interval to be trusted
 METHOD = (
     "Per observation, means and shares are ratio estimates with the jackknife's error, and quantiles are "
-    "those of all observations together, with Woodruff's interval; the replication is the independent unit."
+    "those of all observations together, with Woodruff's interval; the replication is the independent unit. "
+    "A difference of quantiles has an interval that is made from those of the two."
 )
 
 
@@ -99,22 +101,28 @@ class PooledQuantile:
         margin = mean_interval(shares).half_width
         if not margin:
             return np.full(len(shares), self._point)
-        span = self.mixture.quantile(self.q + margin) - self.mixture.quantile(self.q - margin)
-        return self._point + (shares - shares.mean()) * span / (2 * margin)
+        low, high = max(self.q - margin, 0.0), min(self.q + margin, 1.0)
+        slope = (self.mixture.quantile(high) - self.mixture.quantile(low)) / (high - low)
+        return self._point + (shares - shares.mean()) * slope
 
-    def estimate(self, confidence: float, name: str, *, asked: bool = True) -> Estimate:
-        seen, tail = self.counts > 0, 1 - self.q
-        margin = mean_interval(self._above[seen], confidence).half_width
+    def margin(self, confidence: float) -> float:
+        """By how much the share of the observations that lie below the true quantile may differ from `q`."""
+        return mean_interval(self._above[self.counts > 0], confidence).half_width
+
+    def woodruff(self, confidence: float) -> Estimate:
+        margin, tail = self.margin(confidence), 1 - self.q
         # On a logarithmic scale, as a share's error grows with the share.
         low = self.mixture.quantile(1 - tail * math.exp(min(margin / tail, -math.log(tail))))
         high = self.mixture.quantile(self.q + margin)
+        return Estimate(self._point, low, high, confidence, int(np.count_nonzero(self.counts)))
+
+    def estimate(self, confidence: float, name: str, *, asked: bool = True) -> Estimate:
+        seen, found = self.counts > 0, self.woodruff(confidence)
         linear = estimation.ratio_of(
-            self.values[seen], self.own[seen], confidence, name, stretch=OTHER_STRETCH, asked=asked
+            self.values[seen], self.own[seen], confidence, name, stretch=QUANTILE_STRETCH, asked=asked
         )
-        if np.ptp(self.values):
-            high = max(high, linear.high)
-        doubts = self.thin_tail(name) or linear._doubts
-        return replace(linear, mean=self._point, low=low, high=high, _doubts=doubts)
+        high = max(found.high, linear.high) if np.ptp(self.values) else found.high
+        return replace(found, high=high, _doubts=self.thin_tail(name) or linear._doubts)
 
     def thin_tail(self, name: str) -> tuple[Doubt, ...]:
         """With next to no observations beyond it, the share above it cannot vary, and shows no error."""
@@ -155,8 +163,34 @@ def paired_difference(a: Pooled, b: Pooled, confidence: float, name: str, *, ask
     if len(own_gaps) < 2 or np.allclose(own_gaps, own_gaps[0], atol=0) or np.array_equal(gaps, own_gaps):
         gap = estimation.paired_difference(a.values, b.values, confidence, name, asked=asked)
     else:
-        gap = estimation.ratio_of(gaps, own_gaps, confidence, name, stretch=OTHER_STRETCH, asked=asked)
-    return _of_quantiles(gap, a, b, name)
+        gap = estimation.ratio_of(gaps, own_gaps, confidence, name, stretch=GAP_STRETCH, asked=asked)
+    if isinstance(a, PooledMean) and a.is_share:
+        return _with_unseen_crossings(gap, float(min(a.counts.sum(), b.counts.sum())))
+    if not (isinstance(a, PooledQuantile) and isinstance(b, PooledQuantile)):
+        return gap
+    angle = angle_between(a._above, b._above)
+    joint = combined(a.estimate(confidence, name), b.estimate(confidence, name), angle)
+    return _reaching(gap, [joint.low, joint.high, *_gaps_nearby(a, b, confidence)], a, b, name)
+
+
+def _with_unseen_crossings(gap: Estimate, observations: float) -> Estimate:
+    """At least as wide as if one observation had crossed the threshold each way, as Bonett and Price add.
+
+    A small change may move none across it in these runs, and the shares then show no error.
+    """
+    margin = t_quantile((1 + gap.confidence) / 2, gap.n - 1) * math.sqrt(2) / observations
+    low, high = max(gap.mean - margin, -1.0), min(gap.mean + margin, 1.0)
+    return replace(gap, low=min(gap.low, low), high=max(gap.high, high))
+
+
+def _gaps_nearby(a: PooledQuantile, b: PooledQuantile, confidence: float) -> list[float]:
+    """The gaps at the ranks that the true quantile may have.
+
+    With few observations, the same ones may lie beyond it in both designs, so that the shares show no error.
+    """
+    margin = max(a.margin(confidence), b.margin(confidence))
+    shares = a.q + np.linspace(-margin, margin, PLACES)
+    return [a.mixture.quantile(q) - b.mixture.quantile(q) for q in shares]
 
 
 def independent_difference(
@@ -164,15 +198,16 @@ def independent_difference(
 ) -> Estimate:
     """a − b, from replications with random numbers of their own."""
     gap = estimation.independent_difference(a.values, b.values, confidence, name, pooled=pooled)
-    return _of_quantiles(gap, a, b, name)
-
-
-def _of_quantiles(gap: Estimate, a: Pooled, b: Pooled, name: str) -> Estimate:
-    """With what only quantiles need. One of whole numbers errs by a whole step or not at all."""
     if not (isinstance(a, PooledQuantile) and isinstance(b, PooledQuantile)):
         return gap
-    gap = replace(gap, _doubts=a.thin_tail(name) or b.thin_tail(name) or gap._doubts)
+    joint = combined(a.woodruff(confidence), b.woodruff(confidence), math.pi / 2)
+    return _reaching(gap, [joint.low, joint.high, gap.low, gap.high], a, b, name)
+
+
+def _reaching(gap: Estimate, ends: list[float], a: PooledQuantile, b: PooledQuantile, name: str) -> Estimate:
+    """A gap of quantiles that holds all the `ends`. One of whole numbers errs by a whole step, if at all."""
+    mean, low, high = a._point - b._point, min(ends), max(ends)
     if a.mixture.is_whole and b.mixture.is_whole:
-        low, high = math.floor(round(gap.low, 9)), math.ceil(round(gap.high, 9))
-        return replace(gap, mean=float(round(gap.mean)), low=float(low), high=float(high))
-    return gap
+        low, high = float(math.floor(round(low, 9))), float(math.ceil(round(high, 9)))
+    doubts = a.thin_tail(name) or b.thin_tail(name) or gap._doubts
+    return replace(gap, mean=mean, low=low, high=high, _doubts=doubts)

@@ -18,6 +18,11 @@ DOUBT = "\0doubts"  # a row's cell of doubts, until `Experiment.page` has made a
 class Table(NamedTuple):
     title: str
     rows: Sequence[Row]
+    centre: str = "mean"  # what readers see above the column "mean", which programs know by that name
+
+    @property
+    def headings(self) -> list[str]:
+        return [self.centre if name == "mean" else name for name in self.columns]
 
     @property
     def columns(self) -> list[str]:

@@ -26,8 +26,8 @@ def table_text(table: Table, most: int = MOST_ROWS) -> str:
     from rich.table import Table as Grid
 
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for name in table.columns:
-        grid.add_column(text.Text(_shown(name)), justify="left" if table.is_text(name) else "right")
+    for name, heading in zip(table.columns, table.headings, strict=True):
+        grid.add_column(text.Text(_shown(heading)), justify="left" if table.is_text(name) else "right")
     for cells in table.cells()[:most]:
         grid.add_row(*(text.Text(legible(cell)) for cell in cells))
     out = io.StringIO()

@@ -10,6 +10,7 @@ import numpy as np
 from simverdict.stats.estimate import Array, Estimate
 
 KNOTS = 128  # the most values that are kept of one run
+TURN = np.linspace(0, 2 * np.pi, 360, endpoint=False)
 
 
 def pseudo_values(means: Array, counts: Array) -> Array:
@@ -40,6 +41,29 @@ def stretched(estimate: Estimate, most: float) -> Estimate:
         return estimate
     relative = min(margin / estimate.mean, most)
     return replace(estimate, high=estimate.mean + margin * min(math.expm1(relative) / relative, most))
+
+
+def angle_between(a: Array, b: Array) -> float:
+    """The angle whose cosine is their correlation. It is exactly 0 if they are equal."""
+    if not (np.ptp(a) and np.ptp(b)):
+        return math.pi / 2
+    first, second = ((x - x.mean()) / x.std() for x in (a, b))
+    return 2 * math.atan2(np.linalg.norm(first - second), np.linalg.norm(first + second))
+
+
+def combined(a: Estimate, b: Estimate, angle: float) -> Estimate:
+    """a − b, from their own lopsided intervals and the `angle_between` their errors.
+
+    Two standardized errors lie within an ellipse, and each moves its estimate by that share of the way to its
+    own limit. The limits are the extremes along the ellipse. With even intervals, that is the usual interval.
+    """
+
+    def moved(estimate: Estimate, error: Array) -> Array:
+        return np.interp(error, [-1, 0, 1], [estimate.low, estimate.mean, estimate.high])
+
+    gaps, mean = moved(a, np.cos(TURN)) - moved(b, np.cos(TURN + angle)), a.mean - b.mean
+    low, high = min(float(gaps.min()), mean), max(float(gaps.max()), mean)
+    return Estimate(mean, low, high, a.confidence, min(a.n, b.n))
 
 
 def knot_ranks(count: int) -> Array:

@@ -1,12 +1,14 @@
 """Means, shares and quantiles over all observations of all replications."""
 
+import math
+
 import numpy as np
 import pytest
 
 import simverdict as sv
 from simverdict.experiments import per_observation
 from simverdict.experiments.per_observation import PooledMean, PooledQuantile
-from simverdict.stats.pooling import KNOTS, Mixture, knot_ranks
+from simverdict.stats.pooling import KNOTS, Mixture, angle_between, combined, knot_ranks
 
 POOLED = {"per": "observation", "workers": 1}
 
@@ -71,6 +73,19 @@ def test_the_store_gives_the_same_numbers(result, tmp_path):
     sv.replicate(shop, 12, store=tmp_path / "runs.db", **POOLED)
     resumed = sv.replicate(shop, 30, store=tmp_path / "runs.db", **POOLED)
     assert all(resumed[name] == result[name] for name in result)
+
+
+def test_a_budget_of_time_gives_what_as_many_replications_give(result):
+    timed = sv.replicate(shop, 30, seconds=1e6, **POOLED)
+    assert all(timed[name] == result[name] for name in result)
+
+
+def test_readers_see_a_quantile_under_estimate_and_programs_under_mean(result):
+    compared = sv.compare([shop(), shop(demand=0.5)], "stay.p90", 5, **POOLED)
+    for found in result, compared:
+        assert " estimate " in str(found) and ">estimate</th>" in found._repr_html_()
+        assert "mean" in found.to_dict()["table"][0]
+    assert "Mean stay.p90" not in str(compared)
 
 
 def test_a_quantile_reaches_its_precision():
@@ -149,6 +164,33 @@ def test_a_few_values_of_each_long_run_give_the_quantile_of_all(q):
     assert (everyone <= mixture_of(runs).quantile(q)).mean() == pytest.approx(q, abs=0.001)
     whole = mixture_of([np.round(run) for run in runs]).quantile(q)
     assert whole in np.quantile(np.round(everyone), [q - 0.001, q, q + 0.001], method="inverted_cdf")
+
+
+@pytest.mark.parametrize("correlation", [-0.5, 0, 0.9])
+def test_even_intervals_combine_as_variances_do(correlation):
+    gap = combined(sv.Estimate(9, 6, 12, 0.95, 30), sv.Estimate(5, 1, 9, 0.95, 30), math.acos(correlation))
+    margin = math.sqrt(3**2 + 4**2 - 2 * correlation * 3 * 4)
+    assert (gap.low, gap.high) == pytest.approx((4 - margin, 4 + margin), abs=1e-3)
+
+
+def test_lopsided_intervals_that_err_together_leave_the_gaps_between_their_ends():
+    errors = np.array([1.0, 2, 7])
+    angle = angle_between(errors, 2 * errors)
+    gap = combined(sv.Estimate(9, 7, 19, 0.95, 30), sv.Estimate(5, 4, 10, 0.95, 30), angle)
+    assert (gap.low, gap.high) == pytest.approx((7 - 4, 19 - 10))
+
+
+def test_a_change_too_small_to_reorder_the_observations_still_has_an_error():
+    """Each grows by up to 0.01, so every quantile grows by about 0.005."""
+    rng = np.random.default_rng(0)
+    before = rng.exponential(10, (30, 3))
+    after = before + rng.uniform(0, 0.01, before.shape)
+    quantiles = [PooledQuantile(runs.max(axis=1), mixture_of(runs), 0.9) for runs in (after, before)]
+    shares = [PooledMean((runs > 10).mean(axis=1), np.full(30, 3.0), True) for runs in (after, before)]
+    gap = per_observation.paired_difference(*quantiles, 0.95, "gap")
+    assert 0.005 in gap and gap.half_width < 0.05
+    assert 0.0005 / math.e in per_observation.paired_difference(*shares, 0.95, "gap")
+    assert per_observation.paired_difference(quantiles[0], quantiles[0], 0.95, "gap").half_width == 0
 
 
 def test_intervals_cover_when_the_observations_of_a_run_go_together():

@@ -18,7 +18,7 @@ def marked(table: Table, signs: Sequence[Sign]) -> Table:
     if any(marks):
         name = "doubt" if "doubt" not in table.columns else "doubt about it"
         rows = [row | {name: mark} for row, mark in zip(rows, marks, strict=True)]
-    return Table(table.title, rows)
+    return table._replace(rows=rows)
 
 
 def _marks(row: Row, signs: Sequence[Sign]) -> str:

@@ -38,9 +38,8 @@ def _conclusion(lab: Experiment, question: Question, findings: Findings) -> str:
 
 def _tables(lab: Experiment, question: Question, findings: Findings) -> list[Table]:
     rows = [_row(lab, question, findings, output) for output in findings.reduced]
-    return [
-        Table(f"{'Estimates' if question.per_observation else 'Means'}, with {lab.level} intervals", rows)
-    ]
+    centre = "estimate" if question.per_observation else "mean"
+    return [Table(f"{centre.capitalize()}s, with {lab.level} intervals", rows, centre)]
 
 
 def _row(lab: Experiment, question: Question, findings: Findings, output: str) -> Row:
