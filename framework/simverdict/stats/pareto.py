@@ -1,10 +1,9 @@
 """The Pareto front of noisy means, on common random numbers. Smaller is better in every objective.
 
-A design is ruled out when a rival is surely no worse in every objective, and better in one. That is wrong
-only if one particular bound fails, so the risk is shared among the ordered pairs, and not the objectives.
-A design is sure when each rival that is left is surely worse in some objective. That is wrong only if a bound
-against one particular rival fails, so the risk is shared among designs and objectives, and not the pairs.
-Each of the two claims gets half of the risk, and each look an equal part of that.
+A design is ruled out when a rival is surely no worse in every objective, and better in one. It is sure when
+each rival that is left is surely worse in some objective. Only one of the two claims can be wrong for a
+design, so each may use the design's whole part of the risk. As in Holm's method (1979), the parts of the
+designs that are placed pass to those still in doubt. The looks share the risk by Bonferroni's inequality.
 """
 
 import math
@@ -22,9 +21,12 @@ Draw = Callable[[list[tuple[int, range]]], list[Array]]
 """For each design and its replications, the values by replication and objective."""
 
 FIRST_STAGE, FIRST_PART, GROWTH = 20, 8, 1.5  # the first stage is at least an eighth of an equal share
-UNSEEN = 2  # further values like the most extreme, for which every bound leaves room
+BUSIEST = 2  # equal shares; about what a design in doubt ends with, so the looks there get most of the risk
+# Every bound leaves room for further values like the most extreme: more, the longer the tail looks.
+UNSEEN, FEWEST_UNSEEN, MOST_UNSEEN, USUAL_UNSEEN = 1.5, 1, 10, 2
+SHORT_SAMPLE = 30  # replications; a longer one shows more of its tail, and needs less of that room
 ROUNDING = 1e-12
-CONVINCING, HOPE, LEAST_LEAD = 4.5, 1.0, 0.3  # standard errors; they steer the budget, and decide nothing
+CONVINCING, HOPE, LEAST_LEAD = 3.5, 1.0, 0.3  # standard errors; they steer the budget, and decide nothing
 
 
 @dataclass(frozen=True)
@@ -53,22 +55,33 @@ class Places:
 
 @dataclass(frozen=True)
 class _Gaps:
-    """Of i less j, at [i, j, objective]. `skew` is that of the mean, and `room` is for values yet unseen."""
+    """Of i less j, at [i, j, objective]. `skew` is that of the mean, and `room` is for values yet unseen.
+
+    `shared[i, j]` are the replications that both have.
+    """
 
     mean: Array
     error: Array
     skew: Array
     df: Array
     room: Array
+    shared: Counts
 
-    def upper(self, risk: float) -> Array:
-        """Student's bound, lengthened by Johnson's term (1978) where the skew is on its side."""
-        from scipy.special import stdtrit
+    def risk_of_less(self) -> Array:
+        """The least risk at which the upper bound is below 0.
 
-        quantiles = -stdtrit(degrees := np.unique(self.df), risk)
-        t = quantiles[np.searchsorted(degrees, self.df)]
-        reach = t + np.maximum(self.skew, 0) * (2 * t * t + 1) / 6
-        return np.asarray(self.mean + reach * self.error + self.room)
+        The bound is Student's, lengthened by Johnson's term (1978) where the skew is on its side.
+        """
+        from scipy.special import stdtr
+
+        margin = -self.mean - self.room
+        risk = np.where(margin > 0, 0.0, 1.0)
+        is_ahead = (margin > 0) & (self.error > 0)
+        skew = np.maximum(self.skew[is_ahead], 0)
+        reach = np.maximum(margin[is_ahead] / self.error[is_ahead] - skew / 6, 0)
+        t = 2 * reach / (1 + np.sqrt(1 + 4 * skew * reach / 3))  # solves t + skew t² / 3 = reach
+        risk[is_ahead] = stdtr(self.df[is_ahead], -t)
+        return risk
 
 
 def find_front(draw: Draw, designs: int, budget: int, confidence: float) -> tuple[Places, list[Array]]:
@@ -83,8 +96,10 @@ def find_front(draw: Draw, designs: int, budget: int, confidence: float) -> tupl
     sizes = _sizes(first, budget - first * designs)
     if _alike_throughout(values).any():  # it may be a rare event, so look harder
         _extend(draw, values, np.full(designs, sizes[sizes <= max(share // 2, first)][-1]))
+    parts, gaps = _parts_of_risk(sizes, share), None
     while True:
-        found = places(values, confidence, len(sizes))
+        gaps = _gaps(values, gaps)
+        found = _places(gaps, confidence, parts[np.searchsorted(sizes, gaps.shared)])
         counts = np.array([len(x) for x in values])
         wanted = _next_counts(found, counts, sizes, budget)
         if np.array_equal(wanted, counts):
@@ -98,6 +113,12 @@ def _sizes(first: int, left: int) -> Counts:
     while (size := math.ceil(GROWTH * sizes[-1])) <= first + left // 2:
         sizes.append(size)
     return np.array(sizes)
+
+
+def _parts_of_risk(sizes: Counts, share: int) -> Array:
+    """For the look at each size. Early looks place only the easy designs, and few pairs reach the last."""
+    weights = np.minimum(sizes / (BUSIEST * share), BUSIEST * share / sizes)
+    return np.asarray(weights / weights.sum())
 
 
 def _extend(draw: Draw, values: list[Array], counts: Counts) -> None:
@@ -149,24 +170,46 @@ def _plan(found: Places, counts: Counts, design: int) -> tuple[float, Counts]:
     return float(standing), rivals
 
 
-def places(values: Sequence[Array], confidence: float, looks: int = 1) -> Places:
-    """What one of so many looks shows. Each pair is judged on the replications that both have."""
-    designs, objectives = len(values), values[0].shape[1]
-    risk, gaps = (1 - confidence) / 2 / looks, _gaps(values)
-    others = ~np.eye(designs, dtype=bool)
+def places(values: Sequence[Array], confidence: float) -> Places:
+    """What a single look shows. Each pair is judged on the replications that both have."""
+    return _places(_gaps(values), confidence, np.ones((len(values), len(values))))
 
-    upper = gaps.upper(risk / (designs * (designs - 1)))
-    beats = np.asarray((upper <= 0).all(axis=2) & (upper < 0).any(axis=2))
-    front = np.asarray(~beats.any(axis=0))
 
-    is_better = (gaps.upper(risk / (designs * objectives)) < 0).any(axis=2)
-    is_same = ((upper == 0) & (gaps.mean == 0)).all(axis=2)
-    threatens = others & np.outer(front, front) & ~is_better.T & ~is_same
-
+def _places(gaps: _Gaps, confidence: float, parts: Array) -> Places:
+    """`parts` is by pair, and says how much of its risk the present look may use."""
     never_differed = (gaps.mean == 0) & (gaps.error == 0)
-    ties = threatens & ((upper <= 0) | never_differed).all(axis=2)
-    beaten_by = _first(beats, preferred=front)
-    return Places(beaten_by, _first(ties, front), front & ~threatens.any(axis=0), threatens, _leads(gaps))
+    is_exact = (gaps.error == 0) & (gaps.room == 0)
+    is_level = never_differed & is_exact
+    less = gaps.risk_of_less() / parts[:, :, None]
+    to_beat = np.where(is_level, 0, less).max(axis=2)
+    to_clear = less.min(axis=2).T * np.maximum((~is_exact).sum(axis=2), 1)
+    rivals = ~np.eye(len(parts), dtype=bool) & ~is_level.all(axis=2)
+    beats, threatens = _step_down(rivals, to_beat, to_clear, 1 - confidence)
+
+    front = np.asarray(~beats.any(axis=0))
+    is_ahead = less < (1 - confidence) / len(parts)
+    ties = threatens & never_differed.any(axis=2) & (is_ahead | never_differed).all(axis=2)
+    sure = front & ~threatens.any(axis=0)
+    return Places(_first(beats, preferred=front), _first(ties, front), sure, threatens, _leads(gaps))
+
+
+def _step_down(threatens: Flags, to_beat: Array, to_clear: Array, risk: float) -> tuple[Flags, Flags]:
+    """Who beats whom, and who still threatens whom, given the risks of saying that i does or does not beat j.
+
+    A design is wrongly ruled out if any rival seems to beat it, so those that threaten it share its part.
+    It is wrongly sure only if one particular rival is cleared, so each may use the whole.
+    """
+    beats = np.zeros_like(threatens)
+    while threatens.any():
+        threats = threatens.sum(axis=0)
+        each = risk / np.count_nonzero(threats)
+        beats |= threatens & (to_beat * threats < each)
+        front = ~beats.any(axis=0)
+        left = threatens & np.outer(front, front) & (to_clear >= each)
+        if np.array_equal(left, threatens):
+            break
+        threatens = left
+    return beats, threatens
 
 
 def _first(relation: Flags, preferred: Flags) -> Counts:
@@ -180,21 +223,26 @@ def _leads(gaps: _Gaps) -> Array:
     return np.asarray(np.divide(-gaps.mean, spread, out=exact, where=spread > 0).min(axis=2))
 
 
-def _gaps(values: Sequence[Array]) -> _Gaps:
-    designs, objectives = len(values), values[0].shape[1]
+def _gaps(values: Sequence[Array], earlier: _Gaps | None = None) -> _Gaps:
+    """Only the pairs that have grown since `earlier` are worked out again."""
     counts = np.array([len(x) for x in values])
-    rounding = _rounding(values)
-    mean, error, skew, df = np.zeros((4, designs, designs, objectives))
-    for i, own in enumerate(values):
-        rivals = [j for j in range(designs) if (counts[j], j) >= (counts[i], i)]
-        differences = np.stack([own.T - values[j][: len(own)].T for j in rivals])
-        differences[np.abs(differences) <= rounding[:, None]] = 0
-        moments = _moments(differences)
-        for table, sign, moment in zip((mean, error, skew, df), (-1, 1, -1, 1), moments, strict=True):
-            table[i, rivals], table[rivals, i] = moment, sign * moment
-    above, below = _extremes(values)
-    room = UNSEEN * np.maximum(above[:, None], below) / np.minimum.outer(counts, counts)[:, :, None]
-    return _Gaps(mean, error, skew, df, room)
+    shared, rounding = np.minimum.outer(counts, counts), _rounding(values)
+    tables = np.zeros((4, *shared.shape, len(rounding)))
+    if earlier:
+        tables[:] = earlier.mean, earlier.error, earlier.skew, earlier.df
+    has_grown = shared > (earlier.shared if earlier else 0)
+    mirrored = np.array([-1, 1, -1, 1])[:, None, None]
+    order = np.argsort(counts)
+    for rank, i in enumerate(order):
+        longer = order[rank + 1 :]
+        if len(rivals := longer[has_grown[i, longer]]):
+            differences = np.array([values[i].T - values[j][: counts[i]].T for j in rivals])
+            differences[np.abs(differences) <= rounding[:, None]] = 0
+            moments = np.array(_moments(differences))
+            tables[:, i, rivals], tables[:, rivals, i] = moments, mirrored * moments
+    mean, error, skew, df = tables
+    above, below = _unseen(values, rounding)
+    return _Gaps(mean, error, skew, df, np.maximum(above[:, None], below) / shared[:, :, None], shared)
 
 
 def _moments(x: Array) -> tuple[Array, Array, Array, Array]:
@@ -221,17 +269,26 @@ def exact_objectives(values: Sequence[Array]) -> Flags:
     return np.asarray(np.max([np.ptp(x, axis=0) for x in values], axis=0) <= _rounding(values))
 
 
-def _extremes(values: Sequence[Array]) -> tuple[Array, Array]:
-    """How far above and below its mean a value of each design may lie.
+def _unseen(values: Sequence[Array], rounding: Array) -> tuple[Array, Array]:
+    """How much values yet unseen may add to the total of each design, and take from it.
 
     A design that has not varied is taken to be able to vary as much as any other.
     """
-    above = np.array([x.max(axis=0) - x.mean(axis=0) for x in values])
-    below = np.array([x.mean(axis=0) - x.min(axis=0) for x in values])
-    is_still = above + below <= _rounding(values)
-    widest = np.maximum(above, below).max(axis=0)
-    widest[exact_objectives(values)] = 0
-    return np.where(is_still, widest, above), np.where(is_still, widest, below)
+    columns = [np.ascontiguousarray(x.T) for x in values]
+    ends = np.array([(x.max(axis=1), x.min(axis=1)) for x in columns])
+    reach = np.abs(ends - np.array([x.mean(axis=1) for x in columns])[:, None])
+    is_still = (ends[:, :1] - ends[:, 1:]) <= rounding
+    lean = reach / np.maximum(reach[:, ::-1], np.maximum(rounding, np.finfo(float).tiny))
+    # An extreme that came twice, as the 1 of a share does, is more like a limit than a tail.
+    is_a_limit = np.array(
+        [(x == end[:, :, None]).sum(axis=2) > 1 for x, end in zip(columns, ends, strict=True)]
+    )
+    hidden = np.array([MOST_UNSEEN * min(SHORT_SAMPLE / len(x), 1) for x in values])[:, None, None]
+    most = np.where(is_a_limit, USUAL_UNSEEN, np.maximum(hidden, USUAL_UNSEEN))
+    count = np.clip(UNSEEN * lean**2, FEWEST_UNSEEN, most)
+    widest = np.where(is_still, 0, reach).max(axis=(0, 1))
+    unseen = np.where(is_still, USUAL_UNSEEN * widest, count * reach)
+    return unseen[:, 0], unseen[:, 1]
 
 
 def undominated(means: Array) -> Flags:
