@@ -81,11 +81,40 @@ def test_ties_and_near_ties_of_rare_losses_are_seldom_misplaced(slope):
 
 
 def test_the_budget_goes_to_the_close_pair_and_settles_what_equal_shares_cannot():
-    means = np.array([[0, 0], [0.6, 0.6], *[[9 + i, 9 + i] for i in range(18)]])
-    values = means[:, None] + np.random.default_rng(0).normal(size=(20, 1000, 2))
-    found, drawn = find_front(drawing(values), 20, 1400, 0.95)
+    means = np.array([[0, 0], [0.3, 0.3], *[[9 + i, 9 + i] for i in range(38)]])
+    values = means[:, None] + np.random.default_rng(0).normal(size=(40, 1100, 2))
+    found, drawn = find_front(drawing(values), 40, 2800, 0.95)
     assert not found.undecided.any() and places(list(values[:, :70]), 0.95).undecided.any()
-    assert {len(x) for x in drawn[2:]} == {20} and sum(map(len, drawn)) <= 1400
+    assert {len(x) for x in drawn[2:]} == {20} and sum(map(len, drawn)) <= 2800
+
+
+def test_designs_that_are_easy_to_place_take_no_risk_from_a_close_pair():
+    noise = np.random.default_rng(0).normal(size=(400, 1))
+    noise = (noise - noise.mean()) / noise.std()
+    pair = [np.hstack([0 * noise, noise]), np.hstack([0 * noise + 1, -noise - 0.26])]  # 2.6 standard errors
+    assert places(pair + [pair[0] + 9 + i for i in range(30)], 0.95).sure[:2].all()
+    assert not places(pair, 0.999).sure[1]
+
+
+def test_a_long_tail_that_a_short_sample_hides_seldom_rules_a_design_out():
+    def is_wrong(seed):
+        skewed = np.random.default_rng(seed).lognormal(-1.125, 1.5, 20)
+        pair = [np.column_stack([np.zeros(20), skewed]), np.column_stack([np.ones(20), steady])]
+        return not places(pair, 0.95).front.all()
+
+    steady = np.linspace(0.9, 1.1, 20) - 1e-6
+    assert sum(map(is_wrong, range(200))) <= binom.isf(0.05, 200, 0.05)
+
+
+def test_a_design_that_is_nearly_ruled_out_is_not_called_a_tie():
+    noise = np.random.default_rng(0).normal(size=(100, 2))
+    for gap in np.linspace(0.4, 0.9, 16):
+        assert places([*[noise] * 9, gap - noise], 0.95).tied_with[-1] == -1
+
+
+def test_the_sentence_tells_the_steps_between_sure_designs_first():
+    r = ask({"twin": shop(), **shop.grid(staff=[1, 2, 3, 4, 6, 12])}, budget=140)
+    assert "to staff=2" not in r.conclusion and "from staff=6 to staff=12" in r.conclusion
 
 
 def test_a_shortlist_keeps_the_ends_and_the_middle_of_the_front():

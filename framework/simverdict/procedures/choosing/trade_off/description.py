@@ -13,7 +13,7 @@ from simverdict.procedures.choosing.trade_off.question import Question
 from simverdict.procedures.choosing.trade_off.runs import Runs
 from simverdict.stats.estimate import Estimate, figure
 
-MOST_STEPS, MOST_NAMED, MOST_FOR_ALL_PAIRS, LONGEST_NAME, MOST_LABELLED = 6, 5, 3, 16, 8
+MOST_STEPS, MOST_NAMED, MOST_FOR_ALL_PAIRS, LONGEST_NAME, MOST_LABELLED = 4, 5, 3, 16, 8
 
 
 def describe(lab: Experiment, question: Question, runs: Runs, findings: Findings) -> Page:
@@ -31,12 +31,25 @@ def describe(lab: Experiment, question: Question, runs: Runs, findings: Findings
 
 
 def _conclusion(lab: Experiment, runs: Runs, findings: Findings) -> str:
-    steps = [_step(lab, findings, step) for step in findings.steps[:MOST_STEPS]]
+    steps = [_step(lab, findings, step) for step in _worth_telling(findings)]
     if len(findings.steps) > MOST_STEPS:
         steps.append(f"The table of steps has the other {len(findings.steps) - MOST_STEPS}.")
     searched = f", with a search of {runs.shortlist.points:,} points" if runs.shortlist.points else ""
     spent = f"It took {runs.replications:,} replications{searched}."
-    return " ".join([_verdict(lab, runs, findings), *steps, *_doubt(findings), spent])
+    is_numbered = len(findings.front) > 1 and _named(findings, findings.front[0]) != findings.front[0]
+    key = ["Designs go by their number in the table."] if is_numbered else []
+    return " ".join([_verdict(lab, runs, findings), *key, *steps, *_doubt(findings), spent])
+
+
+def _worth_telling(findings: Findings) -> list[Step]:
+    """In order along the front. Of too many, those that join sure designs, and then those that are clear."""
+
+    def doubt(step: Step) -> tuple[int, int]:
+        undecided = len({step.start, step.end} - set(findings.sure))
+        return undecided, sum(0 in change for change in step.changes.values())
+
+    chosen = sorted(findings.steps, key=doubt)[:MOST_STEPS]
+    return [step for step in findings.steps if step in chosen]
 
 
 def _named(findings: Findings, label: str) -> str:
@@ -56,6 +69,8 @@ def _verdict(lab: Experiment, runs: Runs, findings: Findings) -> str:
     among = f"the {len(runs.designs)} designs{' examined' if runs.shortlist.points else ''}"
     if len(front) == 1:
         return f"{opening} there is nothing to trade: of {among}, none beats {front[0]} in any objective."
+    if len(sure) == len(runs.designs):
+        return f"{opening} each of {among} is on the front."
     if front == sure:
         return f"{opening} {len(front)} of {among} make up the front: {_all_named(findings, front)}."
     surely = f"{len(sure)} surely on it: {_all_named(findings, sure)}" if sure else "none surely on it"
