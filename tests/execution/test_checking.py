@@ -1,8 +1,10 @@
 """Each call checks that a replication depends on its design, seed and number, and names what else it does."""
 
 import itertools
+import pkgutil
 import random
 import time
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import numpy as np
@@ -193,3 +195,29 @@ def test_every_kind_of_procedure_checks(ask):
         sim.env.process(tick(sim.tally("x"), sim.stream("u", UNIT)))
 
     assert distrusted(ask(model), "'waits'")
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [lambda m: sv.replicate(m, n=5, workers=1), lambda m: sv.steady_state(m, "x", length=2000, warmup=0)],
+    ids=["replicate", "steady_state"],
+)
+@pytest.mark.parametrize("own_draw", [float, random.random], ids=["innocent", "guilty"])
+def test_only_the_models_own_draws_from_random_are_blamed_on_it(ask, own_draw):
+    with ThreadPoolExecutor(1) as other_thread:
+
+        @sv.model(length=10)
+        def steps(sim):
+            other_thread.submit(pkgutil.resolve_name("random:random")).result()
+            own_draw()
+            x, luck = sim.tally("x"), sim.stream("luck", sv.Uniform(low=0, high=1))
+
+            def walk():
+                while True:
+                    yield sim.env.timeout(1)
+                    x.record(luck())
+
+            sim.env.process(walk())
+
+        warnings = ask(steps).warnings
+    assert any("generator `random`" in warning for warning in warnings) == (own_draw is not float)

@@ -9,6 +9,7 @@ import numpy as np
 from simverdict.errors import Error
 from simverdict.execution.checking.generators import GlobalGenerators, looking_out
 from simverdict.execution.checking.outside import Snapshot
+from simverdict.execution.checking.threads import used_by
 from simverdict.execution.jobs import Done, Job, Piece
 from simverdict.execution.samples import Samples
 from simverdict.execution.storing.files import watching
@@ -26,7 +27,8 @@ def run_chunk(pieces: Sequence[Piece], lender: Lender | None = None) -> Done:
     changed = outside.changed()
     for part in samples:
         part.changed = changed
-    return Done(samples, seconds, list(generators.moved()), overhead, outside.grown())
+    used = used_by((job.design for job, _ in pieces), generators)
+    return Done(samples, seconds, used, overhead, outside.grown())
 
 
 def _on_loan(pieces: Sequence[Piece], lender: Lender) -> list[Samples]:

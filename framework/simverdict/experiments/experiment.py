@@ -15,6 +15,7 @@ from simverdict.errors import listing, unknown
 from simverdict.execution.checking.generators import GlobalGenerators
 from simverdict.execution.checking.outside import Snapshot
 from simverdict.execution.checking.repeats import Fault, Finding
+from simverdict.execution.checking.threads import used_by
 from simverdict.execution.jobs import Job, Piece, Probe
 from simverdict.execution.runner import Runner
 from simverdict.execution.samples import Samples
@@ -234,7 +235,7 @@ class Experiment:
 
     def _faults(self) -> list[str]:
         findings = list(self._findings)
-        used = list(self._generators.moved()) if self._generators else []
+        used = used_by(self.designs.values(), self._generators) if self._generators else []
         if used and not any(finding.fault is Fault.UNSEEDED for finding in findings):
             findings.append(Finding(Fault.USES_GLOBAL, self._first_design.model, used, []))
         return [reproducibility.caveat(finding) for finding in findings]

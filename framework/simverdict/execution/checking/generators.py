@@ -17,6 +17,7 @@ from simverdict.modeling.ownership import is_installed_file
 from simverdict.modeling.reach import ATOMS
 
 GENERATORS = (random.Random, np.random.Generator, np.random.RandomState)
+GLOBAL = "the global generator `{}`"
 MOST_CALLS, MOST_LOOKS, LOOKS_A_FUNCTION = 3000, 40, 3  # so that watching costs about a millisecond
 DEPTH, WIDTH = 3, 30  # of the search within a variable
 MT_UNUSED = 624  # the position of a Mersenne Twister that has been seeded, and not yet drawn from
@@ -84,7 +85,7 @@ class _Lookout:
 
     def look_at_globals(self) -> None:
         for name, state in self._globals.moved().items():
-            self._states.setdefault(f"the global generator `{name}`", state)
+            self._states.setdefault(GLOBAL.format(name), state)
 
     def _search(self, name: str, function: str, value: Any, depth: int) -> None:
         if isinstance(value, GENERATORS):

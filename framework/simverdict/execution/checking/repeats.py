@@ -11,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from simverdict.errors import Error
+from simverdict.execution.checking.generators import GLOBAL
 from simverdict.execution.checking.outside import Snapshot
+from simverdict.execution.checking.threads import is_anothers_draw
 from simverdict.execution.jobs import Job, Piece
 from simverdict.execution.samples import Samples
 from simverdict.modeling.model import Model
@@ -176,6 +178,8 @@ def _diagnosis(witness: Witness, again: Samples, changed: list[str]) -> Finding 
     unseeded = [name for name, state in (before or {}).items() if now.get(name, state) != state]
     if outputs and changed:
         return Finding(Fault.CARRIED_OVER, model, changed, outputs)
+    if not outputs and unseeded == [GLOBAL.format("random")] and is_anothers_draw([witness.job.design]):
+        return None
     if unseeded:
         return Finding(Fault.UNSEEDED, model, unseeded, outputs)
     if not outputs:

@@ -1,14 +1,36 @@
-"""Whether any thread draws from the global generators while replications run in threads."""
+"""The global generators in a process with several threads, any of which may draw from them."""
 
 import random
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from simverdict.execution.checking.generators import GlobalGenerators
+from simverdict.modeling.fresh import GLOBAL_GENERATORS
+from simverdict.modeling.model import Design
+from simverdict.modeling.reach import Reach
+
+
+def used_by(designs: Iterable[Design], generators: GlobalGenerators) -> list[str]:
+    """The generators that have moved, unless that was another thread's doing."""
+    return [name for name in generators.moved() if name != "random" or not is_anothers_draw(designs)]
+
+
+def is_anothers_draw(designs: Iterable[Design]) -> bool:
+    """Whether to lay a move of `random` to another thread. A Dask client's draws from it all the time."""
+    return threading.active_count() > 1 and not any(map(_reaches_random, designs))
+
+
+def _reaches_random(design: Design) -> bool:
+    reaches = map(Reach, (design.model.function, *design.parameters.values()))
+    return any(
+        value is random or getattr(value, "__self__", value) is GLOBAL_GENERATORS["random"]
+        for reach in reaches
+        for _, value in reach.objects()
+    )
 
 
 class _Watch:
