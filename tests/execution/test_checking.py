@@ -221,3 +221,23 @@ def test_only_the_models_own_draws_from_random_are_blamed_on_it(ask, own_draw):
 
         warnings = ask(steps).warnings
     assert any("generator `random`" in warning for warning in warnings) == (own_draw is not float)
+
+
+def test_a_generator_with_an_engine_of_its_own_is_let_be():
+    class Lehmer(random.Random):
+        def seed(self, a):
+            self.state = a % 2147483646 + 1
+
+        def getstate(self):
+            return self.state, self.state
+
+        def random(self):
+            self.state = self.state * 48271 % 2147483647
+            return self.state / 2147483647
+
+    @sv.black_box
+    def box(seed):
+        generator = Lehmer(seed)
+        return {"x": generator.random()}
+
+    assert not sv.replicate(box, n=30, workers=1).warnings

@@ -97,7 +97,7 @@ class _Lookout:
                 self._search(name + suffix, function, part, depth - 1)
 
     def sightings(self) -> Sightings:
-        drawn = {name: state for name, (generator, state) in self._own.items() if _was_drawn_from(generator)}
+        drawn = {name: seen for name, (own, seen) in self._own.items() if _was_drawn_from(own, seen)}
         return {name: crc32(_spelt(state)) for name, state in (self._states | drawn).items()}
 
 
@@ -119,10 +119,11 @@ def _parts(value: Any) -> list[tuple[str, Any]]:
     return [(f".{name}", part) for name, part in getattr(value, "__dict__", {}).items()]
 
 
-def _was_drawn_from(generator: Any) -> bool:
+def _was_drawn_from(generator: Any, state_when_seen: Any) -> bool:
     state = state_of(generator)
     if isinstance(generator, random.Random):
-        return isinstance(state, int) or state[1][-1] != MT_UNUSED
+        is_mersenne = type(generator).getstate is random.Random.getstate  # a subclass may have its own engine
+        return state[1][-1] != MT_UNUSED if is_mersenne else state != state_when_seen
     if isinstance(generator, np.random.RandomState):
         return state["state"].get("pos") != MT_UNUSED
     bits = generator.bit_generator
