@@ -53,7 +53,7 @@ def members(kind: type) -> str:
 
 def entry(name: str, thing: Any) -> str:
     if inspect.isclass(thing):
-        made_by_users = thing in (sv.Schedule, sv.Study, sv.Int, sv.Real)
+        made_by_users = thing in (sv.Schedule, sv.Study, sv.Int, sv.Real, sv.Vector, sv.Split, sv.Order)
         title = signature(thing, name) if made_by_users else name
         return f"**`{title}`**\n\n{paragraph(thing)}\n\n{members(thing)}"
     text = f"**`{signature(thing, name)}`**\n\n{paragraph(thing)}\n"

@@ -4,7 +4,7 @@ from . import stats as stats
 from .errors import Error as Error, InputError as InputError, ModelError as ModelError
 from .experiments.options import Options as Options
 from .experiments.result import Result as Result
-from .experiments.space import Int as Int, Real as Real
+from .experiments.space import Int as Int, Order as Order, Real as Real, Split as Split, Vector as Vector
 from .experiments.study import Study as Study
 from .modeling.model import Design as Design, Model as Model, black_box as black_box, model as model
 from .modeling.resources.downtime import Downtime as Downtime

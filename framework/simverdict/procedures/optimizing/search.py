@@ -39,7 +39,7 @@ class Search:
         self._seen = Observations(merit.outputs)
         self._recommended: list[Point] = []
         self._idle = 0
-        self.dimension = len(space.names)
+        self.dimension = space.dimension
         self.left = budget
         self.n = max(budget // (POINTS_A_DIMENSION * self.dimension), 1)
         self.rng = Key(lab.seed, "search").generator("method")

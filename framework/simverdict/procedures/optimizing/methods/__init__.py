@@ -1,7 +1,6 @@
 """The methods by name, and which spaces each can search."""
 
 from collections.abc import Callable
-from itertools import compress
 
 from threadpoolctl import threadpool_limits
 
@@ -66,9 +65,10 @@ def method_for(method: str | Method, space: Space) -> Method:
         return method
     one_of("method", method, METHODS)
     if method in ORDERED:
-        _refuse(method, "a list of values", list(compress(space.names, space.categorical)))
+        _refuse(method, "a list of values", space.names_of(space.categorical))
+        _refuse(method, "a split or an order", space.names_of(space.is_joint))
     if method == "enumerate":
-        _refuse(method, "a real range", list(compress(space.names, space.levels == 0)))
+        _refuse(method, "a real range", space.names_of(space.levels == 0))
     return METHODS[method]
 
 

@@ -1,7 +1,5 @@
 """Complete enumeration, with successive halving."""
 
-from itertools import product
-
 import numpy as np
 
 from simverdict.errors import InputError
@@ -32,9 +30,7 @@ def _allowed_points(search: Search) -> list[Array]:
     space = search._space
     points = []
     if space.size <= MOST_LISTED * search.left:
-        middles = [(np.arange(levels) + 0.5) / levels for levels in space.levels]
-        grid = map(np.array, product(*middles))
-        points = [point for point in grid if search._allowed(point)]
+        points = [point for point in space.every_point() if search._allowed(point)]
     if not 0 < len(points) <= search.left:
         raise InputError(
             f"The method 'enumerate' needs a replication for each of {len(points) or space.size:,} points, "
