@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 import simverdict as sv
-from problems import Problem, lists, problems
+from problems import Problem, arrangements, lists, problems
 from reporting import in_parallel, run_parts, share, table, trials
 from simverdict.execution.jobs import Job
+from simverdict.execution.samples import Samples
 from simverdict.modeling.run import Window
 
 MEANT_FOR = {
@@ -49,7 +50,7 @@ def _search(problem: Problem, method: str, seed: int, budget: int | None = None)
 
 
 def _ours(name: str, method: str) -> str:
-    problem = (problems() | lists())[name]
+    problem = (problems() | lists() | arrangements())[name]
     return mean_gap([problem.gap(_search(problem, method, seed).best) for seed in trials(30)])
 
 
@@ -69,6 +70,21 @@ def named() -> None:
     )
 
 
+def tuples() -> None:
+    methods = ("random", "auto", "random-visits", "tabu", "genetic", "annealing", "enumerate")
+    cells = [
+        (name, method)
+        for name in arrangements()
+        for method in methods
+        if method != "enumerate" or "small" in name
+    ]
+    gaps = dict(zip(cells, in_parallel(_ours, cells), strict=True))
+    table(
+        ["Problem", *methods],
+        ([name, *(gaps.get((name, method), "") for method in methods)] for name in arrangements()),
+    )
+
+
 def _tpe(name: str, each: int) -> str:
     """Optuna's defaults, with common random numbers; forbidden points cost no replications."""
     import optuna
@@ -84,7 +100,8 @@ def _tpe(name: str, each: int) -> str:
             if problem.where and not problem.where(point):
                 study.tell(trial, 1e6)
                 continue
-            samples = Job(design(**point), Window(0, design.model.length), seed).samples(range(each))
+            job = Job(design(**point), Window(0, design.model.length), seed)
+            samples = Samples.of(range(each), [job.run(index, job.design) for index in range(each)])
             merit = samples["cost"].mean() + (10 * max(samples["load"].mean(), 0) if problem.load else 0)
             study.tell(trial, merit)
             seen.append((merit, point))
@@ -122,21 +139,21 @@ def winner() -> None:
 
 
 def overhead() -> None:
-    problem, inside, original = problems()["inventory (2 integer)"], [0.0], Job.samples
+    problem, inside, original = problems()["inventory (2 integer)"], [0.0], Job.run
 
-    def timed(job: Job, replications: range) -> object:
+    def timed(job: Job, *arguments: object) -> object:
         began = time.perf_counter()
-        samples = original(job, replications)
+        outcome = original(job, *arguments)
         inside[0] += time.perf_counter() - began
-        return samples
+        return outcome
 
     _search(problem, "auto", 0)  # imports
-    Job.samples, began = timed, time.perf_counter()
+    Job.run, began = timed, time.perf_counter()
     for seed in range(5):
         _search(problem, "auto", seed)
-    Job.samples = original
+    Job.run = original
     print(f"Time outside replications, on inventory: {1 - inside[0] / (time.perf_counter() - began):.1%}")
 
 
 if __name__ == "__main__":
-    run_parts(auto, named, tpe, winner, overhead)
+    run_parts(auto, named, tuples, tpe, winner, overhead)

@@ -129,6 +129,40 @@ def problems() -> dict[str, Problem]:
     }
 
 
+def _tandem(**bounds: sv.Real) -> Problem:
+    """Four M/M/1 stations in a row at arrival rate 1: capacity costs money, and so does time in system.
+
+    The time explodes near full load, and so does its noise. A finite run caps it.
+    """
+    prices = np.array([1.0, 4.0, 9.0, 2.0])
+
+    def stays(point: Point) -> np.ndarray:
+        spare = _x(point) - 1
+        return np.where(spare > 0.02, 1 / np.maximum(spare, 0.02), 50 + 2500 * (0.02 - spare))
+
+    def run(seed: int, x0: float = 3.0, x1: float = 3.0, x2: float = 3.0, x3: float = 3.0) -> Point:
+        point = {"x0": x0, "x1": x1, "x2": x2, "x3": x3}
+        spread = np.minimum(0.15 * np.sqrt(stays(point)), 0.6)
+        luck = np.exp(spread * np.random.default_rng(seed).standard_normal(4) - spread**2 / 2)
+        return {"cost": prices @ _x(point) + stays(point) @ luck}
+
+    def truth(point: Point) -> float:
+        return float(prices @ _x(point) + stays(point).sum())
+
+    return Problem(sv.black_box(run), bounds, truth, float((prices + 2 * np.sqrt(prices)).sum()))
+
+
+@cache
+def edges() -> dict[str, Problem]:
+    """Problems whose costs explode in a part of the space."""
+    wider = {"reorder_at": sv.Int(0, 150), "order_up_to": sv.Int(1, 300)}
+    return {
+        "queues, from full load (4 real)": _tandem(**_reals(4, 1.0, 6.0)),
+        "overloaded queues (4 real)": _tandem(**_reals(4, 0.1, 6.0)),
+        "roomy inventory (2 integer)": problems()["inventory (2 integer)"]._replace(over=wider),
+    }
+
+
 def lists() -> dict[str, Problem]:
     """Choices with no order or pattern among them."""
 
@@ -137,3 +171,64 @@ def lists() -> dict[str, Problem]:
         return _noisy({"option": list(range(count))}, lambda p: means[p["option"]], means.min(), sd)
 
     return {"unordered (150 values)": choice(150, 1), "noisy (10 values)": choice(10, 6)}
+
+
+def arrangements() -> dict[str, Problem]:
+    """Splits, orders and a vector. The small ones can be enumerated, and are noisier."""
+    return {
+        "split (40 among 8)": _spares(40, 8, 0.3, 1000),
+        "split (real, 6 parts)": _capacities(6),
+        "order (10 jobs)": _jobs(10, 0.3, 1000),
+        "vector (12 hours)": _rota(12),
+        "small split (9 among 4)": _spares(9, 4, 2, 1000),
+        "small order (5 jobs)": _jobs(5, 2, 600),
+    }
+
+
+def _of_tuple(axis: Any, truth: Callable, least: float, sd: float, budget: int) -> Problem:
+    """The design has no value of its own. Its noise is part shared and part the point's own."""
+
+    def run(seed: int, x: Any = None) -> dict[str, float]:
+        shared = np.random.default_rng(seed).standard_normal()
+        own = np.random.default_rng([seed, zlib.crc32(repr(x).encode())]).standard_normal()
+        return {"cost": truth(np.array(x)) + sd * (shared + 0.5 * own)}
+
+    return Problem(sv.black_box(run), {"x": axis}, lambda p: truth(np.array(p["x"])), least, budget)
+
+
+def _weights(count: int) -> np.ndarray:
+    return np.random.default_rng(1).permutation(np.geomspace(1, 30, count))
+
+
+def _spares(total: int, parts: int, sd: float, budget: int) -> Problem:
+    """Each part's cost is convex, so giving each unit to the part that gains most is optimal."""
+    weights, best = _weights(parts), np.zeros(parts)
+    for _ in range(total):
+        best[np.argmax(weights / (1 + best) - weights / (2 + best))] += 1
+
+    def cost(x: np.ndarray) -> float:
+        return float(weights @ (1 / (1 + x)))
+
+    return _of_tuple(sv.Split(total, parts), cost, cost(best), sd, budget)
+
+
+def _capacities(parts: int) -> Problem:
+    """Kleinrock's capacity assignment, whose optimum goes by the square roots of the weights."""
+    weights = _weights(parts)
+    least = np.sqrt(weights).sum() ** 2 / 20
+    return _of_tuple(sv.Split(20.0, parts, low=0.2), lambda x: float(weights @ (1 / x)), least, 0.3, 1000)
+
+
+def _jobs(count: int, sd: float, budget: int) -> Problem:
+    """Weighted completion time on one machine, for which Smith's rule is optimal."""
+    times, weights = np.random.default_rng(2).uniform(1, 10, (2, count))
+
+    def cost(order: np.ndarray) -> float:
+        return float(weights[order] @ times[order].cumsum() / weights.sum())
+
+    return _of_tuple(sv.Order(range(count)), cost, cost(np.argsort(times / weights)), sd, budget)
+
+
+def _rota(hours: int) -> Problem:
+    needed = (2.5 + 2.4 * np.sin(np.arange(hours) / 2)).round()
+    return _of_tuple(sv.Vector(sv.Int(0, 5), hours), lambda x: float(((x - needed) ** 2).sum()), 0, 1, 1000)
