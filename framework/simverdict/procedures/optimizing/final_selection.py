@@ -5,14 +5,12 @@ import math
 import numpy as np
 
 from simverdict.errors import InputError
-from simverdict.procedures.optimizing.merit import Merit
 from simverdict.procedures.optimizing.observations import Point
 from simverdict.procedures.optimizing.search import Search
 from simverdict.stats.estimate import Array
 
 MOST_FINALISTS, LEAST_FOR_A_FINALIST = 8, 6
 USUAL_CONFIRMATION = 25
-SURE_ENOUGH = 0.9
 
 
 def reserves(budget: int) -> tuple[int, int]:
@@ -22,9 +20,9 @@ def reserves(budget: int) -> tuple[int, int]:
     return selecting, confirming
 
 
-def winner(search: Search, confirming: int) -> tuple[Point, Array]:
-    """The winner, and its values on fresh numbers. If the model fails there, the runner-up takes over."""
-    for point in _finalists(search, search.left - confirming):
+def winner(search: Search, ranked: list[Point], confirming: int) -> tuple[Point, Array]:
+    """The first of these, and its values on fresh numbers. If the model fails there, the next takes over."""
+    for point in ranked:
         count = min(max(search.left // 2, confirming), search.left)
         if count < 2:
             break
@@ -36,7 +34,7 @@ def winner(search: Search, confirming: int) -> tuple[Point, Array]:
     raise InputError("The method evaluated no allowed point.")
 
 
-def _finalists(search: Search, budget: int) -> list[Point]:
+def finalists(search: Search, budget: int) -> list[Point]:
     """The finalists, best first, by successive halving under common random numbers."""
     ranked = search._ranked()
     alive = min(len(ranked), MOST_FINALISTS, budget // LEAST_FOR_A_FINALIST)
@@ -59,16 +57,5 @@ def _in_order(search: Search, points: list[Point], n: int) -> list[Point]:
     standings = {}
     for point, new, known in zip(points, fresh, searched, strict=True):
         values = np.vstack([new, *(known[index] for index in shared)])
-        standings[point] = _standing(search._merit, values)
+        standings[point] = float(search._merit(values.mean(axis=0, keepdims=True))[0])
     return sorted(points, key=standings.__getitem__)
-
-
-def _standing(merit: Merit, values: Array) -> tuple[float, float]:
-    """Points that are likely to meet the bounds come first, and among them the best. Failures come last."""
-    score = float(merit(values.mean(axis=0, keepdims=True))[0])
-    if score == math.inf:
-        return 1, score
-    if not merit.bounded:
-        return 0, score
-    sure = float(merit.confidence_within(values).min())
-    return -round(min(sure, SURE_ENOUGH), 2), score

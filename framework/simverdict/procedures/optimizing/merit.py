@@ -53,17 +53,3 @@ class Merit:
         spreads = np.mean(np.abs(means - np.median(means, axis=0)), axis=0)
         spreads[spreads == 0] = 1
         return replace(self, penalties=PRICE * spreads[0] / spreads[1:])
-
-    def confidence_within(self, values: Array) -> Array:
-        """For each bounded output, the confidence by Student's t that its mean lies within its bounds."""
-        from scipy.special import stdtr
-
-        bounded, n = values[:, 1:], len(values)
-        means = bounded.mean(axis=0)
-        errors = bounded.std(axis=0, ddof=1) / math.sqrt(n)
-        varies = errors > 0
-        scales = np.where(varies, errors, 1)
-        below_high = stdtr(n - 1, (self.high - means) / scales)
-        below_low = stdtr(n - 1, (self.low - means) / scales)
-        within = (self.low <= means) & (means <= self.high)
-        return np.where(varies, below_high - below_low, within)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from simverdict.experiments.estimation import mean_of
+from simverdict.procedures.optimizing.feasibility import bounds_of, confidence_within
 from simverdict.procedures.optimizing.merit import Merit
 from simverdict.procedures.optimizing.observations import Failure
 from simverdict.procedures.optimizing.optimize.question import Question
@@ -46,14 +47,15 @@ def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
     merit, seen = question.merit, runs.seen
     columns = zip(merit.outputs, runs.values.T, strict=True)
     estimates = {output: _interval(values, confidence, output) for output, values in columns}
-    sure = _confidence_within(merit, runs.values)
+    bounds = bounds_of(merit, seen) if merit.bounded else []
+    sure = np.array([confidence_within(bound, runs.values) for bound in bounds])
     feasibility = max(1 - float((1 - sure).sum()), 0.0)  # by Bonferroni's inequality
     return Findings(
         best=question.space.parameters(runs.winner),
         estimates=estimates,
         objective=runs.values[:, 0],
         feasibility=feasibility,
-        doubtful=merit.bounded[np.argmin(sure)] if feasibility < confidence else None,
+        doubtful=bounds[np.argmin(sure)].output if feasibility < confidence else None,
         replications=seen.replications,
         failures=list(seen.failures.values()),
         progress=_progress(merit, seen.history),
@@ -65,10 +67,6 @@ def _interval(values: Array, confidence: float, output: str) -> Estimate:
     if len(values) == 1:  # Ctrl-C can leave so few
         return Estimate(values[0], -math.inf, math.inf, confidence, 1)
     return mean_of(values, confidence, output)
-
-
-def _confidence_within(merit: Merit, values: Array) -> Array:
-    return merit.confidence_within(values) if len(values) > 1 else np.zeros(len(merit.bounded))
 
 
 def _progress(merit: Merit, history: Sequence[dict[str, Any]]) -> Progress:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simverdict.experiments.experiment import Experiment
-from simverdict.procedures.optimizing import final_selection
+from simverdict.procedures.optimizing import bounded_selection, final_selection
 from simverdict.procedures.optimizing.observations import Observations, Point
 from simverdict.procedures.optimizing.optimize.question import Question
 from simverdict.procedures.optimizing.search import Search, SpentError
@@ -39,9 +39,16 @@ def _search(lab: Experiment, question: Question) -> Runs:
     try:
         with suppress(SpentError):
             search._calibrate()
+            if question.merit.bounded:
+                selecting, confirming = bounded_selection.reserves(search, question.budget)
+                search.left -= searching - (question.budget - selecting - confirming)
             question.method(search)
         search.left = question.budget - search._seen.replications
-        winner, values = final_selection.winner(search, confirming)
+        if question.merit.bounded:
+            ranked = bounded_selection.ranked(search, confirming)
+        else:
+            ranked = final_selection.finalists(search, search.left - confirming)
+        winner, values = final_selection.winner(search, ranked, confirming)
     except KeyboardInterrupt:
         if so_far := _best_so_far(search):
             return so_far
