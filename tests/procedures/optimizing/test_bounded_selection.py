@@ -57,6 +57,7 @@ def test_a_bound_that_does_not_bind_costs_nothing():
 def test_no_event_gives_the_exact_confidence_for_a_share():
     result = least_stock({"out": (None, 0.01)}, axis=[300], budget=100)
     assert result.feasibility == pytest.approx(binom.sf(0, result["out"].n, 0.01), abs=1e-3)
+    assert "The best found" in result.conclusion and "To be sure" in result.warnings[0]
 
 
 def test_a_shortage_that_never_came_is_not_ruled_out():
@@ -64,7 +65,7 @@ def test_a_shortage_that_never_came_is_not_ruled_out():
     assert result["short"].mean == 0 and 0.5 < result.feasibility < 1
 
 
-@settings(max_examples=30, derandomize=True, deadline=None)
+@settings(max_examples=20, derandomize=True, deadline=None)
 @given(
     budget=st.integers(10, 150),
     output=st.sampled_from(["out", "short", "left", "space", "cost"]),

@@ -1,7 +1,7 @@
 """How a search under bounds ends: it backs away from them until fresh runs are likely to show them met.
 
 A penalty search on few replications ends just on the wrong side. So a ladder is laid from its best point
-to safer ones, probabilistic bisection finds the first rung with a margin, and the sequential checks of
+to safer ones, probabilistic bisection finds the first rung with a margin, and the checks of
 `select` choose among that rung, safer ones and the other finalists.
 """
 
@@ -15,10 +15,9 @@ from simverdict.procedures.optimizing import final_selection, ladder
 from simverdict.procedures.optimizing.feasibility import Bound, bounds_of, confidence_within, typical_jump
 from simverdict.procedures.optimizing.observations import Point
 from simverdict.procedures.optimizing.search import Search, SpentError
-from simverdict.stats.constrained import check_limits
 from simverdict.stats.estimate import Array
-from simverdict.stats.feasibility import TINY, Limit, Verdict
-from simverdict.stats.selection import Ledger
+from simverdict.stats.feasibility import TINY, Check, Limit, Verdict
+from simverdict.stats.selection import Counts
 
 SELECTING, CONFIRMING = 0.22, 0.12  # shares of the budget
 MOST_SELECTING, MOST_CONFIRMING = 0.35, 0.3  # for rare events
@@ -149,51 +148,29 @@ def _choose(
     points = list(dict.fromkeys([*trusted, *others]))[: budget // LEAST_BATCH]
     if not points:
         return []
-    first = max(budget // (2 * len(points)), LEAST_BATCH)
-    samples = search._observe([(point, range(first)) for point in points], "selection")
-    means = {point: sample.mean(axis=0) for point, sample in zip(points, samples, strict=True)}
-    points = [point for point in points if point not in search._seen.failures]
-    if not points:
+    replications = range(budget // len(points))  # all at once, which keeps the workers busy
+    found = search._observe([(point, replications) for point in points], "selection")
+    samples = {point: x for point, x in zip(points, found, strict=True) if not np.isnan(x).any()}
+    if not samples:
         return []
-    verdicts = _verdicts(search, points, bounds, limits, first, budget - first * (len(means) - len(points)))
+    by_bound = [_verdicts(list(samples.values()), *pair) for pair in zip(bounds, limits, strict=True)]
+    verdicts = dict(zip(samples, np.max(by_bound, axis=0), strict=True))
 
     def standing(point: Point) -> tuple[int, float]:
+        means = samples[point].mean(axis=0)
         if verdicts[point] == Verdict.PASSED or (verdicts[point] == Verdict.OPEN and point in trusted):
-            return 0, search._merit.sign * means[point][0]
-        violations = search._merit.violations(means[point][None])[0]
-        return 1, float(violations @ search._merit.penalties)
+            return 0, search._merit.sign * means[0]
+        return 1, float(search._merit.violations(means[None])[0] @ search._merit.penalties)
 
-    return sorted(points, key=standing)
-
-
-def _verdicts(
-    search: Search,
-    points: list[Point],
-    bounds: Sequence[Bound],
-    limits: Sequence[Limit],
-    first: int,
-    budget: int,
-) -> dict[Point, int]:
-    columns = {bound.output: bound.column for bound in bounds}
-    limited = {output: [np.empty(0)] * len(points) for output in columns}
-
-    def draw(requests: list[tuple[int, range]]) -> list[Array]:
-        found = search._observe([(points[i], wanted) for i, wanted in requests], "selection")
-        for (i, _), values in zip(requests, found, strict=True):
-            for output, column in columns.items():
-                own = values[:, column]  # a point that fails now is dropped later, whatever its verdict
-                limited[output][i] = np.concatenate([limited[output][i], np.nan_to_num(own)])
-        return [values[:, 0] for values in found]
-
-    verdicts = check_limits(Ledger(draw, len(points), budget), limits, limited, first, RISK)
-    found = dict(zip(points, verdicts.max(axis=0).tolist(), strict=True))
-    for point in points:
-        if found[point] == Verdict.PASSED and not _is_shown(search, point, bounds):
-            found[point] = Verdict.OPEN
-    return found
+    return sorted(samples, key=standing)
 
 
-def _is_shown(search: Search, point: Point, bounds: Sequence[Bound]) -> bool:
-    """A check that the budget cuts short passes a point at which a rare event has yet to happen."""
-    values = np.array(list(search._seen.known("selection", point).values()))
-    return all(confidence_within(bound, values) >= 1 - RISK for bound in bounds)
+def _verdicts(samples: Sequence[Array], bound: Bound, limit: Limit) -> Counts:
+    """A check alone would pass a point whose rare event has yet to come, so the interval must agree."""
+    check, size = Check(limit, len(samples), RISK), len(samples)
+    check.look(np.arange(size), np.full(size, len(samples[0])), [x[:, bound.column] for x in samples])
+    verdicts = check.verdicts()
+    for i in np.flatnonzero(verdicts == Verdict.PASSED):
+        if confidence_within(bound, samples[i]) < 1 - RISK:
+            verdicts[i] = Verdict.OPEN
+    return verdicts

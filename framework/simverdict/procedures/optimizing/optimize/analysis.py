@@ -30,6 +30,7 @@ class Findings:
     """`objective` has the winner's values.
 
     `doubtful` is the output least sure to meet its bounds, if `feasibility` is short of the confidence.
+    The winner `seems_feasible` if its means are within the bounds, however unsure that is.
     """
 
     best: dict[str, Any]
@@ -37,6 +38,7 @@ class Findings:
     objective: Array
     feasibility: float
     doubtful: str | None
+    seems_feasible: bool
     replications: int
     failures: list[Failure]
     progress: Progress
@@ -56,6 +58,7 @@ def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
         objective=runs.values[:, 0],
         feasibility=feasibility,
         doubtful=bounds[np.argmin(sure)].output if feasibility < confidence else None,
+        seems_feasible=not merit.violations(runs.values.mean(axis=0, keepdims=True)).any(),
         replications=seen.replications,
         failures=list(seen.failures.values()),
         progress=_progress(merit, seen.history),

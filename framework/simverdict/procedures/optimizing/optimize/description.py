@@ -13,9 +13,9 @@ from simverdict.presentation.page import Curve, Curves, Page, Table, interval_ce
 from simverdict.procedures.optimizing.observations import Failure
 from simverdict.procedures.optimizing.optimize.analysis import Findings, Progress
 from simverdict.procedures.optimizing.optimize.question import Question
-from simverdict.stats.estimate import Estimate, figure
+from simverdict.stats.estimate import figure
 
-LIKELY, HOPELESS = 0.5, 0.01  # confidences that the bounds are met
+HOPELESS = 0.01  # a confidence that the bounds are met
 SHARE_SHOWN, MOST_SHOWN = 0.8, 1000  # of the points tried
 
 
@@ -39,7 +39,7 @@ def _conclusion(lab: Experiment, question: Question, findings: Findings) -> str:
     if findings.interrupted:
         rough = figure(findings.objective.mean())
         found = f"The best so far is {point}, with a mean {output} of about {rough}.{feasibility}"
-    elif findings.feasibility < LIKELY:
+    elif not findings.seems_feasible:
         closest = f"The closest is {point}, with a mean {output} of {value}."
         found = f"No point was found that meets the bounds. {closest}"
     else:
@@ -92,18 +92,20 @@ def _caveats(findings: Findings) -> list[str]:
     if findings.interrupted:
         warnings.append("Ctrl-C came before the winner was estimated afresh, so its figures are too good.")
     if findings.doubtful is not None:
-        warnings.append(
-            _doubt(findings.doubtful, findings.estimates[findings.doubtful], findings.feasibility)
-        )
+        warnings.append(_doubt(findings.doubtful, findings))
     if findings.failures:
         warnings.append(_failed(findings.failures))
     return warnings
 
 
-def _doubt(output: str, estimate: Estimate, feasibility: float) -> str:
-    within_reach = feasibility > HOPELESS
-    mend = "Tighten it a little, or raise the budget." if within_reach else "Loosen it, or widen over=."
-    return f"It may not meet the bound on {output}, whose mean is {estimate}. {mend}"
+def _doubt(output: str, findings: Findings) -> str:
+    if findings.seems_feasible:
+        mend = "To be sure, replicate that point or raise the budget."
+    elif findings.feasibility > HOPELESS:
+        mend = "Tighten it a little, or raise the budget."
+    else:
+        mend = "Loosen it, or widen over=."
+    return f"It may not meet the bound on {output}, whose mean is {findings.estimates[output]}. {mend}"
 
 
 def _failed(failures: list[Failure]) -> str:
@@ -112,8 +114,9 @@ def _failed(failures: list[Failure]) -> str:
 
 
 def _method(question: Question, findings: Findings) -> str:
+    retreat = "then a search for a margin inside the bounds, " if question.merit.bounded else ""
     return (
         f"The method {question.method_name!r} under common random numbers, then successive halving among "
-        f"its best points, then {len(findings.objective):,} fresh replications of the winner: "
+        f"its best points, {retreat}then {len(findings.objective):,} fresh replications of the winner: "
         f"{findings.replications:,} replications in all."
     )
