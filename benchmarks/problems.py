@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-import inventory_exact
 import simverdict as sv
 from simverdict_models import inventory
+from simverdict_studies import inventory_exact
 
 Point = dict[str, Any]
 

@@ -8,7 +8,12 @@ from typer import Argument, Option
 Model = Annotated[str, Argument(metavar="MODEL", help="A packaged name, or file.py[:function].")]
 Set = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Set a parameter; repeatable.")]
 Vary = Annotated[
-    list[str] | None, Option(metavar="NAME=A,B,C", help="Values to try, or LOW:HIGH; repeat it for a grid.")
+    list[str] | None,
+    Option(
+        metavar="NAME=A,B,C",
+        help="Values to try, or LOW:HIGH, or every tuple of vector:LENGTH:LOW:HIGH, "
+        "split:TOTAL:PARTS:LOW or order:A,B,C. Repeat it for a grid.",
+    ),
 ]
 Output = Annotated[str, Option(metavar="NAME", help="The output to estimate.")]
 Precision = Annotated[float | None, Option(help="Go on until the interval is within this share of the mean.")]
@@ -19,7 +24,11 @@ Maximize = Annotated[str | None, Option(metavar="OUTPUT", help="The output to ma
 Indifference = Annotated[float | None, Option(help="The smallest difference that matters.")]
 Budget = Annotated[int | None, Option(help="The most replications, all stages included.")]
 Crn = Annotated[bool, Option(help="Give every design the same random numbers.")]
-Over = Annotated[list[str], Option(metavar="NAME=LOW:HIGH", help="A range, or a list A,B,C; repeatable.")]
+SPACES = (
+    "A range, a list A,B,C or a log scale log:LOW:HIGH; or for a tuple, vector:LENGTH:LOW:HIGH, "
+    "split:TOTAL:PARTS, split:TOTAL:PARTS:LOW or order:A,B,C. Repeatable."
+)
+Over = Annotated[list[str], Option(metavar="NAME=LOW:HIGH", help=SPACES)]
 Designs = Annotated[Path | None, Option(metavar="FILE", help="A table of designs, one a row.")]
 Format = Annotated[
     list[str] | None,

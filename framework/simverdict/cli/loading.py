@@ -12,6 +12,7 @@ from types import ModuleType
 from typing import Any
 
 from simverdict.cli.command import assignments, literal
+from simverdict.cli.spaces import every_value, spelled
 from simverdict.errors import InputError, ModelError, listing, one_of
 from simverdict.experiments.space import Int, Real
 from simverdict.modeling.model import Design, Model
@@ -94,10 +95,20 @@ def parameter_value(model: Model, name: str, text: str) -> Any:
 
 
 def parameter_values(model: Model, name: str, text: str) -> Any:
-    """A list from "2,3,4", or a range of whole numbers from "2:4"."""
+    """A list from "2,3,4", a range of whole numbers from "2:4", or all of a space such as "order:a,b,c"."""
+    if axis := spelled(model.parameters[one_of("parameter", name, model.parameters)], text):
+        return every_value(model, name, axis)
     ends = [literal(end) for end in text.split(":")]
     if len(ends) == 2 and all(type(end) is int for end in ends):
         return range(ends[0], ends[1] + 1)
+    return _listed(model, name, text)
+
+
+def _listed(model: Model, name: str, text: str) -> list[Any]:
+    """The commas inside "(1,2),(2,1)" do not part its values."""
+    if text.startswith(("(", "[")) and model.parameters[name].kind is None:
+        with suppress(SyntaxError, ValueError):
+            return list(ast.literal_eval(f"[{text}]"))
     return [parameter_value(model, name, item) for item in text.split(",")]
 
 
@@ -135,11 +146,13 @@ def load_space(model: Model, over: list[str]) -> dict[str, Any]:
     for name, text in assignments("--over", over, "s=0:80").items():
         kind = model.parameters[one_of("parameter", name, model.parameters)].kind
         ends = [literal(end) for end in text.split(":")]
-        if len(ends) == 2 and kind is not str:
+        if axis := spelled(model.parameters[name], text):
+            space[name] = axis
+        elif len(ends) == 2 and kind is not str:
             whole = kind is not float and all(type(end) is int for end in ends)
             space[name] = Int(*ends) if whole else Real(*ends)
         else:
-            space[name] = [parameter_value(model, name, item) for item in text.split(",")]
+            space[name] = _listed(model, name, text)
     return space
 
 

@@ -21,7 +21,7 @@ def trade_off(
     designs: flags.Designs = None,
     format: flags.Format = None,
     over: Annotated[
-        list[str] | None, Option(metavar="NAME=LOW:HIGH", help="Search this range or list; repeatable.")
+        list[str] | None, Option(metavar="NAME=LOW:HIGH", help=f"What to search. {flags.SPACES}")
     ] = None,
     where: Annotated[
         str | None, Option(metavar="EXPRESSION", help="Only points at which this is true.")

@@ -2,15 +2,13 @@
 
 import math
 from dataclasses import dataclass, field
-from itertools import product
-from typing import Any
 
 import numpy as np
 
 from simverdict.errors import InputError, ModelError, one_of
 from simverdict.execution.samples import Samples
 from simverdict.experiments.experiment import Experiment
-from simverdict.experiments.space import Real, Space
+from simverdict.experiments.space import Space
 from simverdict.modeling.model import Design, label
 from simverdict.procedures.choosing.trade_off.objectives import (
     outputs_needed,
@@ -18,6 +16,7 @@ from simverdict.procedures.choosing.trade_off.objectives import (
     signed_values,
 )
 from simverdict.procedures.choosing.trade_off.question import Question
+from simverdict.procedures.choosing.trade_off.rounding import rounded
 from simverdict.stats.estimate import Array
 from simverdict.stats.pareto import most_promising
 
@@ -61,8 +60,7 @@ class _Search:
         self._failures: list[str] = []
 
     def everything(self) -> Shortlist:
-        cells = product(*((np.arange(levels) + 0.5) / levels for levels in self._space.levels))
-        return Shortlist(self._admit(np.array(list(cells)), MOST_LISTED))
+        return Shortlist(self._admit(np.array(list(self._space.every_point())), MOST_LISTED))
 
     def evolve(self) -> Shortlist:
         """A quarter of the points are drawn at random, and the others bred from the most promising so far."""
@@ -86,7 +84,7 @@ class _Search:
         )
 
     def _at_random(self, count: int) -> Array:
-        return self._rng.random((count, len(self._space.names)))
+        return self._rng.random((count, self._space.dimension))
 
     def _children(self, parents: list[str], count: int, step: float) -> Array:
         """Each takes a few coordinates from a second parent, and has about two of them moved."""
@@ -98,7 +96,7 @@ class _Search:
         children: Array = np.where(self._at_random(count) < 0.25, second, first)
         moved = children + rng.normal(0, np.maximum(step, space.cell), children.shape)
         moved = np.where(space.categorical, self._at_random(count), moved)
-        return np.where(self._at_random(count) < min(2 / len(space.names), 0.7), moved, children)
+        return np.where(self._at_random(count) < min(2 / space.dimension, 0.7), moved, children)
 
     def _admit(self, proposals: Array, most: int) -> dict[str, Design]:
         """The first that are new and allowed."""
@@ -107,21 +105,12 @@ class _Search:
         for point in self._space.snap(proposals):
             if len(admitted) == most:
                 break
-            parameters = self._rounded(self._space.parameters(point))
+            parameters = rounded(self._space, self._space.parameters(point))
             name = label(parameters)
             if name not in self._points and (where is None or where({**base.parameters, **parameters})):
                 self._points[name] = point
                 self._designs[name] = admitted[name] = base(**parameters)
         return admitted
-
-    def _rounded(self, parameters: dict[str, Any]) -> dict[str, Any]:
-        """Reals are kept to about a thousandth of their range, so that a label is short and also exact."""
-        rounded = dict(parameters)
-        for name, axis in zip(self._space.names, self._space.axes, strict=True):
-            if isinstance(axis, Real):
-                decimals = 3 - round(math.log10(axis.high - axis.low))
-                rounded[name] = float(min(max(round(parameters[name], decimals), axis.low), axis.high))
-        return rounded
 
     def _evaluate(self, designs: dict[str, Design], each: int) -> None:
         if not designs:

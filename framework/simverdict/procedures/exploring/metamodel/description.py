@@ -63,7 +63,8 @@ def _charts(lab: Experiment, question: Question, findings: Findings) -> list[Cha
 
 
 def _grid(fit: Fit, name: str) -> Array:
-    return np.linspace(*fit.polynomial.ranges[name], GRID_POINTS)
+    spaced = np.geomspace if name in fit.polynomial.logarithmic else np.linspace
+    return spaced(*fit.polynomial.ranges[name], GRID_POINTS)
 
 
 def _surface(fit: Fit, across: str, up: str, axis: str) -> Surface:

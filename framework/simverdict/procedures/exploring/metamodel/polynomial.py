@@ -22,20 +22,34 @@ class Factor(NamedTuple):
 
 
 class Polynomial:
-    """Terms in each number less the middle of its range; a listed value is set against the first listed."""
+    """Terms in each number less the middle of its range; a listed value is set against the first listed.
+
+    A number on a log scale enters by its natural logarithm, and its middle is the geometric mean.
+    """
 
     def __init__(self, space: Space, degree: int) -> None:
         self.space = space
         axes = dict(zip(space.names, space.axes, strict=True))
         self._listed = {name: axis for name, axis in axes.items() if isinstance(axis, list)}
         self.ranges = {name: _ends(axis) for name, axis in axes.items() if name not in self._listed}
-        self.middle = {name: sum(ends) / 2 for name, ends in self.ranges.items()}
+        self.logarithmic = {name for name, axis in axes.items() if isinstance(axis, Real) and axis.log}
+        self.middle = {
+            name: math.sqrt(low * high) if name in self.logarithmic else (low + high) / 2
+            for name, (low, high) in self.ranges.items()
+        }
         self._reference = {name: levels[0] for name, levels in self._listed.items()} | self.middle
         self._factors = self._labelled_factors()
         self.terms = {INTERCEPT: [], **{label: [label] for label in self._factors}}  # each a list of factors
         if degree == 2:
             self.terms |= self._squares() | self._interactions()
-        self.scales = self._products({name: (high - low) / 2 for name, (low, high) in self.ranges.items()})
+        self.scales = self._products({self._label(name): self._half_range(name) for name in self.ranges})
+
+    def _label(self, name: str) -> str:
+        return f"log({name})" if name in self.logarithmic else name
+
+    def _half_range(self, name: str) -> float:
+        low, high = self.ranges[name]
+        return (math.log(high / low) if name in self.logarithmic else high - low) / 2
 
     def _labelled_factors(self) -> dict[str, Factor]:
         factors: dict[str, Factor] = {}
@@ -43,13 +57,14 @@ class Polynomial:
             if name in self._listed:
                 factors |= {f"{name}={level}": Factor(name, level) for level in self._listed[name][1:]}
             else:
-                factors[name] = Factor(name)
+                factors[self._label(name)] = Factor(name)
         return factors
 
     def _squares(self) -> dict[str, list[str]]:
         """A number with only two values cannot show a curve."""
         levels = dict(zip(self.space.names, self.space.levels, strict=True))
-        return {f"{name}^2": [name, name] for name in self.ranges if levels[name] != 2}
+        labels = [self._label(name) for name in self.ranges if levels[name] != 2]
+        return {f"{label}^2": [label, label] for label in labels}
 
     def _interactions(self) -> dict[str, list[str]]:
         """Two levels of one parameter never occur together."""
@@ -70,6 +85,8 @@ class Polynomial:
         value = values[factor.parameter]
         if factor.parameter in self._listed:
             return float(value == factor.level)
+        if factor.parameter in self.logarithmic:
+            return math.log(value / self.middle[factor.parameter])
         return value - self.middle[factor.parameter]
 
     def involves(self, name: str) -> list[bool]:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from simverdict.errors import whole
+from simverdict.errors import InputError, whole
 from simverdict.experiments.options import MOST_REPLICATIONS
-from simverdict.experiments.space import Over, Space
+from simverdict.experiments.space import Over, Several, Space
 from simverdict.modeling.model import Design, Model, as_design
 from simverdict.procedures.exploring.metamodel.polynomial import Polynomial
 
@@ -39,6 +39,12 @@ def check(
     design = as_design(design)
     degree = whole("degree", degree, 1, 2)
     space = Space(design, over)
+    for name, axis in over.items():
+        if isinstance(axis, Several):
+            raise InputError(
+                f"metamodel cannot fit a polynomial over {axis} ({name}). Give the model a parameter for "
+                "each number that varies, or search this space with optimize."
+            )
     budget = whole("budget", budget, 1, MOST_REPLICATIONS)
     polynomial = Polynomial(space, degree)
     whole("The number of terms", len(polynomial.terms), 2, MOST_TERMS)

@@ -28,9 +28,10 @@ def annealing(search: Search) -> None:
 
 
 def _start(search: Search) -> tuple[Array, float, float]:
-    """The best of some random points, its merit, and a temperature on the scale of their merits."""
+    """The best of the start and some random points, its merit, and a temperature on the scale of theirs."""
     affordable = search.left // search.n
-    points = search.sample(min(max(affordable // 4, 2), MOST_STARTS))
+    count = min(max(affordable // 4, 2), MOST_STARTS)
+    points = np.vstack([search.start, search.sample(count - 1)])
     merits = search.evaluate(points)
     best = np.argmin(merits)
     finite = merits[np.isfinite(merits)]

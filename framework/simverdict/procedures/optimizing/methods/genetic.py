@@ -10,6 +10,7 @@ from simverdict.stats.estimate import Array
 
 SMALLEST_POPULATION, LARGEST_POPULATION = 6, 50
 POPULATIONS = 7  # the budget affords so many whole ones
+POPULATIONS_OF_TUPLES = 30  # a split or an order improves by one move a generation, so it needs many
 OVERSHOOT = 0.3  # the α of blend crossover: how far beyond either parent a child may lie
 LAST_STEP, EXTRA_STEP = 0.03, 0.15  # of a mutation; the extra fades as the budget is spent
 
@@ -22,7 +23,8 @@ class Population(NamedTuple):
 def genetic(search: Search) -> None:
     """Tournaments choose parents; children blend them and mutate; the best of both survive."""
     budget = search.left
-    size = min(max(budget // search.n // POPULATIONS, SMALLEST_POPULATION), LARGEST_POPULATION)
+    populations = POPULATIONS_OF_TUPLES if search._space.joint else POPULATIONS
+    size = min(max(budget // search.n // populations, SMALLEST_POPULATION), LARGEST_POPULATION)
     chance = min(1 / search.dimension, 0.3)
     population = _founders(search, size)
     while True:
