@@ -43,7 +43,7 @@ def service(share: float, axis: sv.Real, *, lower: bool = False) -> Case:
     return Case(shop, {"stock": axis}, bounds, lambda stock: stock >= edge, lambda stock: stock, least)
 
 
-def five_shares() -> Case:
+def five_shares(share: float, axis: sv.Real) -> Case:
     @sv.black_box
     def shop(
         seed: int, a: float = 150, b: float = 150, c: float = 150, d: float = 150, e: float = 150
@@ -51,8 +51,8 @@ def five_shares() -> Case:
         r, stocks = Random(seed), (a, b, c, d, e)
         return {f"out{i}": float(r.gauss(100, 20) > x) for i, x in enumerate(stocks)} | {"cost": sum(stocks)}
 
-    edge = 100 + 20 * NORMAL.inv_cdf(0.9)
-    over, bounds = dict.fromkeys("abcde", sv.Real(80, 200)), {f"out{i}": (None, 0.1) for i in range(5)}
+    edge = 100 + 20 * NORMAL.inv_cdf(1 - share)
+    over, bounds = dict.fromkeys("abcde", axis), {f"out{i}": (None, share) for i in range(5)}
     return Case(
         shop, over, bounds, lambda **p: min(p.values()) >= edge, lambda **p: sum(p.values()), 5 * edge
     )
@@ -124,6 +124,7 @@ def tuning() -> None:
     _report(
         {
             "0/1 at 5%": service(0.05, sv.Real(80, 200)),
+            "five 0/1 at 10%": five_shares(0.1, sv.Real(80, 200)),
             "wait at load 0.8": wait(4, 0.7),
             "shortage, 0 in 90% of runs": shortage(1),
             "lower limit": output(200, sv.Real(1, 40)),
@@ -137,7 +138,7 @@ def held_out() -> None:
             "0/1 at 1%": service(0.01, sv.Real(60, 220)),
             "0/1 at 5%, lower limit, integers": service(0.05, sv.Int(90, 190), lower=True),
             "0/1 at 20%": service(0.2, sv.Real(50, 250)),
-            "five 0/1 at 10%": five_shares(),
+            "five 0/1 at 5%": five_shares(0.05, sv.Real(90, 180)),
             "skewed wait at load 0.95": wait(19, 1),
             "shortage, 0 in 97% of runs": shortage(0.3),
             "deterministic limit": spending(6),

@@ -7,14 +7,13 @@ to safer ones, probabilistic bisection finds the first rung with a margin, and t
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 
 from simverdict.procedures.optimizing import final_selection, ladder
 from simverdict.procedures.optimizing.feasibility import Bound, bounds_of, confidence_within, typical_jump
 from simverdict.procedures.optimizing.observations import Point
-from simverdict.procedures.optimizing.search import Search, SpentError
+from simverdict.procedures.optimizing.search import Search
 from simverdict.stats.estimate import Array
 from simverdict.stats.feasibility import TINY, Check, Limit, Verdict
 from simverdict.stats.selection import Counts
@@ -52,16 +51,12 @@ def _runs_for_events(bound: Bound) -> float:
 
 def ranked(search: Search, confirming: int) -> list[Point]:
     """The points that may be the answer, in order of preference."""
-    with suppress(SpentError):  # the design's own point is often the only safe one
-        spare = search.left - confirming
-        if spare >= ROUNDS:
-            search.evaluate([search.start], min(search.n, spare // ROUNDS))
     finalists = final_selection.finalists(search, int(RACING * (search.left - confirming)))
     bounds = bounds_of(search._merit, search._seen)
-    if not finalists or not bounds or search.left - confirming < ROUNDS:
+    if not finalists or not bounds or search.left - confirming < 2 * ROUNDS:
         return finalists
-    havens = ladder.havens(search, bounds)
-    rungs = ladder.rungs(search, finalists[0], havens)
+    haven = _safest(search, ladder.havens(search, bounds), (search.left - confirming) // (2 * ROUNDS))
+    rungs = ladder.rungs(search, finalists[0], haven)
     batches = _bisect(search, rungs, bounds, confirming)
 
     bounds = bounds_of(search._merit, search._seen)
@@ -72,8 +67,19 @@ def ranked(search: Search, confirming: int) -> list[Point]:
     if finalists[0] in rungs[first:]:
         trusted.append(finalists[0])
     limits = [_limit(bound, batches, confirming) for bound in bounds]
-    chosen = _choose(search, trusted, [*others, havens[0]], bounds, limits, search.left - confirming)
+    chosen = _choose(search, trusted, [*others, haven], bounds, limits, search.left - confirming)
     return [point for point in dict.fromkeys([*chosen, *finalists]) if point not in search._seen.failures]
+
+
+def _safest(search: Search, havens: list[Point], n: int) -> Point:
+    """The first of those that break the bounds least on new numbers, for the search may have been lucky."""
+    samples = search._observe([(haven, range(n)) for haven in havens], "selection")
+    return havens[int(np.argmin([_violation(search, sample) for sample in samples]))]
+
+
+def _violation(search: Search, values: Array) -> float:
+    violation = float(search._merit.violations(values.mean(axis=0)[None])[0] @ search._merit.penalties)
+    return math.inf if math.isnan(violation) else violation
 
 
 def _bisect(search: Search, rungs: list[Point], bounds: Sequence[Bound], confirming: int) -> list[Batch]:
@@ -157,10 +163,9 @@ def _choose(
     verdicts = dict(zip(samples, np.max(by_bound, axis=0), strict=True))
 
     def standing(point: Point) -> tuple[int, float]:
-        means = samples[point].mean(axis=0)
         if verdicts[point] == Verdict.PASSED or (verdicts[point] == Verdict.OPEN and point in trusted):
-            return 0, search._merit.sign * means[0]
-        return 1, float(search._merit.violations(means[None])[0] @ search._merit.penalties)
+            return 0, search._merit.sign * samples[point][:, 0].mean()
+        return 1, _violation(search, samples[point])
 
     return sorted(samples, key=standing)
 

@@ -1,6 +1,6 @@
 """Safer company for the best point: a path from it to where the search saw the bounds met with room."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -9,14 +9,14 @@ from simverdict.procedures.optimizing.observations import Point
 from simverdict.procedures.optimizing.search import Search
 from simverdict.stats.estimate import Array
 
-MOST_HAVENS, SHARE_OF_HAVENS = 8, 0.2  # of the points that met the bounds
+MOST_AVERAGED, SHARE_AVERAGED = 8, 0.2  # of the points that met the bounds
 RIDGE = 0.1
 _EVEN = np.arange(-36, 91) / 64
-STEPS = _EVEN * np.abs(_EVEN)  # 0 is the best point and 1 the havens' centre; they are finest near the best
+STEPS = _EVEN * np.abs(_EVEN)  # 0 is the best point and 1 the haven; they are finest near the best
 
 
 def havens(search: Search, bounds: Sequence[Bound]) -> list[Point]:
-    """The points seen that have most room at their tightest bound, the roomiest first.
+    """Points that may be safe: the centre of those with most room, the roomiest, and the design's own.
 
     A 0/1 output shows no more room far inside its bound than just inside, so a linear trend counts too.
     """
@@ -27,20 +27,25 @@ def havens(search: Search, bounds: Sequence[Bound]) -> list[Point]:
     tamed = np.arcsinh(excess / np.where(typical > 0, typical, 1))  # a wait explodes near full load
     tightest = (tamed + _trend(np.array(points), tamed)).max(axis=1)
     violation = np.maximum(tamed, 0).sum(axis=1)
-    count = int(np.clip(SHARE_OF_HAVENS * np.count_nonzero(violation == 0), 1, MOST_HAVENS))
-    return [points[i] for i in np.lexsort((tightest, violation))[:count]]
+    count = int(np.clip(SHARE_AVERAGED * np.count_nonzero(violation == 0), 1, MOST_AVERAGED))
+    roomiest = np.array(points)[np.lexsort((tightest, violation))[:count]]
+    centre = np.where(search._space.categorical, roomiest[0], roomiest.mean(axis=0))
+    return _allowed(search, [centre, roomiest[0], search.start])
 
 
-def rungs(search: Search, best: Point, safe: Sequence[Point]) -> list[Point]:
-    """Allowed points, from a little bolder than the best to well beyond the centre of the safe ones.
+def rungs(search: Search, best: Point, haven: Point) -> list[Point]:
+    """Allowed points, from a little bolder than the best to well beyond the haven.
 
-    Listed values have nothing between them, so they change to those of the safest point half way.
+    Listed values have nothing between them, so they change to the haven's half way.
     """
     start, steps = np.array(best), STEPS[:, None]
-    path = start + steps * (np.mean(safe, axis=0) - start)
-    listed = np.where(steps < 0.5, start, safe[0])
-    distinct = dict.fromkeys(search._points(np.where(search._space.categorical, listed, path)))
-    return [point for point in distinct if search._allowed(np.array(point))] or [best]
+    path = start + steps * (np.array(haven) - start)
+    listed = np.where(steps < 0.5, start, haven)
+    return _allowed(search, np.where(search._space.categorical, listed, path)) or [best]
+
+
+def _allowed(search: Search, points: Iterable[Array]) -> list[Point]:
+    return [point for point in dict.fromkeys(search._points(points)) if search._allowed(np.array(point))]
 
 
 def _trend(points: Array, values: Array) -> Array:
