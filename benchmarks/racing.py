@@ -2,7 +2,6 @@
 
 import numpy as np
 
-import inventory_exact
 import simverdict as sv
 from recorded import Replay, job_shops
 from reporting import in_parallel, run_parts, share, table, trials
@@ -10,6 +9,7 @@ from simverdict.modeling.run import Run
 from simverdict.randomness.streams import Key
 from simverdict.stats.racing import Contest
 from simverdict_models import inventory
+from simverdict_studies import inventory_exact
 from simverdict_studies.job_shop import DESIGNS
 from speed import typical
 

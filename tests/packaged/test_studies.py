@@ -43,8 +43,22 @@ def test_the_goal_seeking_studies_agree_with_the_exact_values(cli, line):
 def test_optimizers_keep_within_the_cost_limit(cli):
     from simverdict_studies.optimizers import METHODS, affordable
 
-    (machines,) = study(cli, "optimizers --set budget=16 --length 20")["other_tables"].values()
+    found = study(cli, "optimizers --set budget=16 --set searches=2 --length 10 --workers 1")
+    machines, buffers = found["other_tables"].values()
     assert len(machines) == len(METHODS) and all(map(affordable, machines))
+    assert all(sum(row["buffers"]) == 20 for row in buffers)
+    for rows in (found["table"], machines, buffers):
+        gaps = [row["gap"] for row in rows]
+        assert gaps == sorted(gaps) and gaps[0] >= 0
+
+
+def test_the_best_inventory_policy_beats_its_neighbours():
+    from simverdict_studies.inventory_exact import cost
+    from simverdict_studies.optimizers import BEST_POLICY
+
+    low, high = BEST_POLICY.values()
+    near = [cost(low + down, high + up) for down in (-1, 0, 1) for up in (-1, 0, 1)]
+    assert min(near) == cost(low, high) == pytest.approx(118.08, abs=0.005)
 
 
 def test_clinic_chooses_the_cheapest_rota_that_meets_the_target(cli):

@@ -5,18 +5,19 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+Values = NDArray[np.float64]
 LOWEST, HIGHEST, SIZE = -150, 200, 256
 NET = np.arange(LOWEST, HIGHEST + 1)
 
 
-def _demand(months: float) -> NDArray:
+def _demand(months: float) -> Values:
     """The compound Poisson distribution of the items asked for."""
     sizes = np.fft.rfft(np.array([0, 1, 2, 2, 1]) / 6, SIZE)
     return np.fft.irfft(np.exp(10 * months * (sizes - 1)), SIZE)
 
 
 @cache
-def _month() -> tuple[NDArray, NDArray, NDArray]:
+def _month() -> tuple[Values, Values, Values]:
     """By stock: the cost before an order arrives and after it; and the demand of a month."""
     left = NET[:, None] - np.arange(SIZE)
     rate = np.maximum(left, 0) + 5 * np.maximum(-left, 0)
