@@ -46,7 +46,14 @@ def _cell(row: Row, name: str) -> str:
     if isinstance(value, float):
         margin = row.get("half_width") if name in ("mean", "low", "high", "half_width") else 0.0
         return "–" if math.isnan(value) else figure(value, margin or 0.0)
-    return "" if value is None else printable(str(value))
+    return "" if value is None else printable(shortened(value))
+
+
+def shortened(value: object) -> str:
+    """A parameter's value as text, with its reals to a few figures, also within a tuple."""
+    if type(value) is tuple and any(isinstance(item, float) for item in value):
+        return f"({', '.join(map(shortened, value))})"
+    return figure(value) if isinstance(value, float) else str(value)
 
 
 def printable(text: str) -> str:

@@ -54,6 +54,14 @@ def test_a_method_that_cannot_search_a_space_names_the_parameter(method, axis):
         sv.optimize(distance, {"rate": sv.Int(1, 2), "x": axis}, minimize="miss", method=method)
 
 
+def test_a_tuple_of_reals_is_shown_to_a_few_figures():
+    design, over = distance(x=(7, 1 / 3, 2 / 3)), {"x": sv.Split(8.0, 3)}
+    found = sv.optimize(
+        design, over, minimize="miss", budget=10, method=lambda s: s.evaluate([s.start]), **QUIET
+    )
+    assert str(found).count("(7, 0.3333, 0.6667)") == 2
+
+
 def test_trade_off_keeps_a_real_total_and_short_labels():
     over = {"x": sv.Split(8.0, 3, low=0.1), "rate": sv.Real(1e-6, 10, log=True)}
     found = sv.trade_off(distance, over, minimize=["miss", "first"], budget=300, **QUIET)

@@ -9,7 +9,7 @@ import numpy as np
 from simverdict.experiments import wording
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.objective import Goal
-from simverdict.presentation.page import Curve, Curves, Page, Table, interval_cells
+from simverdict.presentation.page import Curve, Curves, Page, Table, interval_cells, shortened
 from simverdict.procedures.optimizing.observations import Failure
 from simverdict.procedures.optimizing.optimize.analysis import Findings, Progress
 from simverdict.procedures.optimizing.optimize.question import Question
@@ -49,8 +49,7 @@ def _conclusion(lab: Experiment, question: Question, findings: Findings) -> str:
 
 
 def _point(parameters: Mapping[str, Any]) -> str:
-    shown = {name: figure(value) if isinstance(value, float) else value for name, value in parameters.items()}
-    return ", ".join(f"{name}={value}" for name, value in shown.items())
+    return ", ".join(f"{name}={shortened(value)}" for name, value in parameters.items())
 
 
 def _feasibility(confidence: float) -> str:
