@@ -63,9 +63,15 @@ def bounds_of(merit: Merit, seen: Observations) -> list[Bound]:
             jump = typical_jump(jumps)
             is_share = is_binary(values[:, column]) and 0 <= sign * most <= 1
             is_exact = bool(not jump and max(counts) > 1 and np.ptp(signed) > rounding)
-            has_floor = np.count_nonzero(signed == signed.min()) > max(OFTEN * len(signed), 1)
-            bounds.append(Bound(output, column, sign, most, room, jump, is_share, bool(has_floor), is_exact))
+            has_floor = _has_floor(signed)
+            bounds.append(Bound(output, column, sign, most, room, jump, is_share, has_floor, is_exact))
     return bounds
+
+
+def _has_floor(values: Array) -> bool:
+    """A floor is round, like 0 or 100%. Other ties come from points that run alike on common numbers."""
+    least = float(values.min())
+    return least.is_integer() and int(np.count_nonzero(values == least)) > max(OFTEN * len(values), 1)
 
 
 def typical_jump(jumps: Array) -> float:
