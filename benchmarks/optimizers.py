@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 import simverdict as sv
-from problems import Problem, arrangements, lists, problems
+from problems import Problem, arrangements, edges, lists, problems
 from reporting import in_parallel, run_parts, share, table, trials
 from simverdict.execution.jobs import Job
+from simverdict.execution.runner import Runner
 from simverdict.execution.samples import Samples
 from simverdict.modeling.run import Window
 
@@ -50,7 +51,7 @@ def _search(problem: Problem, method: str, seed: int, budget: int | None = None)
 
 
 def _ours(name: str, method: str) -> str:
-    problem = (problems() | lists() | arrangements())[name]
+    problem = (problems() | lists() | arrangements() | edges())[name]
     return mean_gap([problem.gap(_search(problem, method, seed).best) for seed in trials(30)])
 
 
@@ -60,6 +61,12 @@ def auto() -> None:
         ["Problem", "Budget", "auto", "random"],
         ([k, p.budget, next(found), next(found)] for k, p in problems().items()),
     )
+
+
+def explosions() -> None:
+    methods = ("auto", "random", "tabu", "genetic", "simplex", "steepest")
+    found = in_parallel(_ours, [(name, method) for name in edges() for method in methods])
+    table(["Problem", *methods], ([name, *(next(found) for _ in methods)] for name in edges()))
 
 
 def named() -> None:
@@ -155,5 +162,25 @@ def overhead() -> None:
     print(f"Time outside replications, on inventory: {1 - inside[0] / (time.perf_counter() - began):.1%}")
 
 
+def busy() -> None:
+    """The share of the workers' time that is used, if each batch waits for its last replication."""
+    batches, original = [], Runner.run
+
+    def counted(runner: Runner, requests: Sequence, *arguments: object) -> object:
+        batches.append(sum(len(replications) for _, replications in requests))
+        return original(runner, requests, *arguments)
+
+    Runner.run, rows = counted, []
+    for name in ("inventory (2 integer)", "wide (12 real)", "constrained (3 real)"):
+        for budget in (500, 3000):
+            batches.clear()
+            for seed in range(5):
+                _search(problems()[name], "auto", seed, budget)
+            used = [sum(batches) / (k * np.ceil(np.array(batches) / k).sum()) for k in (2, 8, 32)]
+            rows.append([name, budget, *(f"{part:.0%}" for part in used)])
+    Runner.run = original
+    table(["Problem", "Budget", "2 workers", "8 workers", "32 workers"], rows)
+
+
 if __name__ == "__main__":
-    run_parts(auto, named, tuples, tpe, winner, overhead)
+    run_parts(auto, explosions, named, tuples, tpe, winner, overhead, busy)

@@ -152,6 +152,21 @@ def _tandem(**bounds: sv.Real) -> Problem:
     return Problem(sv.black_box(run), bounds, truth, float((prices + 2 * np.sqrt(prices)).sum()))
 
 
+def _rare_losses() -> Problem:
+    """Three stocks against normal demands. Running out is rare at the optimum, and costs a great deal."""
+    from scipy.stats import norm
+
+    def run(seed: int, x0: float = 150.0, x1: float = 150.0, x2: float = 150.0) -> Point:
+        stocks = np.array([x0, x1, x2])
+        return {"cost": stocks.sum() + 400 * (np.random.default_rng(seed).normal(100, 20, 3) > stocks).sum()}
+
+    def truth(point: Point) -> float:
+        return float((_x(point) + 400 * norm.sf(_x(point), 100, 20)).sum())
+
+    best = 100 + 20 * math.sqrt(2 * math.log(400 / 20 / math.sqrt(2 * math.pi)))
+    return Problem(sv.black_box(run), _reals(3, 80.0, 250.0), truth, 3 * truth({"x": best}), 1500)
+
+
 @cache
 def edges() -> dict[str, Problem]:
     """Problems whose costs explode in a part of the space."""
@@ -159,6 +174,7 @@ def edges() -> dict[str, Problem]:
     return {
         "queues, from full load (4 real)": _tandem(**_reals(4, 1.0, 6.0)),
         "overloaded queues (4 real)": _tandem(**_reals(4, 0.1, 6.0)),
+        "rare losses (3 real)": _rare_losses(),
         "roomy inventory (2 integer)": problems()["inventory (2 integer)"]._replace(over=wider),
     }
 

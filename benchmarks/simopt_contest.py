@@ -15,6 +15,7 @@ from scipy.stats import rankdata
 from reporting import in_parallel, run_parts, table, trials
 from simopt_problems import HELD_OUT, PROBLEMS, TUNING, Problem, Vector
 from simopt_rivals import RIVALS
+from simverdict.procedures.optimizing.methods import ORDERED
 
 BUDGETS = (300, 3000)
 NAMED = (
@@ -56,7 +57,9 @@ def scores(name: str, budget: int, method: str) -> list[float]:
 
 
 def entrants(problem: Problem) -> list[str]:
-    return [method for method in METHODS if method != "ASTRO-DF" or problem.is_a_real_box]
+    """ASTRO-DF takes only a box of reals, and our local methods take no split."""
+    barred = {*(() if problem.is_a_real_box else ["ASTRO-DF"]), *(ORDERED if problem.sums_to_one else ())}
+    return [method for method in METHODS if method not in barred]
 
 
 def _error(x: np.ndarray) -> float:

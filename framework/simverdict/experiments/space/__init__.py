@@ -75,6 +75,11 @@ class Space:
             )
         return snapped
 
+    @staticmethod
+    def mirrored(points: Array) -> Array:
+        """Into the cube by reflection, where clipping would pile them on its faces."""
+        return 1 - np.abs(1 - points % 2)
+
     def parameters(self, point: Iterable[float]) -> dict[str, Any]:
         """The values at a snapped point."""
         coordinates = [float(coordinate) for coordinate in point]

@@ -107,7 +107,7 @@ def _chances(batches: Sequence[Batch], bounds: Sequence[Bound], count: int, conf
         for rung, values in batches:
             beyond = float((bound.excess(values) + margin).sum())
             if math.isnan(beyond):  # the model failed: turn back towards the middle
-                evidence = MOST_EVIDENCE if 2 * rung < count else -MOST_EVIDENCE
+                evidence: float = MOST_EVIDENCE if 2 * rung < count else -MOST_EVIDENCE
             elif spread and margin:
                 evidence = min(max(2 * margin * beyond / spread**2, -MOST_EVIDENCE), MOST_EVIDENCE)
             else:
@@ -175,7 +175,7 @@ def _verdicts(samples: Sequence[Array], bound: Bound, limit: Limit) -> Counts:
     check, size = Check(limit, len(samples), RISK), len(samples)
     check.look(np.arange(size), np.full(size, len(samples[0])), [x[:, bound.column] for x in samples])
     verdicts = check.verdicts()
-    for i in np.flatnonzero(verdicts == Verdict.PASSED):
+    for i in np.flatnonzero(verdicts == Verdict.PASSED).tolist():
         if confidence_within(bound, samples[i]) < 1 - RISK:
             verdicts[i] = Verdict.OPEN
     return verdicts

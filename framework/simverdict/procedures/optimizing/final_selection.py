@@ -37,6 +37,8 @@ def winner(search: Search, ranked: list[Point], confirming: int) -> tuple[Point,
 def finalists(search: Search, budget: int) -> list[Point]:
     """The finalists, best first, by successive halving under common random numbers."""
     ranked = search._ranked()
+    if search._is_settled:
+        return ranked
     alive = min(len(ranked), MOST_FINALISTS, budget // LEAST_FOR_A_FINALIST)
     n = 0
     while alive > 1:

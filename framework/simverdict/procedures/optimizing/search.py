@@ -39,6 +39,8 @@ class Search:
         self._seen = Observations(merit.outputs)
         self._recommended: list[Point] = []
         self._idle = 0
+        self._for_selection = 0  # replications that are kept back, beyond `left`
+        self._is_settled = False  # whether the method has made the final selection itself
         self.dimension = space.dimension
         self.left = budget
         self.n = max(budget // (POINTS_A_DIMENSION * self.dimension), 1)

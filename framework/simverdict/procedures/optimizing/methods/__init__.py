@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-from threadpoolctl import threadpool_limits
-
 from simverdict.errors import InputError, listing, one_of
 from simverdict.experiments.space import Space
 from simverdict.procedures.optimizing.methods import (
@@ -18,28 +16,11 @@ from simverdict.procedures.optimizing.methods import (
     simplex,
     stochastic_approximation,
     tabu,
-    trust_region,
 )
+from simverdict.procedures.optimizing.methods.default import auto
 from simverdict.procedures.optimizing.search import Search
 
 Method = Callable[[Search], None]
-ENOUGH_TO_ENUMERATE = 5  # replications for each point
-LEAST_BUDGET_TO_MODEL, MOST_DIMENSIONS_TO_MODEL = 30, 30
-
-
-def auto(search: Search) -> None:
-    """Try every point if the budget has a few replications for each; otherwise model the response."""
-    if ENOUGH_TO_ENUMERATE * search._space.size <= search.left:
-        enumeration.every_point(search)
-    elif search.left < LEAST_BUDGET_TO_MODEL or search.dimension > MOST_DIMENSIONS_TO_MODEL:
-        genetic.genetic(search)
-    else:
-        from scipy import linalg  # noqa: F401  (loaded first, so that its own BLAS is limited too)
-
-        with threadpool_limits(1):  # on matrices this small, threads only get in each other's way
-            trust_region.trust_region(search)
-
-
 ANY_SPACE: dict[str, Method] = {
     "auto": auto,
     "random": random_search.random,

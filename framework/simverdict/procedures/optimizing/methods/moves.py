@@ -1,8 +1,11 @@
 """The moves that keep a split a split, and an order an order."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from simverdict.experiments.space import Ranks, Shares
+from simverdict.experiments.space import Ranks, Shares, Space
+from simverdict.procedures.optimizing.search import Search
 from simverdict.stats.estimate import Array
 
 
@@ -41,3 +44,24 @@ def _reordered(places: Array, rng: np.random.Generator) -> Array:
     else:
         stretch[:] = np.roll(stretch, 1 if move == "earlier" else -1)
     return items.argsort().astype(float)
+
+
+def neighbours(search: Search, point: Array, step: float) -> Array:
+    return np.array([*_along_axes(search._space, point, step), *_rearrangements(search, point, step)])
+
+
+def _along_axes(space: Space, point: Array, step: float) -> Array:
+    """A step each way along each axis of its own. Categories go one at a time, round a circle."""
+    lengths = np.where(space.categorical, space.cell, np.maximum(step, space.cell))
+    strides = np.diag(lengths)[~space.is_joint]
+    neighbours = np.vstack([point + strides, point - strides])
+    return space.snap(np.where(space.categorical, neighbours % 1, neighbours))
+
+
+def _rearrangements(search: Search, point: Array, step: float) -> Iterator[Array]:
+    """A split or an order has too many moves to try, so a list of candidates is drawn, one for each part."""
+    for columns, coding in search._space.joint:
+        for _ in range(coding.width):
+            neighbour = point.copy()
+            neighbour[columns] = rearranged(coding, point[columns], step, search.rng)
+            yield neighbour

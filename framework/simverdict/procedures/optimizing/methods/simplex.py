@@ -61,5 +61,4 @@ def _collapsed(search: Search, corners: Array) -> bool:
 
 def _merits(search: Search, corners: Array, n: int) -> Array:
     """Corners are mirrored at the bounds. Clipping would flatten a simplex against them for good."""
-    mirrored = 1 - np.abs(1 - corners % 2)
-    return search.evaluate(mirrored, n)
+    return search.evaluate(search._space.mirrored(corners), n)

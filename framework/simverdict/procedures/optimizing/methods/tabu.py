@@ -1,12 +1,10 @@
 """Tabu search."""
 
 from collections import deque
-from collections.abc import Iterator
 
 import numpy as np
 
-from simverdict.experiments.space import Space
-from simverdict.procedures.optimizing.methods.moves import rearranged
+from simverdict.procedures.optimizing.methods.moves import neighbours
 from simverdict.procedures.optimizing.search import Search
 from simverdict.stats.estimate import Array
 
@@ -40,8 +38,7 @@ def _walk(search: Search, best: Array, least: float, step: float) -> tuple[Array
     path = []
     stale = 0
     while stale < PATIENCE:
-        neighbours = [*_neighbours(search._space, current, step), *_rearrangements(search, current, step)]
-        admissible = [point for point in neighbours if tuple(point) not in tabu_list]
+        admissible = [point for point in neighbours(search, current, step) if tuple(point) not in tabu_list]
         if not admissible:
             break
         merits = search.evaluate(admissible)
@@ -54,23 +51,6 @@ def _walk(search: Search, best: Array, least: float, step: float) -> tuple[Array
         else:
             stale += 1
     return best, least, path
-
-
-def _neighbours(space: Space, point: Array, step: float) -> Array:
-    """A step each way along each axis of its own. Categories go one at a time, round a circle."""
-    lengths = np.where(space.categorical, space.cell, np.maximum(step, space.cell))
-    strides = np.diag(lengths)[~space.is_joint]
-    neighbours = np.vstack([point + strides, point - strides])
-    return space.snap(np.where(space.categorical, neighbours % 1, neighbours))
-
-
-def _rearrangements(search: Search, point: Array, step: float) -> Iterator[Array]:
-    """A split or an order has too many moves to try, so a list of candidates is drawn, one for each part."""
-    for columns, coding in search._space.joint:
-        for _ in range(coding.width):
-            neighbour = point.copy()
-            neighbour[columns] = rearranged(coding, point[columns], step, search.rng)
-            yield neighbour
 
 
 def _farthest(search: Search, visited: list[Array]) -> Array:

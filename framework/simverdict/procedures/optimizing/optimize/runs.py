@@ -35,6 +35,7 @@ def _search(lab: Experiment, question: Question) -> Runs:
     selecting, confirming = final_selection.reserves(question.budget)
     searching = question.budget - selecting - confirming
     search = Search(lab, question.design, question.space, question.merit, question.where, searching)
+    search._for_selection = selecting
     lab.runner.progress.total = question.budget
     try:
         with suppress(SpentError):
