@@ -1,6 +1,6 @@
 """Whether answers under bounds are feasible. Usage: python benchmarks/feasibility.py [PART ...]
 
-The constants of the ending were chosen on `tuning`. METHOD names the search; the default is a cheap one.
+The constants of the ending were chosen on `tuning`. METHOD names another search than "auto".
 """
 
 import math
@@ -100,10 +100,10 @@ def output(least: int, axis: sv.Real) -> Case:
 
 
 def _row(name: str, case: Case, budget: int) -> tuple[list[object], int, int]:
-    ask = {"minimize": "cost", "subject_to": case.bounds, "method": os.environ.get("METHOD", "genetic")}
+    ask = {"minimize": "cost", "subject_to": case.bounds, "method": os.environ.get("METHOD", "auto")}
     results = [
         sv.optimize(case.model, case.over, **ask, budget=budget, seed=seed, workers=1, progress=False)
-        for seed in trials(40)
+        for seed in trials(30)
     ]
     feasible = np.array([case.is_feasible(**result.best) for result in results])
     sure = np.array([result.feasibility >= 0.95 for result in results])

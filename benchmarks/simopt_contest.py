@@ -6,14 +6,13 @@ It takes about an hour on two cores. If SCORES names a folder, finished cells ar
 import json
 import os
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 from scipy.stats import rankdata
 
 from reporting import in_parallel, run_parts, table, trials
-from simopt_problems import HELD_OUT, PROBLEMS, TUNING, Problem, Vector
+from simopt_problems import HELD_OUT, PROBLEMS, TUNING, Problem, score
 from simopt_rivals import RIVALS
 from simverdict.procedures.optimizing.methods import ORDERED
 
@@ -34,13 +33,6 @@ NAMED = (
 METHODS = ("auto", *RIVALS, *NAMED)
 Cell = dict[str, np.ndarray]
 """The scores of each method's searches, on one problem at one budget."""
-
-
-@cache
-def score(name: str, x: Vector) -> float:
-    problem = PROBLEMS[name]
-    assert problem.permits(x)
-    return float(problem.merit(x, range(problem.judged_on)))
 
 
 def scores(name: str, budget: int, method: str) -> list[float]:

@@ -131,3 +131,10 @@ HELD_OUT = [
     Problem("NETWORK-1", [sv.Real(0, 1)] * 10, 100, searches=5, sums_to_one=True),
 ]
 PROBLEMS = {problem.name: problem for problem in TUNING + HELD_OUT}
+
+
+@cache
+def score(name: str, x: Vector) -> float:
+    problem = PROBLEMS[name]
+    assert problem.permits(x)
+    return float(problem.merit(x, range(problem.judged_on)))

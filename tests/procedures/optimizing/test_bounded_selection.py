@@ -6,6 +6,7 @@ from hypothesis import given, settings, strategies as st
 from scipy.stats import binom, norm
 
 import simverdict as sv
+from simverdict.procedures.optimizing import bounded_selection
 
 
 @sv.black_box
@@ -43,6 +44,15 @@ def test_the_least_stock_for_a_service_level_errs_on_the_feasible_side(bounds):
 def test_the_answer_is_feasible_though_the_method_offered_no_such_point():
     result = least_stock({"left": (30, None)}, shop(stock=190), method=only(100, 110))
     assert 130 < result.best["stock"] < 145
+
+
+def test_the_designs_own_point_is_the_answer_when_the_haven_turns_out_unsafe(monkeypatch):
+    @sv.black_box
+    def brittle(seed, stock: float = 190.0):
+        return {"out": float(stock != 190 and Random(seed).random() < 0.6), "cost": stock}
+
+    monkeypatch.setattr(bounded_selection, "_safest", lambda search, havens, n: havens[0])
+    assert least_stock({"out": (None, 0.1)}, brittle).best == {"stock": 190}
 
 
 def test_an_exact_bound_is_met_closely_and_surely():

@@ -55,7 +55,8 @@ def ranked(search: Search, confirming: int) -> list[Point]:
     bounds = bounds_of(search._merit, search._seen)
     if not finalists or not bounds or search.left - confirming < 2 * ROUNDS:
         return finalists
-    haven = _safest(search, ladder.havens(search, bounds), (search.left - confirming) // (2 * ROUNDS))
+    havens = ladder.havens(search, bounds)
+    haven = _safest(search, havens, (search.left - confirming) // (2 * ROUNDS))
     rungs = ladder.rungs(search, finalists[0], haven)
     batches = _bisect(search, rungs, bounds, confirming)
 
@@ -63,11 +64,13 @@ def ranked(search: Search, confirming: int) -> list[Point]:
     chances = _chances(batches, bounds, len(rungs), confirming)
     first, safer = (int(np.argmax(chances >= level)) for level in (LIKELY_ENOUGH, VERY_LIKELY))
     trusted = [rungs[first], rungs[safer]]
-    others = finalists[: 1 + RIVALS]
+    others = [*finalists[: 1 + RIVALS], haven]
     if finalists[0] in rungs[first:]:
         trusted.append(finalists[0])
+    if haven in rungs[:first]:  # it was not safe after all, so nothing speaks for the path to it
+        trusted, others = [], [*trusted, *havens]
     limits = [_limit(bound, batches, confirming) for bound in bounds]
-    chosen = _choose(search, trusted, [*others, haven], bounds, limits, search.left - confirming)
+    chosen = _choose(search, trusted, others, bounds, limits, search.left - confirming)
     return [point for point in dict.fromkeys([*chosen, *finalists]) if point not in search._seen.failures]
 
 
