@@ -10,6 +10,8 @@ import numpy as np
 
 from simverdict.experiments.space.ranges import Int, Real
 
+ROUNDING = 1e-12  # of a coordinate
+
 
 class Cells:
     """One value, or a tuple of `length`. A listed or whole value owns an equal cell of its coordinate."""
@@ -46,8 +48,12 @@ def _value(axis: Real | Sequence[Any], coordinate: float) -> Any:
         return axis[int(coordinate * len(axis))]
     if axis.log:
         value = axis.low ** (1 - coordinate) * axis.high**coordinate
-        return float(min(max(value, axis.low), axis.high))
-    return min(axis.low + coordinate * (axis.high - axis.low), axis.high)
+        slope = value * math.log(axis.high / axis.low)
+    else:
+        slope = axis.high - axis.low
+        value = axis.low + coordinate * slope
+    short = float(f"{value:.8g}")  # such as the design's own 190, which rounding would make 190.00000000004
+    return float(min(max(short if abs(short - value) < ROUNDING * slope else value, axis.low), axis.high))
 
 
 def _coordinate(axis: Real | Sequence[Any], value: Any) -> float:
