@@ -115,7 +115,8 @@ def _failed(failures: list[Failure]) -> str:
 def _method(question: Question, findings: Findings) -> str:
     retreat = "then a search for a margin inside the bounds, " if question.merit.bounded else ""
     return (
-        f"The method {question.method_name!r} under common random numbers, then successive halving among "
+        f"The method {question.method_name!r} under common random numbers, then a selection among "
         f"its best points, {retreat}then {len(findings.objective):,} fresh replications of the winner: "
-        f"{findings.replications:,} replications in all."
+        f"{findings.replications:,} replications in all. Each point of the chart rests on a few "
+        "replications, so the luckiest look better than they are."
     )
