@@ -55,6 +55,15 @@ def test_the_designs_own_point_is_the_answer_when_the_haven_turns_out_unsafe(mon
     assert least_stock({"out": (None, 0.1)}, brittle).best == {"stock": 190}
 
 
+def test_the_goal_may_be_a_parameter():
+    ask = {"over": {"stock": sv.Int(80, 200)}, "minimize": "stock", "workers": 1}
+    result = sv.optimize(shop, **ask, subject_to={"space": (251, None)})
+    assert result.best == {"stock": 126} and result["stock"].half_width == 0
+    assert not any("stock" in warning for warning in result.warnings)
+    with pytest.raises(sv.InputError, match="Add subject_to"):
+        sv.optimize(shop, **ask)
+
+
 def test_an_exact_bound_is_met_closely_and_surely():
     result = least_stock({"space": (300, None)}, budget=200)
     assert 150 <= result.best["stock"] < 151 and result.feasibility == 1

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simverdict.errors import ModelError, one_of
+from simverdict.errors import InputError, ModelError, one_of
 from simverdict.execution.samples import Samples
 from simverdict.modeling.model import label
 from simverdict.stats.estimate import Array
@@ -38,6 +39,7 @@ class Observations:
         self.failures: dict[Point, Failure] = {}
         self.history: list[dict[str, Any]] = []
         self.replications = 0
+        self.goal_is_a_parameter = False
 
     @property
     def any_success(self) -> bool:
@@ -48,9 +50,10 @@ class Observations:
     ) -> None:
         self.replications += len(replications)
         if not self.any_success and not samples.failure:
-            for output in self._outputs:
-                one_of("output", output, samples.outputs)
+            self._check_names(parameters, samples)
         values = np.column_stack([samples.column(output) for output in self._outputs])
+        if self.goal_is_a_parameter and not samples.failure:
+            values[:, 0] = parameters[self._outputs[0]]
         lacking = np.isnan(values).any(axis=0)
         if lacking.any():
             self.failures[point] = Failure(parameters, samples.failure, self._outputs[int(lacking.argmax())])
@@ -60,6 +63,17 @@ class Observations:
         self.history.append(
             {"replications": self.replications, "stage": stage, **parameters, **means, "n": len(values)}
         )
+
+    def _check_names(self, parameters: dict[str, Any], samples: Samples) -> None:
+        goal, *bounded = self._outputs
+        self.goal_is_a_parameter = goal not in samples.outputs and isinstance(parameters.get(goal), Real)
+        if self.goal_is_a_parameter and not bounded:
+            raise InputError(
+                f"{goal} is a parameter, so its best value is at the end of its range. "
+                "Add subject_to, with the bounds that the outputs must meet."
+            )
+        for output in bounded if self.goal_is_a_parameter else self._outputs:
+            one_of("output", output, samples.outputs)
 
     def known(self, stage: str, point: Point) -> dict[int, Array]:
         """The values at a point, by replication."""

@@ -56,8 +56,9 @@ def optimize(
     """Search `over` for the best mean output, with at most `budget` replications in all.
 
     `where` takes a dict of all parameters; a point at which it is false is never simulated. `subject_to`
-    bounds the means of other outputs, with None for no bound. `method` is a name, or a function of a
-    `Search`. The search ends with a selection among its best points and a fresh estimate of the winner.
+    bounds the means of other outputs, with None for no bound; the goal may then be a number in `over`.
+    `method` is a name, or a function of a `Search`. The search ends with a selection among its best points
+    and a fresh estimate of the winner.
     """
     question = check(design, over, minimize, maximize, budget, method, where, subject_to)
     with Experiment("optimize", question.design, options, **question.arguments) as lab:

@@ -43,12 +43,16 @@ class Findings:
     failures: list[Failure]
     progress: Progress
     interrupted: bool
+    goal_is_a_parameter: bool
 
 
 def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
     merit, seen = question.merit, runs.seen
     columns = zip(merit.outputs, runs.values.T, strict=True)
     estimates = {output: _interval(values, confidence, output) for output, values in columns}
+    if seen.goal_is_a_parameter:
+        value = float(runs.values[0, 0])
+        estimates[question.goal.output] = Estimate(value, value, value, confidence, len(runs.values))
     bounds = bounds_of(merit, seen) if merit.bounded else []
     sure = np.array([confidence_within(bound, runs.values) for bound in bounds])
     feasibility = max(1 - float((1 - sure).sum()), 0.0)  # by Bonferroni's inequality
@@ -63,6 +67,7 @@ def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
         failures=list(seen.failures.values()),
         progress=_progress(merit, seen.history),
         interrupted=runs.interrupted,
+        goal_is_a_parameter=seen.goal_is_a_parameter,
     )
 
 

@@ -20,8 +20,9 @@ SHARE_SHOWN, MOST_SHOWN = 0.8, 1000  # of the points tried
 
 
 def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
+    goal = str(question.goal).replace(" mean ", " ", 1) if findings.goal_is_a_parameter else question.goal
     page = lab.page(
-        f"Search for the {question.goal} of {question.design}",
+        f"Search for the {goal} of {question.design}",
         _conclusion(lab, question, findings),
         _tables(findings),
         _charts(lab, question.goal, findings),
@@ -40,8 +41,10 @@ def _conclusion(lab: Experiment, question: Question, findings: Findings) -> str:
         rough = figure(findings.objective.mean())
         found = f"The best so far is {point}, with a mean {output} of about {rough}.{feasibility}"
     elif not findings.seems_feasible:
-        closest = f"The closest is {point}, with a mean {output} of {value}."
-        found = f"No point was found that meets the bounds. {closest}"
+        mean = "" if findings.goal_is_a_parameter else f", with a mean {output} of {value}"
+        found = f"No point was found that meets the bounds. The closest is {point}{mean}."
+    elif findings.goal_is_a_parameter:
+        found = f"The best found is {point}.{feasibility}"
     else:
         estimate = f"with {lab.level} confidence its mean {output} is {value}"
         found = f"The best found is {point}: {estimate}.{feasibility}"
