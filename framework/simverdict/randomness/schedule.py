@@ -5,8 +5,10 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 from itertools import accumulate, count, pairwise
+from typing import Any, NamedTuple, Self
 
 from simverdict.errors import InputError, positive, real
+from simverdict.stats.estimate import Array
 
 Timing = tuple[float, float]
 """The period of a schedule that repeats, and the last change of one that does not; 0 for the other."""
@@ -15,11 +17,31 @@ IN_USE: ContextVar[set[Timing] | None] = ContextVar("schedules in use", default=
 """Where schedules say that they are used, if a procedure listens: `at` has no other way to reach the run."""
 
 
+class Counted(NamedTuple):
+    """The arrivals behind a schedule of rates, which `input_uncertainty` resamples.
+
+    `counts` and `watched` are arrays of floats, with a row for each calendar day that was watched, and a
+    column for each period. The periods begin at `starts`, in the schedule's own time and unit. `watched`
+    is for how long, in that unit, the period was watched on that day. So a period's rate is the sum of its
+    counts over the sum of its times, or 0 if it was never watched. A schedule of a week has 168 periods, and
+    a Tuesday's row is 0 outside Tuesday's 24. A day with no arrival has a row if it counts towards the
+    rates. If the days cannot be told apart, one row holds the totals.
+
+    A reader ends with `Schedule(points, repeat)._counted_from(Counted(starts, counts, watched))`.
+    """
+
+    starts: Array
+    counts: Array
+    watched: Array
+
+
 class Schedule:
     """`points` are (time, value): each value holds until the next time, and 0 holds before the first.
 
     The last value holds for ever; or, with `repeat`, until the whole starts again after that long.
     """
+
+    _counted: Counted | None = None
 
     def __init__(self, points: Iterable[tuple[float, float]], repeat: float | None = None) -> None:
         try:
@@ -47,6 +69,17 @@ class Schedule:
         steps = zip(self._times[1:], pairwise(self._values), strict=True)
         last_change = max((time for time, (before, after) in steps if after != before), default=0.0)
         self._timing: Timing = (self.repeat, 0.0) if self.repeat and last_change else (0.0, last_change)
+
+    def _counted_from(self, counted: Counted) -> Self:
+        self._counted = counted
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The counts are no part of the value, so they go neither to workers nor into the store's key."""
+        return {name: value for name, value in vars(self).items() if name != "_counted"}
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self  # it never changes
 
     def _announce(self) -> None:
         in_use = IN_USE.get()
