@@ -6,6 +6,7 @@ import pytest
 
 import simverdict as sv
 from simverdict.presentation import files
+from simverdict.presentation.page import Table
 
 LABELS = ["<script>alert(1)</script>", "$x$", "[bold]", "=1+1", "\x1b[2J"]
 
@@ -49,3 +50,8 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(sv.Error, match="No space left"):
         files.write(path, "new")
     assert path.read_text() == "old"
+
+
+def test_no_control_character_reaches_a_csv_file():
+    table = Table("", [{"a\x1b[2J": "b\x07\x9b\x00\nc", "d": "\t=1"}])
+    assert files.table_csv(table) == "a\\x1b[2J,d\r\nb\\x07\\x9b\\x00\\nc,'\\t=1\r\n"

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from simverdict.errors import InputError
-from simverdict.presentation.page import Page, Table, interval_numbers
+from simverdict.presentation.page import Page, Table, interval_numbers, printable
 from simverdict.stats.estimate import Estimate
 
 
@@ -58,9 +58,14 @@ def table_csv(table: Table) -> str:
 
 
 def _inert(cell: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
-    risky = isinstance(cell, str) and (cell.lstrip().startswith(tuple("=+-@")) or cell[:1] in ("\t", "\r"))
-    return f"'{cell}" if risky else cell
+    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text.
+
+    Control characters are spelt out, since a terminal that shows the file would obey them.
+    """
+    if not isinstance(cell, str):
+        return cell
+    risky = cell.lstrip().startswith(tuple("=+-@")) or cell[:1] in ("\t", "\r")
+    return printable(f"'{cell}" if risky else cell)
 
 
 def check_writable(path: str | os.PathLike[str]) -> Path:
