@@ -99,7 +99,7 @@ def test_samples(file, content, arguments, values):
         ("who,x\na,1,5\nb,2,5\n", {"column": "x"}, "row 2: it has more cells"),
         ("a,wait\n1.5,2\n3,4\n", {"column": "wiat"}, "Did you mean 'wait'"),
         ("", {}, "empty"),
-        ("id,stay\n1,12 min\n2,7 min\n3,30 min\n", {}, "not found among"),
+        ("id,stay\n1,long\n2,short\n3,long\n", {}, "not found among"),
         ("t\n45719.25\n45719.3125\n", {}, "dates='serial'"),
         (b"\x89PNG\x00\x01\x02\x03abcdefghijklmnop", {}, "not text"),
         (b"PK\x03\x04broken", {}, "not a sound"),

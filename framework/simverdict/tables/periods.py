@@ -7,10 +7,14 @@ import numpy as np
 
 from simverdict.errors import InputError, one_of
 from simverdict.stats.estimate import Array
-from simverdict.tables import cells
-from simverdict.tables.cells import DAY, Cell
+from simverdict.tables.cells import Cell, Cells
+from simverdict.tables.clocks import seconds as clock_seconds, times_of_day
+from simverdict.tables.column import Column
+from simverdict.tables.kinds import DAY, PERIOD
+from simverdict.tables.numbers import numbers
 from simverdict.tables.samples import seconds_in
-from simverdict.tables.table import Column, Table
+from simverdict.tables.stamps import has_times, stamps
+from simverdict.tables.table import Table
 
 Points = list[tuple[float, float]]
 HOUR = 3600
@@ -27,7 +31,7 @@ END = re.compile(r"(?i)end.*|to|until|stop")
 
 
 def origin_of(start: str | None) -> float | None:
-    origin = None if start is None else cells.seconds(str(start))
+    origin = None if start is None else clock_seconds(str(start))
     if start is not None and (origin is None or origin >= DAY):
         raise InputError(f"start must be a time of day such as '08:00', not {start!r}.")
     return origin
@@ -52,23 +56,26 @@ def daily_profile(
         logs = table.candidates("stamp")
     if not logs or logs[0].kind != "stamp":
         return None
-    stamps = table.only(logs, "arrival times", "column")
-    filled, *amounts = table.present(*filter(None, (stamps, counts)))
-    if not any(":" in cell.text or cells.kind(cell.text) == "number" for cell in filled):
-        raise table.grid.error(f"{stamps} has dates but no times of day, so it gives no hourly rates.")
-    moments = cells.stamps(table.grid, filled, local=True) - origin
+    log = table.only(logs, "arrival times", "column")
+    filled, *amounts = table.present(*filter(None, (log, counts)))
+    if not has_times(filled):
+        raise table.grid.error(f"{log} has dates but no times of day, so it gives no hourly rates.")
+    moments = stamps(table.grid, filled, local=True) - origin
     seconds = seconds_in(unit)
     step = _regular_step(moments)
     if step and not named and (beside := table.candidates("number")):
         raise table.grid.error(
-            f"its rows may be arrivals, or counts by period. Give column={stamps} or {beside[0]}."
+            f"its rows may be arrivals, or counts by period. Give column={log} or {beside[0]}."
         )
     are_counts = meaning in (None, "per-period") or (meaning == "per-hour" and step == HOUR)
     if not are_counts or (counts and step > HOUR):
         raise table.grid.error(
             "with timestamps, values must be counts for periods of an hour or less. List the periods instead."
         )
-    arrivals = cells.numbers(table.grid, amounts[0]) if counts else None
+    arrivals = numbers(table.grid, amounts[0]) if counts else None
+    table.took(log, "times of arrival")
+    if counts:
+        table.took(counts, "counts")
     rates = _mean_by_hour(moments, arrivals) * seconds / HOUR
     return [(hour * HOUR / seconds, rate) for hour, rate in enumerate(rates.tolist())]
 
@@ -106,16 +113,16 @@ def periods(
     seconds = seconds_in(unit)
     when, ending, what = _columns(table, column, time)
     _check_filled(table, when, ending, what)
-    values = cells.numbers(table.grid, what.cells)
+    values = numbers(table.grid, what.cells)
     if values.min() < 0:
-        raise table.grid.error(f"{what} is below 0. Correct it.", what.cells[np.argmin(values)].row)
+        raise table.grid.error(f"{what} is below 0. Correct it.", what.cells.rows[np.argmin(values)])
     starts, ends, on_clock = _model_times(table, when, ending, seconds, origin)
     ends_stated = ends is not None
 
     order = np.argsort(starts, kind="stable")
     starts, values = starts[order], values[order]
     ends = _implied_ends(starts) if ends is None else ends[order]
-    rows = [when.cells[i].row for i in order]
+    rows = when.cells.rows[order].tolist()
     _check_apart(table, starts, ends, rows)
 
     if meaning:
@@ -129,6 +136,8 @@ def periods(
     if meaning == "per-period" and not (ends > starts).all():
         raise table.grid.error("a count for a period needs the period's end. Add a column 'end'.")
 
+    table.took(when, "periods")
+    table.took(what, f"values ({meaning})")
     rates = _rates(values, meaning, what.name, ends - starts, seconds)
     points = dict(zip(starts.tolist(), rates.tolist(), strict=True))
     if ends_stated or meaning != "as-is":
@@ -139,8 +148,8 @@ def periods(
 
 def _check_filled(table: Table, *columns: Column | None) -> None:
     for column in filter(None, columns):
-        blank = [cell.row for cell in column.cells if cells.kind(cell.text) == "missing"]
-        if blank:
+        blank = column.cells.rows[column.cells.missing]
+        if len(blank):
             raise table.grid.error(
                 f"{column} has no value, and a period cannot be skipped. Fill it in.", blank[0]
             )
@@ -208,6 +217,7 @@ def _columns(
     """Those of the starts, of the ends if there is one, and of the values."""
     named = None if column is None else table.column(column)
     usable = [c for c in table.columns if c.kind in ("number", "clock", "period") and c is not named]
+    usable = [c for c in usable if not c.selects]
     ending = next((c for c in usable if END.fullmatch(c.name)), None)
     usable = [c for c in usable if c is not ending]
     clocks = [c for c in usable if c.kind != "number"]
@@ -227,37 +237,37 @@ def _times(table: Table, when: Column, ending: Column | None) -> tuple[Array, Ar
     first = when.cells
     last = ending.cells if ending else None
     if when.kind == "number":
-        return cells.numbers(grid, first), None if last is None else cells.numbers(grid, last)
+        return numbers(grid, first), None if last is None else numbers(grid, last)
     if when.kind == "period":
         first, last = _split_periods(table, when)
     starts = _clock_starts(table, first)
     if last is None:
         return starts, None
-    return starts, starts + DAY - (starts - cells.times_of_day(grid, last)) % DAY
+    return starts, starts + DAY - (starts - times_of_day(grid, last)) % DAY
 
 
-def _split_periods(table: Table, when: Column) -> tuple[list[Cell], list[Cell]]:
+def _split_periods(table: Table, when: Column) -> tuple[Cells, Cells]:
     """The starts and the ends of cells such as 06:00-07:00. A single time is both."""
     starts, ends = [], []
     for row, text in when.cells:
-        start, end, *_ = *cells.PERIOD.split(text), text
+        start, end, *_ = *PERIOD.split(text), text
         if end[-1].isalpha() and start[-1].isdigit():
             raise table.grid.error("only its end says AM or PM. Write it as 6AM-7AM or 06:00-07:00.", row)
         starts.append(Cell(row, start))
         ends.append(Cell(row, end))
-    return starts, ends
+    return Cells.of(starts), Cells.of(ends)
 
 
-def _clock_starts(table: Table, times: list[Cell]) -> Array:
+def _clock_starts(table: Table, times: Cells) -> Array:
     """One fall to before the first time is a night shift; any other disorder is merely unsorted."""
     grid = table.grid
-    starts = cells.times_of_day(grid, times)
+    starts = times_of_day(grid, times)
     falls = np.diff(starts, prepend=0) < 0
     if falls.sum() == 1 and starts[-1] < starts[0]:
         from_one_to_twelve = starts.min() >= HOUR and starts.max() < 13 * HOUR
         says_am_or_pm = any(cell.text[-1].isalpha() for cell in times)
         if from_one_to_twelve and not says_am_or_pm:
-            row = times[np.argmax(falls)].row
+            row = times.rows[np.argmax(falls)]
             raise grid.error("its times go back, as on a 12-hour clock. Write 13:00 or 1PM.", row)
         return starts + DAY * np.cumsum(falls)
     if falls.any():

@@ -4,10 +4,16 @@ import numpy as np
 
 from simverdict.errors import listing, one_of
 from simverdict.stats.estimate import Array
-from simverdict.tables import cells
-from simverdict.tables.table import VALUES, Column, Table
+from simverdict.tables.clocks import times_of_day
+from simverdict.tables.column import Column
+from simverdict.tables.durations import durations
+from simverdict.tables.kinds import DAY, are_military
+from simverdict.tables.numbers import numbers
+from simverdict.tables.stamps import stamps
+from simverdict.tables.table import Table
 
-SECONDS = {"s": 1, "min": 60, "h": 3600, "day": cells.DAY}
+SECONDS = {"s": 1, "min": 60, "h": 3600, "day": DAY}
+COMPARED = 200_000  # values of a block, to tell whether its columns look alike
 
 
 def seconds_in(unit: str) -> int:
@@ -18,7 +24,7 @@ def sample(table: Table, column: str | int | None, until: str | int | None, unit
     grid = table.grid
     seconds = seconds_in(unit)
     if column is None:
-        columns = table.candidates(*VALUES[:3])
+        columns = table.candidates("number", "stamp", "clock", "duration") or _lone_column_of_a_frame(table)
         pooled = None if table.headed else _one_sample(table, columns)
         if pooled is not None:
             return pooled
@@ -27,41 +33,59 @@ def sample(table: Table, column: str | int | None, until: str | int | None, unit
     else:
         chosen = table.column(column)
     if until is not None:
-        return _stays(table, chosen, table.column(until)) / seconds
+        leaving = table.column(until)
+        table.took(f"{chosen} until {leaving}", f"stays in {unit}")
+        return _stays(table, chosen, leaving) / seconds
     (filled,) = table.present(chosen)
     if chosen.kind == "stamp":
-        return np.diff(np.sort(cells.stamps(grid, filled))) / seconds
-    if chosen.kind != "clock":
-        return cells.numbers(grid, filled)
-    if any(cell.text[-1].lower() in "m." for cell in filled):  # AM or PM: moments, not durations
-        return np.diff(np.sort(cells.times_of_day(grid, filled))) / seconds
-    values = cells.durations(grid, filled)
-    if len(values) > 8 and (np.diff(values) >= 0).all() and values[0] >= 3600:
+        table.took(chosen, f"timestamps, for the gaps in {unit}")
+        return np.diff(np.sort(stamps(grid, filled))).round(6) / seconds
+    military = chosen.kind == "clock" and are_military(chosen.sample.texts.tolist())
+    if military:
+        grid.note(f"{chosen} was read as numbers. If these are times of day, write them as 07:00.")
+    if military or chosen.kind not in ("clock", "duration"):
+        table.took(chosen, "numbers")
+        return numbers(grid, filled)
+    says_am_or_pm = chosen.kind == "clock" and any(text[-1] in "mM." for text in chosen.sample.texts)
+    if says_am_or_pm:  # moments, not durations
+        table.took(chosen, f"times of day, for the gaps in {unit}")
+        return np.diff(np.sort(times_of_day(grid, filled))) / seconds
+    table.took(chosen, f"durations in {unit}")
+    values = durations(grid, filled)
+    if chosen.kind == "clock" and len(values) > 8 and (np.diff(values) >= 0).all() and values[0] >= 3600:
         grid.notes.append(
             f"{grid.name}: {chosen} was read as durations. If these are times of day, add their dates."
         )
     return values / seconds
 
 
+def _lone_column_of_a_frame(table: Table) -> list[Column]:
+    """Whatever it holds, such as true and false."""
+    return table.columns if table.grid.titles and len(table.columns) == 1 else []
+
+
 def _one_sample(table: Table, columns: list[Column]) -> Array | None:
     """A block of numbers with no header, row by row, if its columns look alike."""
     if len(columns) < 2 or len(columns) < len(table.columns) or any(c.kind != "number" for c in columns):
         return None
-    block = [(cell, column.position) for column in columns for cell in column.filled]
-    block.sort(key=lambda pair: (pair[0].row, pair[1]))
-    values = cells.numbers(table.grid, [cell for cell, _ in block])
-    owners = np.array([position for _, position in block])
-    if len(columns[0].cells) > 1 and np.ptp(values):
+    rows, by_column = [], []
+    for column in columns:
+        cells = column.unpack()
+        filled = cells[~cells.missing]
+        rows.append(filled.rows)
+        by_column.append(numbers(table.grid, filled))
+    compared = [values[: COMPARED // len(columns)] for values in by_column]
+    if len(table.rows) > 1 and np.ptp(np.concatenate(compared)):
         from scipy.stats import kruskal
 
-        by_column = [values[owners == column.position] for column in columns]
-        if len(columns) == 2 or kruskal(*by_column).pvalue < 0.001:
+        if len(columns) == 2 or kruskal(*compared).pvalue < 0.001:
             return None
     table.grid.notes.append(
         f"{table.grid.name}: its {len(columns)} columns have no header, and were read as one sample. "
         "For one, give column=."
     )
-    return values
+    table.took(f"{len(columns)} columns", "one sample of numbers")
+    return np.concatenate(by_column)[np.argsort(np.concatenate(rows), kind="stable")]
 
 
 def _stays(table: Table, entry: Column, leaving: Column) -> Array:
@@ -71,12 +95,12 @@ def _stays(table: Table, entry: Column, leaving: Column) -> Array:
         raise table.grid.error(
             f"until= needs timestamps or times of day, and {listing([entry])} holds numbers."
         )
-    read = cells.times_of_day if entry.kind == "clock" else cells.stamps
+    read = times_of_day if entry.kind == "clock" else stamps
     moments = read(table.grid, entered + left)
-    stays = moments[len(entered) :] - moments[: len(entered)]
+    stays = (moments[len(entered) :] - moments[: len(entered)]).round(6)
     if entry.kind == "clock":
-        stays = np.where(stays < -cells.DAY / 2, stays + cells.DAY, stays)
+        stays = np.where(stays < -DAY / 2, stays + DAY, stays)
     if stays.min() < 0:
-        row = left[np.argmin(stays)].row
+        row = left.rows[np.argmin(stays)]
         raise table.grid.error(f"{leaving} is before {entry}. Correct it, or empty it.", row)
     return stays

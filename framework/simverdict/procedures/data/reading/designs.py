@@ -7,33 +7,46 @@ from typing import Any, Unpack
 from simverdict.errors import InputError, listing, unknown
 from simverdict.modeling.model import MOST_DESIGNS, Design, Model, label
 from simverdict.modeling.parameters import Parameter
-from simverdict.procedures.data.reading.files import File, opened
-from simverdict.tables import cells
+from simverdict.procedures.data.reading.files import Reading, Source, read
+from simverdict.tables.column import Column, plain_name
 from simverdict.tables.grid import Format
-from simverdict.tables.table import Column, Table, plain_name
+from simverdict.tables.kinds import kind
+from simverdict.tables.numbers import TRUTHS, numbers
+from simverdict.tables.table import Table
 
-TRUTHS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
 LABEL_HEADER = re.compile(r"(?i)name|label|scenario|experiment|design|case|option")
 MISSPELT = 0.75  # the likeness to a parameter's name from which a header is taken as a slip
 
 
-def read_designs(model: Model | Design, path: File, **format: Unpack[Format]) -> dict[str, Design]:
+def read_designs(model: Model | Design, path: Source, **format: Unpack[Format]) -> dict[str, Design]:
     """A design for each row. The header names parameters, and a column of names gives the labels.
 
     An empty cell keeps the default, or the value that a design given as `model` has.
     """
+    return designs_reading(model, path, **format).told()
+
+
+def designs_reading(
+    model: Model | Design, path: Source, **format: Unpack[Format]
+) -> Reading[dict[str, Design]]:
     if not isinstance(model, (Model, Design)):
         raise InputError(f"read_designs takes the model first and then the file, not {model!r}.")
     parameters = (model if isinstance(model, Model) else model.model).parameters
-    with opened(path, format, list(parameters), named_rows=True) as table:
+
+    def designs(table: Table) -> dict[str, Design]:
         given, others = _parameter_columns(table, parameters)
         _refuse_misspelt(table, others, parameters)
         labels = _label_column(others)
         _note_ignored(table, others, labels)
-        if len(table.columns[0].cells) > MOST_DESIGNS:
+        if len(table.rows) > MOST_DESIGNS:
             raise table.grid.error(f"it has more than the limit of {MOST_DESIGNS:,} designs. Use optimize.")
         values = {name: _values(table, column, parameters[name]) for name, column in given.items()}
+        table.took(listing(given.values()), "parameters")
+        if labels:
+            table.took(labels, "labels")
         return _designs(table, model, values, labels)
+
+    return read(path, designs, format, parameters, named_rows=True)
 
 
 def _parameter_columns(
@@ -49,7 +62,7 @@ def _parameter_columns(
             raise table.grid.error(f"two columns set {name}. Remove one.")
         if name:
             given[name] = column
-        elif column.filled:
+        elif column.sample:
             others.append(column)
     if not given:
         raise table.grid.error(
@@ -84,7 +97,7 @@ def _headed_as_labels(column: Column) -> bool:
 
 
 def _is_distinct_text(column: Column) -> bool:
-    return column.kind == "text" and len({cell.text for cell in column.filled}) == len(column.cells)
+    return column.kind == "text" and len(set(column.filled.texts)) == len(column.cells)
 
 
 def _note_ignored(table: Table, others: list[Column], labels: Column | None) -> None:
@@ -95,15 +108,14 @@ def _note_ignored(table: Table, others: list[Column], labels: Column | None) -> 
 
 def _values(table: Table, column: Column, parameter: Parameter) -> dict[int, Any]:
     """By row, in the parameter's own type."""
-    filled = [cell for cell in column.cells if cell.text]
+    filled = column.cells[column.cells.texts != ""]
     choices = {str(choice).casefold(): choice for choice in parameter.choices}
     if choices or parameter.kind in (str, bool):
         words = TRUTHS if parameter.kind is bool else choices
         return {row: words.get(text.casefold(), str(text)) for row, text in filled}
     found: dict[int, Any] = {row: None if text.casefold() == "none" else str(text) for row, text in filled}
-    numeric = [cell for cell in filled if cells.kind(cell.text) == "number"]
-    numbers = cells.numbers(table.grid, numeric).tolist()
-    for cell, number in zip(numeric, numbers, strict=True):
+    numeric = filled[filled.matching(lambda text: kind(text) == "number")]
+    for cell, number in zip(numeric, numbers(table.grid, numeric).tolist(), strict=True):
         is_whole = number.is_integer() and parameter.kind is not float
         found[cell.row] = int(number) if is_whole else number
     return found
@@ -113,9 +125,9 @@ def _designs(
     table: Table, model: Model | Design, values: dict[str, dict[int, Any]], labels: Column | None
 ) -> dict[str, Design]:
     designs: dict[str, Design] = {}
-    for place, (row, _) in enumerate(table.columns[0].cells):
+    for place, row in enumerate(table.rows.tolist()):
         design = _design(table, model, values, row)
-        written = str(labels.cells[place].text) if labels else ""
+        written = str(labels.cells.texts[place]) if labels else ""
         name = written or label({parameter: design.parameters[parameter] for parameter in values})
         if name in designs:
             raise table.grid.error(f"an earlier row is also {name!r}. Give each its own name.", row)
