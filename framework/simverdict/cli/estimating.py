@@ -103,17 +103,56 @@ def over_time(
     return sv.over_time(design_of(model, settings), output, step, repeat=repeat, **given(n=n), **options)
 
 
+DataFile = Annotated[Path, Argument(help="A CSV, TSV, text or xlsx file.")]
+Column = Annotated[str | None, Option(help="By name, or by number from 1.")]
+Until = Annotated[str | None, Option(help="A second column of timestamps, for the stays.")]
+Unit = Annotated[str | None, Option(help="Of durations and gaps: s, min, h or day.")]
+Rows = Annotated[list[str] | None, Option(metavar="COLUMN=VALUE", help="Only these rows; repeatable.")]
+CENSORED = "What was still going on: a column of flags, COLUMN=VALUE, or a cap such as '>=60'."
+
+
+def _reading(
+    until: str | None, unit: str | None, where: list[str] | None, format: list[str] | None
+) -> dict[str, Any]:
+    rows = assignments("--where", where, "ward=A") or None
+    return given(until=until, unit=unit, where=rows) | assignments("--format", format, "decimal=,")
+
+
 @command
 def fit(
-    file: Annotated[Path, Argument(help="A CSV, TSV, text or xlsx file.")],
-    column: Annotated[str | None, Option(help="By name, or by number from 1.")] = None,
-    until: Annotated[str | None, Option(help="A second column of timestamps, to fit the stays.")] = None,
-    unit: Annotated[str | None, Option(help="Of durations and gaps: s, min, h or day.")] = None,
-    kind: Annotated[str | None, Option(help="counts or continuous.")] = None,
+    file: DataFile,
+    column: Column = None,
+    until: Until = None,
+    unit: Unit = None,
+    where: Rows = None,
+    kind: Annotated[str | None, Option(help="counts, continuous or durations.")] = None,
+    censored: Annotated[str | None, Option(help=CENSORED)] = None,
+    outliers: Annotated[str | None, Option(help="keep or drop.  [default: drop codes such as 999]")] = None,
     format: flags.Format = None,
     seed: Annotated[int | None, Option(help="For the test of fit.")] = None,
 ) -> "Result":
     """Fit a distribution to data."""
-    reading = given(until=until, unit=unit, kind=kind, seed=seed)
-    reading |= assignments("--format", format, "decimal=,")
-    return sv.fit(file, column, **reading)
+    arguments = given(kind=kind, censored=censored, outliers=outliers, seed=seed)
+    if censored and "=" in censored and not censored.lstrip().startswith(">="):
+        arguments["censored"] = assignments("--censored", [censored], "status=open")
+    return sv.fit(file, column, **arguments | _reading(until, unit, where, format))
+
+
+@command
+def validate(
+    model: flags.Model,
+    file: DataFile,
+    output: flags.Output,
+    column: Column = None,
+    until: Until = None,
+    unit: Unit = None,
+    where: Rows = None,
+    format: flags.Format = None,
+    settings: flags.Set = None,
+    n: flags.N = None,
+    indifference: flags.Indifference = None,
+    **options: Any,
+) -> "Result":
+    """Set an output beside observed values."""
+    arguments = given(n=n, indifference=indifference) | _reading(until, unit, where, format)
+    return sv.validate(design_of(model, settings), output, file, column, **arguments | options)

@@ -42,6 +42,8 @@ def page_dict(page: Page) -> dict[str, Any]:
         "command": page.command,
     }
     found |= page.record
+    if page.understood:
+        found["understood"] = page.understood
     if page.parts:
         found["parts"] = [page_dict(part) for part in page.parts]
     return plain(found)

@@ -181,6 +181,7 @@ class Page:
     parts: Sequence["Page"] = ()
     interrupted: bool = False
     data: Table | None = None  # the numbers behind tables that are laid out for reading
+    understood: str = ""  # how a user's file was read
 
     @property
     def for_programs(self) -> Sequence[Table]:

@@ -42,7 +42,8 @@ def table_text(table: Table, most: int = MOST_ROWS) -> str:
 def page_text(page: Page) -> str:
     """The title, the tables and the sentence."""
     tables = [table_text(table) for table in page.tables if table.rows]
-    return "\n\n".join([_shown(page.title), *tables, paragraph(page.conclusion)])
+    heading = [_shown(line) for line in (page.title, page.understood) if line]
+    return "\n\n".join(["\n".join(heading), *tables, paragraph(page.conclusion)])
 
 
 def warnings_text(page: Page) -> str:

@@ -11,29 +11,35 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import optimize, special, stats
 
-from simverdict.randomness import continuous, discrete
+from simverdict.randomness import censoring, continuous, discrete
+from simverdict.randomness.censoring import Flags
 from simverdict.randomness.distribution import Distribution, FromScipy
+from simverdict.randomness.mixture import Mixture
 from simverdict.stats.estimate import Array
 
 Arguments = tuple[float, ...]  # scipy's: the shapes, then for a continuous family the location and scale
+CensoredSolver = Callable[[Array, Flags], Arguments]
 
 
 class Family(NamedTuple):
+    """`free` counts its parameters, and `bounds` the hard bounds that it sets, other than 0."""
+
     name: str
     law: Any
     free: int
     suits: Callable[[Array], Any]
     solve: Callable[[Array], Arguments]
     ours: Callable[..., Distribution] | None = None
-
-    @property
-    def counts(self) -> bool:
-        return isinstance(self.law, stats.rv_discrete)
+    solve_censored: CensoredSolver | None = None
+    bounds: int = 0
+    counts: bool = False
 
     def distribution(self, arguments: Arguments) -> Distribution:
         """To six digits, so that the line that a user pastes is this very distribution."""
         if self.ours:
             made = self.ours(*arguments)
+            if isinstance(made, Mixture):  # its parts are rounded already
+                return made
             return type(made)(**{name: _rounded(value) for name, value in made.keywords.items()})
         return FromScipy(frozen=self.law(*map(_rounded, arguments)))
 
@@ -69,28 +75,31 @@ def _shifted(law: Any, solve: Callable[[Array], Arguments]) -> Callable[[Array],
 
     def solve_shifted(x: Array) -> Arguments:
         def at(log_gap: float) -> Arguments:
-            shift = x.min() - math.exp(log_gap) * x.std()
+            shift = max(x.min() - math.exp(log_gap) * x.std(), 0.0)
             shape, _, scale = solve(x - shift)
             return shape, shift, scale
-
-        narrowest = -math.log(10 * len(x))
-        widest = math.log(min(10, x.min() / x.std() + 1 / len(x)))
 
         def misfit(log_gap: float) -> float:
             return law.nnlf(at(log_gap), x)
 
-        found = optimize.minimize_scalar(misfit, bounds=(narrowest, widest), options={"xatol": 0.02})
-        return at(found.x)
+        return at(_best_log_gap(misfit, x.min() / x.std(), len(x)))
 
     return solve_shifted
 
 
+def _best_log_gap(misfit: Callable[[float], float], room: float, count: int) -> float:
+    """Between the shift and the least value, in standard deviations. `room` is the gap down to 0."""
+    narrowest, widest = -math.log(10 * count), math.log(min(10, room + 1 / count))
+    return optimize.minimize_scalar(misfit, bounds=(narrowest, widest), options={"xatol": 0.02}).x
+
+
 def _triangular(x: Array) -> Arguments:
     least, width = x.min(), np.ptp(x)
-    z = (x - least) / width
+    z = np.sort(x - least) / width  # np.interp is several times as fast on sorted values
+    floor = -least / width if least > 0 else -math.inf  # positive values get no negative ones
 
     def corners(p: Array) -> tuple[float, float, float]:
-        return -math.exp(p[0]), min(max(p[1], 0), 1), 1 + math.exp(p[2])
+        return max(-math.exp(p[0]), floor), min(max(p[1], 0), 1), 1 + math.exp(p[2])
 
     def misfit(p: Array) -> float:
         low, mode, high = corners(p)
@@ -100,10 +109,12 @@ def _triangular(x: Array) -> Arguments:
     start = [-4, np.clip(3 * z.mean() - 1, 0.02, 0.98), -4]
     found = optimize.minimize(misfit, start, method="Nelder-Mead", options={"xatol": 0.01, "fatol": 0.01})
     low, mode, high = corners(np.minimum(found.x, 5))
-    return (mode - low) / (high - low), least + low * width, (high - low) * width
+    return (mode - low) / (high - low), 0.0 if low == floor else least + low * width, (high - low) * width
 
 
 def _negative_binomial(x: Array) -> Arguments:
+    if x.var() <= x.mean():
+        raise ValueError("The likelihood has no maximum, and rises towards a Poisson's.")
     values, times = np.unique(x, return_counts=True)
 
     def at(log_size: float) -> Arguments:
@@ -138,6 +149,26 @@ def _lognormal_of(sigma: float, _: float, median: float) -> Distribution:
     return continuous.Lognormal(mean=mean, sd=mean * math.sqrt(math.expm1(sigma**2)))
 
 
+def _shifted_censored(law: Any, solve: CensoredSolver) -> CensoredSolver:
+    """As `_shifted`. A value that was censored before the shift tells nothing."""
+
+    def solve_shifted(x: Array, censored: Flags) -> Arguments:
+        ended = x[~censored]
+
+        def at(log_gap: float) -> Arguments:
+            shift = max(ended.min() - math.exp(log_gap) * x.std(), 0.0)
+            shape, _, scale = solve(x[x > shift] - shift, censored[x > shift])
+            return shape, shift, scale
+
+        def misfit(log_gap: float) -> float:
+            arguments = at(log_gap)
+            return law.nnlf(arguments, ended) - law.logsf(x[censored], *arguments).sum()
+
+        return at(_best_log_gap(misfit, ended.min() / x.std(), len(x)))
+
+    return solve_shifted
+
+
 c = continuous
 FAMILIES = (
     Family(
@@ -147,12 +178,39 @@ FAMILIES = (
         lambda x: x.min() >= 0,
         lambda x: (0, x.mean()),
         lambda _, s: c.Exponential(mean=s),
+        censoring.exponential,
     ),
-    Family("gamma", stats.gamma, 2, _positive, _gamma, lambda a, _, s: c.Gamma(shape=a, mean=a * s)),
-    Family("lognormal", stats.lognorm, 2, _positive, _lognormal, _lognormal_of),
-    Family("weibull", stats.weibull_min, 2, _positive, _weibull, lambda a, _, s: c.Weibull(shape=a, scale=s)),
-    Family("normal", stats.norm, 2, len, stats.norm.fit, lambda m, s: c.Normal(mean=m, sd=s)),
-    Family("uniform", stats.uniform, 2, len, stats.uniform.fit, lambda a, w: c.Uniform(low=a, high=a + w)),
+    Family(
+        "gamma",
+        stats.gamma,
+        2,
+        _positive,
+        _gamma,
+        lambda a, _, s: c.Gamma(shape=a, mean=a * s),
+        censoring.gamma,
+    ),
+    Family("lognormal", stats.lognorm, 2, _positive, _lognormal, _lognormal_of, censoring.lognormal),
+    Family(
+        "weibull",
+        stats.weibull_min,
+        2,
+        _positive,
+        _weibull,
+        lambda a, _, s: c.Weibull(shape=a, scale=s),
+        censoring.weibull,
+    ),
+    Family(
+        "normal", stats.norm, 2, len, stats.norm.fit, lambda m, s: c.Normal(mean=m, sd=s), censoring.normal
+    ),
+    Family(
+        "uniform",
+        stats.uniform,
+        2,
+        len,
+        stats.uniform.fit,
+        lambda a, w: c.Uniform(low=a, high=a + w),
+        bounds=2,
+    ),
     Family(
         "triangular",
         stats.triang,
@@ -160,6 +218,7 @@ FAMILIES = (
         len,
         _triangular,
         lambda m, a, w: c.Triangular(low=a, mode=a + m * w, high=a + w),
+        bounds=2,
     ),
     Family(
         "beta",
@@ -168,11 +227,28 @@ FAMILIES = (
         lambda x: x.min() > 0 and x.max() < 1,
         lambda x: stats.beta.fit(x, floc=0, fscale=1),
         lambda a, b, *_: c.Beta(alpha=a, beta=b),
+        bounds=1,
     ),
-    Family("shifted exponential", stats.expon, 2, _positive, stats.expon.fit),
-    Family("shifted gamma", stats.gamma, 3, _positive, _shifted(stats.gamma, _gamma)),
-    Family("shifted lognormal", stats.lognorm, 3, _positive, _shifted(stats.lognorm, _lognormal)),
-    Family("shifted weibull", stats.weibull_min, 3, _positive, _shifted(stats.weibull_min, _weibull)),
+    Family(
+        "shifted exponential",
+        stats.expon,
+        2,
+        _positive,
+        stats.expon.fit,
+        solve_censored=censoring.shifted_exponential,
+        bounds=1,
+    ),
+    Family("shifted gamma", stats.gamma, 3, _positive, _shifted(stats.gamma, _gamma), bounds=1),
+    Family("shifted lognormal", stats.lognorm, 3, _positive, _shifted(stats.lognorm, _lognormal), bounds=1),
+    Family(
+        "shifted weibull",
+        stats.weibull_min,
+        3,
+        _positive,
+        _shifted(stats.weibull_min, _weibull),
+        solve_censored=_shifted_censored(stats.weibull_min, censoring.weibull),
+        bounds=1,
+    ),
     Family(
         "bernoulli",
         stats.bernoulli,
@@ -180,6 +256,7 @@ FAMILIES = (
         lambda x: x.max() == 1,
         lambda x: (x.mean(),),
         lambda p: discrete.Bernoulli(p=p),
+        counts=True,
     ),
     Family(
         "poisson",
@@ -188,8 +265,18 @@ FAMILIES = (
         lambda x: x.max() < 1e9,
         lambda x: (x.mean(),),
         lambda m: discrete.Poisson(mean=m),
+        censoring.poisson,
+        counts=True,
     ),
-    Family("geometric", stats.geom, 1, len, _geometric),
-    Family("negative binomial", stats.nbinom, 2, lambda x: x.var() > x.mean(), _negative_binomial),
-    Family("binomial", stats.binom, 2, lambda x: x.var() < x.mean(), _binomial),
+    Family("geometric", stats.geom, 1, len, _geometric, counts=True),
+    Family(
+        "negative binomial",
+        stats.nbinom,
+        2,
+        len,
+        _negative_binomial,
+        solve_censored=censoring.negative_binomial,
+        counts=True,
+    ),
+    Family("binomial", stats.binom, 2, lambda x: x.var() < x.mean(), _binomial, counts=True),
 )

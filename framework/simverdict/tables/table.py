@@ -34,6 +34,8 @@ class Table:
         self._all_rows = self.rows_used = len(self._places)
         self._selecting: set[int] = set()
         self._meanings: list[str] = []
+        self.taken: list[Column] = []  # those that a reader took values from
+        self.rows_present: Places | None = None  # the rows in which it last found them
         self.columns = self._columns()
 
     @property
@@ -149,11 +151,19 @@ class Table:
                 f"{listing(columns)} has no values. If it holds formulas, open the file and save it."
             )
         self.rows_used = int((~blank).sum())
+        self.rows_present = columns[0].cells.rows[~blank]
         return [column.cells[~blank] if blank.any() else column.cells for column in columns]
 
     def took(self, what: Column | str, meaning: str) -> None:
         """Record what a reader took a column for, such as "durations in min"."""
         self._meanings.append(f"{what} as {meaning}")
+        if isinstance(what, Column):
+            self.taken.append(what)
+
+    def reserve(self, which: str | int) -> None:
+        """This column has another use, so it is no candidate for the values."""
+        self._selecting.add(self.column(which).position)
+        self.columns = self._columns()
 
     @property
     def understood(self) -> str:

@@ -1,7 +1,11 @@
+import pickle
+
 import numpy as np
 import pytest
 
 import simverdict as sv
+from simverdict.procedures.data.input_uncertainty.inputs import of_arrivals
+from simverdict.randomness.schedule import Counted
 
 
 @pytest.mark.parametrize("fitted", [False, True])
@@ -41,3 +45,50 @@ def test_noise_does_not_hide_the_doubt_from_the_data():
         result = sv.input_uncertainty(visit, "overtime", {"task": data}, n=200, resamples=50, seed=seed)
         _, from_data, _ = result.table.to_dict("records")
         assert from_data["low"] < from_data["mean"] < from_data["high"]
+
+
+def test_a_rejected_fit_is_named(total):
+    fitted = sv.fit(np.random.default_rng(0).choice([1.3, 7.01, 7.7, 50.123], 40))
+    result = sv.input_uncertainty(total, "mean", {"work": fitted}, n=20, resamples=10)
+    assert any("The fit of work was rejected" in warning for warning in result.warnings)
+
+
+def test_censored_values_and_zeros_are_resampled_as_such(total, monkeypatch):
+    monkeypatch.setattr("simverdict.randomness.fitting.BOOTSTRAPS", 0)
+    times = np.random.default_rng(0).exponential(10, 150)
+    fitted = sv.fit([0] * 50 + [*np.minimum(times, 10)], censored=">=10")
+    rng = np.random.default_rng(1)
+    means = [fitted._resampled(rng).mean for _ in range(400)]
+    relative_variance = 1 / (times < 10).sum() + 0.25 / 150  # of the exponential's mean, and of the share
+    assert np.std(means) == pytest.approx(fitted.best.mean * relative_variance**0.5, rel=0.15)
+
+
+@sv.model(length=1)
+def expected(sim, rates: sv.Schedule = sv.Schedule([(0, 1)])):  # noqa: B008
+    sim.tally("calls").record(rates.integral(0, 120))
+
+
+def counted(counts):
+    rates = counts.mean(axis=0) / 60
+    record = Counted(np.array([0.0, 60.0]), counts, np.full(counts.shape, 60.0))
+    return sv.Schedule([(0, rates[0]), (60, rates[1]), (120, 0)], 1440)._counted_from(record)
+
+
+@pytest.mark.parametrize("days", [2, 40])
+def test_rates_are_resampled_by_whole_days_or_else_as_poisson_counts(days):
+    rng = np.random.default_rng(0)
+    counts = rng.poisson(rng.uniform(20, 80, (days, 1)), (days, 2)).astype(float)
+    source = of_arrivals(counted(counts), counted(counts)._counted)
+    drawn = [source.draw(rng)[0].integral(0, 1440) for _ in range(800)]
+    error = counts.sum() ** 0.5 / days if days == 2 else counts.sum(axis=1).std(ddof=1) / days**0.5
+    assert np.std(drawn) == pytest.approx(error, rel=0.1)
+    result = sv.input_uncertainty(expected, "calls", {"rates": counted(counts)}, n=40, resamples=20)
+    assert result.data_share > 0.99 and any("too few days" in text for text in result.warnings) == (days == 2)
+
+
+def test_the_counts_are_no_part_of_a_schedules_value():
+    read = counted(np.array([[3.0, 5.0]]))
+    typed = sv.Schedule(read.points, read.repeat)
+    assert read == typed and repr(read) == repr(typed) and pickle.dumps(read) == pickle.dumps(typed)
+    with pytest.raises(sv.InputError, match="no counts"):
+        sv.input_uncertainty(expected, "calls", {"rates": typed})

@@ -1,6 +1,7 @@
 from random import Random
 
 import numpy as np
+import pandas as pd
 
 import simverdict as sv
 
@@ -41,3 +42,17 @@ def test_a_right_model_is_seldom_rejected_on_a_few_skewed_days():
 def test_a_few_quiet_days_do_not_refute_a_loss_that_is_rare():
     result = sv.validate(day, "loss", [0, 0, 0, 0])
     assert 0 in result.difference and "all the same" in result.warnings[0]
+
+
+def test_the_observed_values_may_be_in_a_file_or_a_frame(tmp_path):
+    frame = pd.DataFrame({"site": [*"ABABAB"], "even": [8, 1, 9, 2, 10.5, 3], "other": 7})
+    frame.to_csv(tmp_path / "days.csv", index=False)
+    right = sv.validate(day, "even", [8, 9, 10.5], n=20).difference
+    for source in (frame, tmp_path / "days.csv"):
+        assert sv.validate(day, "even", source, "even", where={"site": "A"}, n=20).difference == right
+
+
+def test_the_validate_command(cli, tmp_path):
+    (tmp_path / "days.csv").write_text("day;stay\nMon;27,5\nTue;19,2\nWed;\nThu;33,8\n")
+    code, out, err = cli("validate clinic days.csv --output stay --column stay -n 4 --workers 1")
+    assert code == 0 and "less the observed" in out and "3 of 4 rows" in out and "row 4" in err

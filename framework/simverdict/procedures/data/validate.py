@@ -1,6 +1,7 @@
 """A model's output beside what was observed."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any, Unpack
@@ -8,7 +9,7 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simverdict.errors import positive
+from simverdict.errors import listing, positive
 from simverdict.execution.samples import Samples
 from simverdict.experiments import estimation, wording
 from simverdict.experiments.experiment import Experiment
@@ -16,10 +17,13 @@ from simverdict.experiments.options import Options
 from simverdict.experiments.result import Result
 from simverdict.modeling.model import Design, Model, as_design
 from simverdict.presentation.page import Chart, Intervals, Page, Table, interval_cells
+from simverdict.procedures.data.observed import observed_in
+from simverdict.procedures.data.reading import File
 from simverdict.randomness.streams import Key
 from simverdict.stats import covering, few_values
-from simverdict.stats.estimate import Array, Estimate, Trouble, observations
+from simverdict.stats.estimate import Array, Estimate, Trouble
 from simverdict.stats.intervals import is_binary
+from simverdict.tables.grid import Format
 
 LEAST_TO_JUDGE_SPREAD, LEAST_TO_LEND = 8, 30  # observed values; or replications, which then lend their shape
 MOST_TO_BORROW = 200  # observed values; more show their own shape
@@ -34,22 +38,35 @@ class Validation(Result):
     _IN_DICT = ("difference",)
 
 
+class OptionsAndReading(Options, Format, total=False):
+    """The options of every procedure, and the arguments of `read_sample`."""
+
+    until: str | int
+    unit: str
+    where: Mapping[str, Any]
+
+
 def validate(
     design: Design | Model,
     output: str,
-    observed: ArrayLike,
+    observed: ArrayLike | File,
+    column: str | int | None = None,
     *,
     n: int = 200,
     indifference: float | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[OptionsAndReading],
 ) -> Validation:
     """Estimate by how much the model's mean `output` differs from that of `observed`.
 
     Each observed value must be what one replication gives, such as one day's mean wait, not one patient's
     wait. With `indifference`, the sentence says whether the model is surely that close.
+    A file or a DataFrame is read by `read_sample`, which gets `column` and such arguments as `where`.
     """
-    question = _check(design, output, observed, n, indifference)
-    with Experiment("validate", question.design, options, **question.arguments) as lab:
+    for_reader = OptionsAndReading.__annotations__.keys() - Options.__annotations__.keys()
+    reading = {name: value for name, value in options.items() if name in for_reader}
+    running = {name: value for name, value in options.items() if name not in for_reader}
+    question = _check(design, output, observed, column, reading, n, indifference)
+    with Experiment("validate", question.design, running, **question.arguments) as lab:
         samples = _run(lab, question)
     findings = _analyse(question, samples, lab.confidence, lab.seed)
     return Validation(_describe(lab, question, findings), findings.means, findings.difference)
@@ -65,6 +82,8 @@ class Question:
     n: int
     indifference: float | None
     zone: float | None
+    notes: list[str]  # the reader's warnings
+    understood: str  # how a file was read
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -73,13 +92,19 @@ class Question:
 
 
 def _check(
-    design: Design | Model, output: str, observed: ArrayLike, n: int, indifference: float | None
+    design: Design | Model,
+    output: str,
+    source: ArrayLike | File,
+    column: str | int | None,
+    reading: dict[str, Any],
+    n: int,
+    indifference: float | None,
 ) -> Question:
     design = as_design(design)
     n = estimation.check_n(n)
-    observed = observations(observed, 2, "observed")
+    data = observed_in(source, column, reading, least=2, name="observed")
     zone = None if indifference is None else positive("indifference", indifference)
-    return Question(design, output, observed, n, indifference, zone)
+    return Question(design, output, data.values, n, indifference, zone, data.notes, data.understood)
 
 
 def _run(lab: Experiment, question: Question) -> Samples:
@@ -151,7 +176,7 @@ def _verdict(difference: Estimate, zone: float | None) -> Verdict:
 
 
 def _describe(lab: Experiment, question: Question, findings: Findings) -> Page:
-    return lab.page(
+    page = lab.page(
         f"Validation of {question.design}",
         _conclusion(lab, question, findings),
         _tables(lab, question.output, findings),
@@ -159,6 +184,7 @@ def _describe(lab: Experiment, question: Question, findings: Findings) -> Page:
         _caveats(question, findings),
         _method(question, findings),
     )
+    return replace(page, understood=question.understood)
 
 
 def _conclusion(lab: Experiment, question: Question, findings: Findings) -> str:
@@ -187,7 +213,7 @@ def _charts(lab: Experiment, output: str, findings: Findings) -> list[Chart]:
 
 
 def _caveats(question: Question, findings: Findings) -> list[str]:
-    found = []
+    found = [*question.notes, *_of_codes(question.observed)]
     if findings.observed_vary_more:
         found.append(
             "The observed values vary over twice as much as replications do. Give one value for each "
@@ -202,6 +228,16 @@ def _caveats(question: Question, findings: Findings) -> list[str]:
             f"{question.output} may get, and the interval may miss. Observe more periods."
         )
     return found
+
+
+def _of_codes(days: Array) -> list[str]:
+    from simverdict.randomness.oddities import codes
+
+    found = np.unique(days[codes(days, 0.0)])
+    if not len(found):
+        return []
+    names = listing(f"{code:g}" for code in found)
+    return [f'The observed values include {names}, which may be a code for "unknown". If so, remove it.']
 
 
 def _method(question: Question, findings: Findings) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,16 +11,14 @@ from numpy.typing import ArrayLike
 
 from simverdict.errors import InputError
 from simverdict.experiments.result import Result
-from simverdict.procedures.data.fit.analysis import analyse, distribution_of
+from simverdict.procedures.data.fit.analysis import Findings, analyse
 from simverdict.procedures.data.fit.description import code_of, describe
 from simverdict.procedures.data.fit.question import check
 from simverdict.procedures.data.fit.runs import run
-from simverdict.procedures.data.reading import File
 from simverdict.randomness.distribution import Distribution
-from simverdict.stats.estimate import Array
 
 if TYPE_CHECKING:
-    from simverdict.randomness.fitting import Fitted
+    from simverdict.procedures.data.reading import File
 
 MOST_TRIES = 100  # for a resample that the family suits
 
@@ -31,19 +30,21 @@ class Fit(Result):
     best: Distribution
     family: str
     code: str
-    _data: Array
-    _fitted: Fitted
+    _findings: Findings
     _IN_DICT = ("family", "code")
 
     def _resampled(self, rng: np.random.Generator) -> Distribution:
-        """The same family, fitted to a bootstrap resample of the data."""
-        from simverdict.randomness.fitting import UNSUITABLE, Fitted
+        """The same family, fitted to a bootstrap resample of the data. A value keeps its flag."""
+        from simverdict.randomness.fitting import UNSUITABLE
 
+        data, fitted = self._findings.data, self._findings.best.fitted
+        count = len(data.values) + data.zeros
         for _ in range(MOST_TRIES):
-            resample = rng.choice(self._data, len(self._data))
+            drawn = rng.choice(count, count)
+            places = drawn[drawn < len(data.values)]  # the others are zeros
             try:
-                refitted = Fitted.to(resample, self._fitted.family, self._fitted.step)
-                return distribution_of(refitted, self._data)
+                refitted = fitted.again(data.values[places], data.censored[places])
+                return data.distribution(refitted, 1 - len(places) / count)
             except UNSUITABLE:
                 continue
         raise InputError(
@@ -56,17 +57,20 @@ def fit(
     column: str | int | None = None,
     *,
     kind: str | None = None,
+    censored: ArrayLike | str | Mapping[str, Any] | None = None,
+    outliers: str | None = None,
     seed: int = 0,
     **reading: Any,
 ) -> Fit:
     """Fit each family by maximum likelihood, rank them by BIC, and test the first three.
 
-    Whole numbers may be counts or rounded measures; `kind` is "counts" or "continuous" to say which.
-    A file is read by `read_sample`, which gets any further arguments.
+    `kind` is "counts", "continuous" or "durations", if the data do not show it. `censored` marks values that
+    were still going on: a flag for each, a column of flags, rows such as {"status": "open"}, or a cap such
+    as ">=60". Codes such as 999 are left out and other `outliers` kept, unless that is "keep" or "drop".
+    A file or a DataFrame is read by `read_sample`, which gets any further arguments, such as `where`.
     """
-    question = check(values_or_path, column, kind, seed, reading)
-    runs = run(question)
-    findings = analyse(runs)
-    page = describe(question, findings, runs.notes)
+    question = check(values_or_path, column, kind, censored, outliers, seed, reading)
+    findings = analyse(run(question))
     best = findings.best
-    return Fit(page, {}, best.distribution, best.family, code_of(best.distribution), runs.values, best.fitted)
+    page = describe(question, findings)
+    return Fit(page, {}, best.distribution, best.family, code_of(best.distribution), findings)

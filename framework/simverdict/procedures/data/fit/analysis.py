@@ -8,44 +8,49 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from simverdict.procedures.data.fit.runs import Runs, Trial
-from simverdict.randomness.continuous import Normal
+from simverdict.procedures.data.fit.screening import Screened
 from simverdict.randomness.distribution import Distribution
 from simverdict.stats.estimate import Array
 
 if TYPE_CHECKING:
+    from simverdict.randomness.censoring import Survival
     from simverdict.randomness.fitting import Fitted
 
-REJECTED = 0.02  # a p-value of this or less
 CLEAR_P, CLEAR_CORRELATION = 0.005, 0.08
-CLEAR_OF_ZERO = 2.5  # standard deviations, from which cutting a normal off at 0 hardly changes it
 ENOUGH_VALUES = 30
+UNSEEN_TAIL = 0.25  # the share beyond the largest value, from which the mean rests on the family's word
 
 
 @dataclass(frozen=True)
 class Candidate:
     fitted: Fitted
     distribution: Distribution
+    family: str
     bic_above_best: float
     distance: float  # Kolmogorov and Smirnov's
     p_value: float
 
-    @property
-    def family(self) -> str:
-        return self.fitted.family.name
-
 
 @dataclass(frozen=True)
 class Findings:
-    """`candidates` are best first. `trend` and `serial` are rank correlations, and 0 unless clear."""
+    """`candidates` are best first. `trend` and `serial` are rank correlations, and 0 unless clear.
 
-    values: Array
+    `negative_share` is of the best fit's draws, if no value is negative. `unseen_share` is of those beyond
+    the largest value, if censoring hides many.
+    """
+
+    data: Screened
+    survival: Survival
     candidates: list[Candidate]
     rejected: bool
+    mixed: bool
     is_sorted: bool
     trend: float
     serial: float
     heavily_rounded: bool
     too_few: bool
+    negative_share: float
+    unseen_share: float
 
     @property
     def best(self) -> Candidate:
@@ -53,34 +58,46 @@ class Findings:
 
 
 def analyse(runs: Runs) -> Findings:
-    values = runs.values
-    best = runs.trials[0]
-    is_sorted = _is_sorted(values)
+    from simverdict.randomness.censoring import kaplan_meier
+
+    data, best = runs.data, runs.trials[0]
+    values = data.values
+    candidates = [_candidate(trial, best, data) for trial in runs.trials]
+    survival = kaplan_meier(values, data.censored)
+    is_censored = bool(data.censored.any())  # late values are cut shorter, which would pass for a trend
+    is_sorted = not is_censored and _is_sorted(values)
+    has_order = not (is_sorted or is_censored)
     order = np.arange(len(values), dtype=float)
     return Findings(
-        values,
-        [_candidate(trial, best, values) for trial in runs.trials],
-        rejected=not best.p_value > REJECTED,  # so also if the test failed, and gave NaN
+        data,
+        survival,
+        candidates,
+        rejected=best.is_rejected,
+        mixed=runs.mixed,
         is_sorted=is_sorted,
-        trend=0.0 if is_sorted else _clear_correlation(order, values),
-        serial=0.0 if is_sorted else _clear_correlation(values[:-1], values[1:]),
-        heavily_rounded=not best.fitted.family.counts and best.fitted.step > values.std() / 4,
-        too_few=len(values) < ENOUGH_VALUES,
+        trend=_clear_correlation(order, values) if has_order else 0.0,
+        serial=_clear_correlation(values[:-1], values[1:]) if has_order else 0.0,
+        heavily_rounded=not best.fitted.family.counts and data.step > values.std() / 4,
+        too_few=(~data.censored).sum() < ENOUGH_VALUES,
+        negative_share=_negative_share(candidates[0].distribution) if values.min() >= 0 else 0.0,
+        unseen_share=float(survival.beyond[-1]) if survival.beyond[-1] >= UNSEEN_TAIL else 0.0,
     )
 
 
-def _candidate(trial: Trial, best: Trial, values: Array) -> Candidate:
-    distance = trial.fitted.distance(values)
-    distribution = distribution_of(trial.fitted, values)
-    return Candidate(trial.fitted, distribution, trial.bic - best.bic, distance, trial.p_value)
+def _candidate(trial: Trial, best: Trial, data: Screened) -> Candidate:
+    name = trial.fitted.family.name
+    return Candidate(
+        trial.fitted,
+        data.distribution(trial.fitted, data.zero_share),
+        f"{name} with zeros" if data.zeros else name,
+        trial.bic - best.bic,
+        trial.fitted.distance(data.values, data.censored),
+        trial.p_value,
+    )
 
 
-def distribution_of(fitted: Fitted, values: Array) -> Distribution:
-    """A normal for values that are never negative is cut off at 0, or a rare draw would be."""
-    made = fitted.family.distribution(fitted.arguments)
-    if isinstance(made, Normal) and values.min() >= 0 and made.mean > CLEAR_OF_ZERO * made.sd:
-        return Normal(**made.keywords, low=0)
-    return made
+def _negative_share(distribution: Distribution) -> float:
+    return float(distribution.cdf(np.array([-1e-300]))[0]) if distribution.support[0] < 0 else 0.0
 
 
 def _is_sorted(values: Array) -> bool:

@@ -1,37 +1,75 @@
-"""The arguments of `fit`."""
+"""The checked arguments of `fit`, with the data read."""
 
-import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import NDArray
 
-from simverdict.errors import InputError
-from simverdict.procedures.data.reading import File
+from simverdict.errors import one_of, whole
+from simverdict.procedures.data.fit.flags import column_of, flags_of
+from simverdict.procedures.data.observed import is_file, observed_in
+from simverdict.stats.estimate import Array
+
+LEAST_VALUES = 8
+KINDS = ("counts", "continuous", "durations")
 
 
 @dataclass(frozen=True)
 class Question:
-    """The data are in the file at `path`, or else are `values`. The rest is checked once they are read."""
+    """`kind` is as given, or "durations" if the data show that. `arguments` are for the record.
 
-    path: File | None
-    values: Any
-    column: str | int | None
+    `understood` says how a file was read, and `notes` are its reader's warnings.
+    """
+
+    values: Array
+    censored: NDArray[np.bool_]
     kind: str | None
+    outliers: str | None
     seed: int
-    reading: dict[str, Any]
-
-    @property
-    def arguments(self) -> dict[str, Any]:
-        data = None if self.path is None else str(self.path)
-        return {"data": data, "column": self.column, "kind": self.kind, "seed": self.seed, **self.reading}
+    axis: str
+    understood: str
+    notes: list[str]
+    arguments: dict[str, Any]
 
 
 def check(
-    source: ArrayLike | File, column: str | int | None, kind: str | None, seed: int, reading: dict[str, Any]
+    source: Any,
+    column: str | int | None,
+    kind: str | None,
+    censored: Any,
+    outliers: str | None,
+    seed: int,
+    reading: dict[str, Any],
 ) -> Question:
-    if isinstance(source, (str, os.PathLike)):
-        return Question(source, None, column, kind, seed, reading)
-    if reading:
-        raise InputError(f"{next(iter(reading))}= applies to a file, and these are values.")
-    return Question(None, source, column, kind, seed, reading)
+    if kind:
+        one_of("kind", kind, KINDS)
+    if outliers:
+        one_of("rule for outliers", outliers, ("keep", "drop"))
+    seed = whole("seed", seed)
+    data = observed_in(
+        source, column, reading, least=LEAST_VALUES, name="The data", beside=column_of(censored)
+    )
+
+    arguments: dict[str, Any] = {
+        "data": str(source) if is_file(source) else None,
+        "column": column,
+        "kind": kind,
+        "seed": seed,
+    }
+    if isinstance(censored, (str, Mapping)):  # flags are data, which are not on record
+        arguments["censored"] = censored
+    if outliers:
+        arguments["outliers"] = outliers
+    return Question(
+        data.values,
+        flags_of(censored, data),
+        kind or ("durations" if data.are_durations else None),
+        outliers,
+        seed,
+        data.name or "value",
+        data.understood,
+        data.notes,
+        arguments | reading,
+    )

@@ -1,25 +1,26 @@
-"""Reading the values, fitting every family to them, and testing the best by a bootstrap."""
+"""Setting odd values aside, fitting every family to the rest, and testing the best by a bootstrap."""
 
 from __future__ import annotations
 
 import math
-import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from simverdict.errors import InputError, one_of, whole
+from simverdict.errors import InputError
 from simverdict.procedures.data.fit.question import Question
-from simverdict.procedures.data.reading import read_sample
+from simverdict.procedures.data.fit.screening import Screened, screen
 from simverdict.randomness.streams import Key
-from simverdict.stats.estimate import Array, observations
 
 if TYPE_CHECKING:
     from simverdict.randomness.fitting import Fitted
 
-LEAST_VALUES = 8
 TESTED = 3  # families, from the best
+REJECTED, DOUBTED = 0.02, 0.2  # a p-value of this or less
+GAIN_IF_REJECTED, GAIN_IF_DOUBTED = 4, 10  # in BIC, for a mixture to go before one family
+LEAST_DIFFERENT = 6  # values; a mixture has up to five parameters
+LEAST_FOR_MIXTURE, MOST_DOUBTED = 20, 1000  # values; with very many, any misfit is a gain
 
 
 class Trial(NamedTuple):
@@ -27,51 +28,53 @@ class Trial(NamedTuple):
     bic: float
     p_value: float  # NaN if it was not tested
 
+    @property
+    def is_rejected(self) -> bool:
+        return not self.p_value > REJECTED  # so also if the test failed, and gave NaN
+
 
 @dataclass(frozen=True)
 class Runs:
-    """`trials` are best first, and `notes` are the warnings of the file's reader."""
+    """`trials` are best first. If `mixed`, the first is a mixture of two."""
 
-    values: Array
-    notes: list[str]
+    data: Screened
     trials: list[Trial]
+    mixed: bool
 
 
-def run(question: Question) -> Runs:
-    values, notes = _read(question)
-    _check_values(values, question.kind)
-    ranked = _ranked(values, question.kind)
-    rng = Key(whole("seed", question.seed)).generator("fit")
-    tested = [Trial(fitted, bic, fitted.p_value(values, rng)) for bic, fitted in ranked[:TESTED]]
-    untested = [Trial(fitted, bic, math.nan) for bic, fitted in ranked[TESTED:]]
-    return Runs(values, notes, tested + untested)
-
-
-def _read(question: Question) -> tuple[Array, list[str]]:
-    if question.path is None:
-        values = question.values if question.column is None else question.values[question.column]
-        return observations(values, LEAST_VALUES, "The data"), []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        values = read_sample(question.path, question.column, **question.reading)
-    notes = [str(warning.message) for warning in caught]
-    return observations(values, LEAST_VALUES, str(question.path)), notes
-
-
-def _check_values(values: Array, kind: str | None) -> None:
-    if not np.ptp(values):
-        only = f"{values[0]:g}"
-        raise InputError(f"Every value is {only}, so there is nothing to fit; use sv.Constant(value={only}).")
-    if kind:
-        one_of("kind", kind, ("counts", "continuous"))
-    if kind == "counts" and ((values % 1).any() or values.min() < 0):
-        raise InputError("Counts are whole numbers of 0 or more, and these are not; leave kind= out.")
-
-
-def _ranked(values: Array, kind: str | None) -> list[tuple[float, Fitted]]:
+def run(question: Question, tested: int = TESTED) -> Runs:
     from simverdict.randomness.fitting import ranked_fits
 
-    ranked = ranked_fits(values, kind)
+    data = screen(question)
+    ranked = ranked_fits(data.values, data.kind, data.censored, data.step)
     if not ranked:
         raise InputError("No family can be fitted to these values; use sv.Empirical(data=...).")
-    return ranked
+    rng = Key(question.seed).generator("fit")
+    trials = [_tested(fitted, bic, data, rng) for bic, fitted in ranked[:tested]]
+    trials += [Trial(fitted, bic, math.nan) for bic, fitted in ranked[tested:]]
+    mixture = _better_mixture(trials[0], data, rng)
+    return Runs(data, [mixture, *trials] if mixture else trials, bool(mixture))
+
+
+def _tested(fitted: Fitted, bic: float, data: Screened, rng: np.random.Generator) -> Trial:
+    return Trial(fitted, bic, fitted.p_value(data.values, rng, data.censored))
+
+
+def _better_mixture(single: Trial, data: Screened, rng: np.random.Generator) -> Trial | None:
+    """A pile-up at a cap has a mend of its own, and a part for it would hide that."""
+    from simverdict.randomness.fitting import ranked_fits
+    from simverdict.randomness.pairs import PAIRS
+
+    count = len(data.values)
+    is_doubted = single.p_value <= DOUBTED and count <= MOST_DOUBTED
+    if not (single.is_rejected or is_doubted) or count < LEAST_FOR_MIXTURE or data.at_cap:
+        return None
+    if len(np.unique(data.values)) < LEAST_DIFFERENT:
+        return None
+    ranked = ranked_fits(data.values, data.kind, data.censored, data.step, PAIRS)
+    needed = GAIN_IF_REJECTED if single.is_rejected else GAIN_IF_DOUBTED
+    if not ranked or ranked[0][0] > single.bic - needed:
+        return None
+    bic, fitted = ranked[0]
+    mixture = _tested(fitted, bic, data, rng)
+    return None if mixture.is_rejected and not single.is_rejected else mixture

@@ -15,6 +15,7 @@ from simverdict.procedures.data.input_uncertainty.analysis import analyse
 from simverdict.procedures.data.input_uncertainty.description import describe
 from simverdict.procedures.data.input_uncertainty.question import check
 from simverdict.procedures.data.input_uncertainty.runs import run
+from simverdict.randomness.schedule import Schedule
 
 
 @dataclass(repr=False, eq=False)
@@ -28,7 +29,7 @@ class InputUncertainty(Result):
 def input_uncertainty(
     design: Design | Model,
     output: str,
-    inputs: Mapping[str, Fit | ArrayLike],
+    inputs: Mapping[str, Fit | Schedule | ArrayLike],
     *,
     n: int = 400,
     resamples: int = 100,
@@ -37,7 +38,8 @@ def input_uncertainty(
     """Bootstrap the data behind `inputs` through the model, in 2 × `n` replications.
 
     `inputs` maps a stream, or a parameter that takes a distribution, to the result of `fit`, or to values
-    that are to be resampled as they are. Inputs that are not listed count as exactly known.
+    that are to be resampled as they are. It maps a parameter that takes rates to a `Schedule` that was read
+    from a log of arrivals. Inputs that are not listed count as exactly known.
     """
     question = check(design, output, inputs, n, resamples)
     with Experiment("input_uncertainty", question.design, options, **question.arguments) as lab:

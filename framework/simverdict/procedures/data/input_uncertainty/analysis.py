@@ -7,6 +7,7 @@ import numpy as np
 
 from simverdict.execution.samples import Samples
 from simverdict.experiments.estimation import complete, mean_of
+from simverdict.procedures.data.input_uncertainty.inputs import Input
 from simverdict.procedures.data.input_uncertainty.question import Question
 from simverdict.procedures.data.input_uncertainty.runs import Runs
 from simverdict.stats.estimate import Array, Estimate
@@ -32,13 +33,17 @@ class Findings:
 def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
     nominal = complete(runs.nominal, question.output, question.design)
     shifts = _shifts(question, runs.resampled, nominal)
-    fewest = min(map(len, question.data.values()))
+    fewest = min(source.size for source in question.inputs.values())
     between, its_error = _variance_between_resamples(shifts)
     unbiased = fewest / (fewest - 1)  # a bootstrap divides by the size
     of_data, error = between * unbiased, math.sqrt(max(between, RESOLVED * its_error) * unbiased)
     of_runs = nominal.var(ddof=1) / len(nominal)
     replications_only = mean_of(nominal, confidence, question.output)
-    of_inputs = {name: mean_of(values, confidence, name) for name, values in question.data.items()}
+    of_inputs = {
+        name: mean_of(source.values, confidence, name)
+        for name, source in question.inputs.items()
+        if source.values is not None
+    }
 
     skew = skew_of_mean(shifts.mean(axis=1)) * math.sqrt(len(shifts))  # of one resample's mean
     degrees = min(fewest, question.resamples) - 1
@@ -53,8 +58,14 @@ def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
         both=_together(replications_only, data_only),
         data_share=float(of_data / (of_data + of_runs)) if of_data else 0.0,
         nominal=runs.nominal,
-        thin_inputs=[name for name, mean in of_inputs.items() if mean._doubts or mean.n < FEWEST_VALUES],
+        thin_inputs=[
+            name for name in question.inputs if _is_thin(question.inputs[name], of_inputs.get(name))
+        ],
     )
+
+
+def _is_thin(source: Input, mean: Estimate | None) -> bool:
+    return source.size < FEWEST_VALUES or bool(mean and mean._doubts)
 
 
 def _shifts(question: Question, resampled: list[Samples], nominal: Array) -> Array:
@@ -91,10 +102,12 @@ def _for_skewed_data(
     """What to add below and above. Data that lack their largest values look less spread than they are,
     as do all their resamples. So what skew adds to the interval of an input's mean is carried to the output.
     """
-    added = np.zeros((len(of_inputs), 2))
-    for place, (name, estimate) in enumerate(of_inputs.items()):
-        means, plain = runs.input_means[:, place], mean_interval(question.data[name], estimate.confidence)
-        if np.isfinite(means).all() and np.ptp(means):
+    added = np.zeros((len(question.inputs), 2))
+    for place, (name, source) in enumerate(question.inputs.items()):
+        means = runs.input_means[:, place]
+        if source.values is not None and np.isfinite(means).all() and np.ptp(means):
+            estimate = of_inputs[name]
+            plain = mean_interval(source.values, estimate.confidence)
             slope = np.cov(means, shifts.mean(axis=1))[0, 1] / means.var(ddof=1)
             sides = np.maximum([plain.low - estimate.low, estimate.high - plain.high], 0)
             added[place] = abs(slope) * (sides if slope > 0 else sides[::-1])

@@ -16,7 +16,7 @@ def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
         _conclusion(lab, output, findings),
         _tables(lab, output, findings),
         _charts(lab, output, findings),
-        _caveats(findings),
+        _caveats(question, findings),
         _method(question, findings),
     )
     page.command = page.command.replace("output=", "inputs=inputs, output=", 1)  # the data are not on record
@@ -51,13 +51,26 @@ def _charts(lab: Experiment, output: str, findings: Findings) -> list[Chart]:
     return [Intervals(title, lab.axis(output), _by_source(findings), highlight="both")]
 
 
-def _caveats(findings: Findings) -> list[str]:
-    if not findings.thin_inputs:
-        return []
-    return [
-        f"The data on {listing(findings.thin_inputs, 4)} are too few or too uneven for resamples to show "
-        "what other data might have been, so the interval may miss. Collect more."
-    ]
+def _caveats(question: Question, findings: Findings) -> list[str]:
+    found = []
+    rejected = [name for name, source in question.inputs.items() if source.is_rejected]
+    if rejected:
+        found.append(
+            f"The fit of {listing(rejected, 4)} was rejected, and the interval does not allow for a wrong "
+            "family, so it may miss. Pass the values themselves in place of the fit."
+        )
+    if findings.thin_inputs:
+        found.append(
+            f"The data on {listing(findings.thin_inputs, 4)} are too few or too uneven for resamples to show "
+            "what other data might have been, so the interval may miss. Collect more."
+        )
+    brief = [name for name, source in question.inputs.items() if source.lacks_days]
+    if brief:
+        found.append(
+            f"The log behind {listing(brief, 4)} has too few days to show how days differ, so its counts are "
+            "taken as Poisson. If some days are busier than others, the interval may miss. Read a longer log."
+        )
+    return found
 
 
 def _method(question: Question, findings: Findings) -> str:

@@ -6,15 +6,18 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from simverdict.errors import InputError, one_of, whole
+from simverdict.errors import InputError, listing, one_of, whole
 from simverdict.experiments.estimation import check_n
 from simverdict.modeling.model import Design, Model, as_design
 from simverdict.modeling.run import Run
 from simverdict.procedures.data.fit import Fit
+from simverdict.procedures.data.input_uncertainty.inputs import Input, of_arrivals, of_fit, of_values
+from simverdict.procedures.data.observed import observed_in
+from simverdict.randomness.schedule import Schedule
 from simverdict.randomness.streams import Key
-from simverdict.stats.estimate import Array, observations
 
 LEAST_RESAMPLES = 10
+Source = Fit | Schedule | ArrayLike
 
 
 @dataclass(frozen=True)
@@ -23,16 +26,11 @@ class Question:
 
     design: Design
     output: str
-    inputs: dict[str, Fit | Array]
+    inputs: dict[str, Input]
     parameters: list[str]
     n: int
     resamples: int
     each: int
-
-    @property
-    def data(self) -> dict[str, Array]:
-        """The values behind each input."""
-        return {name: x._data if isinstance(x, Fit) else x for name, x in self.inputs.items()}
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -40,7 +38,7 @@ class Question:
 
 
 def check(
-    design: Design | Model, output: str, inputs: Mapping[str, Fit | ArrayLike], n: int, resamples: int
+    design: Design | Model, output: str, inputs: Mapping[str, Source], n: int, resamples: int
 ) -> Question:
     design = as_design(design)
     resamples = whole("resamples", resamples, LEAST_RESAMPLES)
@@ -49,7 +47,7 @@ def check(
     each = check_n(n, 2 * resamples) // resamples
     streams = {} if design.model.black_box else Run(design, Key()).streams
     holders = _may_hold_a_distribution(design.model)
-    checked = _checked_inputs(inputs, [*streams, *holders])
+    checked = {name: _checked_input(name, source, list(streams), holders) for name, source in inputs.items()}
     parameters = [name for name in holders if name in checked]
     return Question(design, output, checked, parameters, n, resamples, each)
 
@@ -59,9 +57,24 @@ def _may_hold_a_distribution(model: Model) -> list[str]:
     return [name for name, parameter in parameters if parameter.kind is None and not parameter.choices]
 
 
-def _checked_inputs(inputs: Mapping[str, Fit | ArrayLike], names: list[str]) -> dict[str, Fit | Array]:
-    checked: dict[str, Fit | Array] = {}
-    for name, source in inputs.items():
-        one_of("stream, or parameter that takes a distribution,", name, names)
-        checked[name] = source if isinstance(source, Fit) else observations(source, 2, name)
-    return checked
+def _checked_input(name: str, source: Source, streams: list[str], holders: list[str]) -> Input:
+    if isinstance(source, Schedule):
+        return _checked_arrivals(name, source, holders)
+    one_of("stream, or parameter that takes a distribution,", name, [*streams, *holders])
+    return (
+        of_fit(source)
+        if isinstance(source, Fit)
+        else of_values(observed_in(source, least=2, name=name).values)
+    )
+
+
+def _checked_arrivals(name: str, schedule: Schedule, holders: list[str]) -> Input:
+    if name not in holders:
+        choice = f"one of {listing(holders)}" if holders else "a parameter, which this model needs for it"
+        raise InputError(f"Rates reach a model as a parameter, and {name!r} is not one. Name {choice}.")
+    if schedule._counted is None:
+        raise InputError(
+            f"The Schedule for {name} has no counts behind its rates, so it cannot be resampled. "
+            "Pass one that read_schedule or read_log made from a log of arrivals."
+        )
+    return of_arrivals(schedule, schedule._counted)
