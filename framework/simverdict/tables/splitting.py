@@ -31,7 +31,11 @@ def split_block(block: str, separator: str) -> tuple[bytes, Places] | None:
     if quotes is None:
         return _trimmed(codes.tobytes(), edges), widths
     bare = _unquoted(codes, quotes)
-    edges += [codes[quotes[::2] + 1], codes[quotes[1::2] - 1]]
+    opening, closing = quotes[::2], quotes[1::2]
+    edges += [
+        codes[opening + 1][codes[opening - 1] == ord(END)],
+        codes[closing - 1][codes[closing + 1] == ord(END)],
+    ]
     return None if bare is None else (_trimmed(bare, edges), widths)
 
 
