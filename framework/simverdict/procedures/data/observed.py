@@ -134,7 +134,7 @@ def _of_table(
         if beside is not None:
             table.reserve(beside)
         values = samples.sample(table, column, until, unit)
-        header = next((taken.name for taken in table.taken), "")
+        header = next((taken.name for taken in table.taken), "" if until is None else f"stay ({unit})")
         are_times = until is not None or any(taken.kind in TIME_KINDS for taken in table.taken)
         are_durations = are_times or "unit" in reading or names_a_duration(header)
         cells = None if beside is None else _cells_beside(table, beside, len(values))
