@@ -87,6 +87,37 @@ def speed() -> None:
                 )
 
 
+def event_logs(rows: int) -> Iterable[tuple[str, pd.DataFrame, list[str]]]:
+    """Of 50 activities and five to a case, in order of time. Each comes with its columns of dates."""
+    rng = np.random.default_rng(0)
+    arrived = np.datetime64("2024-01-01T00:00:00") + rng.exponential(150, rows // 5).cumsum().astype(int)
+    times = arrived[:, None] + rng.gamma(3, 200, (rows // 5, 10)).astype(int).cumsum(axis=1)
+    spans = pd.DataFrame(
+        {
+            "case": np.arange(rows) // 5,
+            "activity": rng.choice([f"Step {number}" for number in range(50)], rows),
+            "start": times[:, ::2].ravel(),
+            "end": times[:, 1::2].ravel(),
+        }
+    )
+    yield "start, end", spans.sort_values("start"), ["start", "end"]
+    steps = spans[: rows // 2].melt(["case", "activity"], var_name="lifecycle", value_name="time")
+    yield "lifecycle", steps.sort_values("time"), ["time"]
+
+
+def log_speed() -> None:
+    """The same for `read_log`, without the fits that are made when it is shown."""
+    warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "log.csv")
+        for rows, repeats in ((100_000, 3), (1_000_000, 2)):
+            for name, log, dates in event_logs(rows):
+                log.to_csv(path, index=False)
+                base = seconds(partial(pd.read_csv, path, parse_dates=dates), repeats)
+                ours = seconds(partial(sv.read_log, path), repeats)
+                print(f"{rows:9,} rows, {name:10}: pandas {base:.2f} s, read_log {ours / base:.1f}×")
+
+
 def attempt(name: str, path: Path, *columns: str) -> None:
     """In a process of its own, under the cap."""
     cap = partial(resource.setrlimit, resource.RLIMIT_AS, (CAP, CAP))
@@ -162,4 +193,4 @@ def past() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(speed, within, past)
+    run_parts(speed, log_speed, within, past)

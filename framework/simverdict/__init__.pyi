@@ -15,6 +15,7 @@ from .procedures.choosing.select import select as select
 from .procedures.choosing.trade_off import trade_off as trade_off
 from .procedures.data.fit import fit as fit
 from .procedures.data.input_uncertainty import input_uncertainty as input_uncertainty
+from .procedures.data.read_log import read_log as read_log
 from .procedures.data.reading import (
     read_designs as read_designs,
     read_sample as read_sample,

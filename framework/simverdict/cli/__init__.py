@@ -11,7 +11,7 @@ from simverdict.presentation.console import SPELT_OUT
 
 def main() -> None:
     """Exit with 2 for a mistake of the user's, 1 for a failure in the model and 130 for Ctrl-C."""
-    for commands in ("browsing", "estimating", "choosing", "trading_off", "exploring"):
+    for commands in ("browsing", "estimating", "choosing", "trading_off", "exploring", "logs"):
         import_module(f"simverdict.cli.{commands}")  # which adds them to the app, in this order
 
     for stream in (sys.stdout, sys.stderr):
