@@ -79,7 +79,10 @@ def activities(table: Table, asked: Asked, unit: str, keep_duplicates: bool) -> 
 
     names, visits = _visited(table, columns, names, visits)
     arrived = np.full(events.case.max() + 1, np.nan)
-    np.fmin.at(arrived, events.case, np.fmin.reduce(times.local[:, events.places]))
+    moments = times.local
+    if columns.arrival:
+        moments = np.vstack([moments, log_times(table, [columns.arrival], unit).local])
+    np.fmin.at(arrived, events.case, np.fmin.reduce(moments)[events.places])
     span = float(np.nanmin(events.times)), float(np.nanmax(events.times))
     return Activities(names, visits, arrived, _waiting(events), span, timed, times.dated)
 
@@ -90,6 +93,8 @@ def _say_which(table: Table, columns: LogColumns) -> None:
     meanings = ["the start", "the end"] if len(columns.times) == 2 else ["the time"]
     for column, meaning in zip(columns.times, meanings, strict=True):
         table.took(column, meaning)
+    if columns.arrival:
+        table.took(columns.arrival, "the arrival")
     if columns.lifecycle:
         table.took(columns.lifecycle, "the lifecycle")
 

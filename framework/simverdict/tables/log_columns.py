@@ -16,7 +16,8 @@ Name = str | int | None
 # For each role, sets of words from the surest to the least sure.
 CASES = (
     {"case", "trace"},
-    {"entity", "patient", "customer", "order", "ticket", "job", "visit", "encounter", "incident", "claim"},
+    {"entity", "patient", "customer", "order", "ticket", "job", "visit", "encounter", "incident", "claim"}
+    | {"client", "call"},
 )
 ACTIVITIES = ({"activity"}, {"task", "step", "operation", "event", "stage", "station", "action"})
 STARTS = ({"start", "started", "begin", "began"}, {"in", "from", "entry", "entered"})
@@ -24,9 +25,11 @@ ENDS = (
     {"end", "ended", "complete", "completed", "completion", "finish", "finished", "stop"},
     {"out", "to", "until", "exit", "left"},
 )
+ARRIVALS = {"arrival", "arrived", "enable", "enabled", "queued"}
 OF_A_LABEL = {"id", "no", "nr", "number", "key", "ref", "name", "code"}
 OF_A_TIME = {"time", "timestamp", "date", "datetime", "stamp", "ts", "t", "at", "event", "sim"}
 UNITS = {"s", "sec", "secs", "seconds", "min", "mins", "minutes", "h", "hr", "hrs", "hours", "day", "days"}
+UNITS |= {"ms"}
 INSTANCES = ("concept:instance", "activity instance", "activity instance id", "instance", "instance id")
 RESOURCES = ("org:resource", "resource", "resource id")
 OF_THE_CASE = re.compile(r"(?i)case:|\(case\)")  # as pm4py and Disco mark what is the same in all its rows
@@ -46,6 +49,7 @@ class LogColumns(NamedTuple):
     case: Column
     activity: Column
     times: list[Column]
+    arrival: Column | None
     lifecycle: Column | None
     instance: Column | None
     resource: Column | None
@@ -68,7 +72,8 @@ def log_columns(table: Table, asked: Asked) -> LogColumns:
         raise table.grid.error("lifecycle= needs one column of times. Give it as both start= and end=.")
     lifecycle = None if len(times) == 2 else given.get("lifecycle") or _lifecycle(table, free, steps)
     instance = _called(free, *INSTANCES, f"{activity.name} id")
-    return LogColumns(case, activity, times, lifecycle, instance, _called(free, *RESOURCES))
+    arrival = _arrival(table, free, times)
+    return LogColumns(case, activity, times, arrival, lifecycle, instance, _called(free, *RESOURCES))
 
 
 def words_of(column: Column) -> set[str]:
@@ -123,7 +128,7 @@ def _lifecycle(table: Table, free: list[Column], steps: list[Column]) -> Column 
 
 
 def _times(table: Table, free: list[Column], start: Column | None, end: Column | None) -> list[Column]:
-    dates = [c for c in free if _is_date(c) and not OF_THE_CASE.match(c.name)]
+    dates = _dates(free)
     if start and end and (start.position, start.name) == (end.position, end.name):
         return [_dated(table, start, dates)]
     timed = _timed(free, start or end)
@@ -144,6 +149,22 @@ def _times(table: Table, free: list[Column], start: Column | None, end: Column |
     return [_dated(table, one, dates)]
 
 
+def _arrival(table: Table, free: list[Column], times: list[Column]) -> Column | None:
+    """A third time beside a start and an end, for when the case joined the line."""
+    used = {name for column in times for name in column.name.split("+")}
+    found = [c for c in free if c.name not in used and _is_named(c, ARRIVALS, OF_A_TIME | UNITS)]
+    found = [column for column in found if not _is_date(column) and words_of(column) & ARRIVALS]
+    if len(times) < 2 or len(found) != 1:
+        return None
+    arrival = _dated(table, found[0], _dates(free))
+    is_flag = set(arrival.sample.texts) <= {"0", "1"}
+    return arrival if arrival.kind == times[0].kind and not is_flag else None
+
+
+def _dates(free: list[Column]) -> list[Column]:
+    return [column for column in free if _is_date(column) and not OF_THE_CASE.match(column.name)]
+
+
 def _is_date(column: Column) -> bool:
     """A workbook may write a date with the time 00:00."""
     if column.kind != "stamp":
@@ -160,7 +181,7 @@ def _timed(free: list[Column], given: Column | None) -> list[Column]:
     dates = [column for column in own if _is_date(column)]
     numbers = [c for c in own if c.kind == "number" and _names_a_time(c, roles)]
     if given and given.kind == "number":
-        return numbers
+        return numbers + [column for column in moments if words_of(column) & roles]
     if moments and not (given and given.kind == "clock"):
         return moments + [c for c in clocks + dates if words_of(c) & roles]
     return clocks or ([c for c in numbers if words_of(c) & roles] or dates or numbers)
@@ -184,6 +205,11 @@ def _by_role(table: Table, timed: list[Column], role: str, ranks: Sequence[set[s
 
 def _dated(table: Table, column: Column, dates: list[Column]) -> Column:
     """A time of day with its date: the one of the same name, as "End date" is for "End time", or the only."""
+    if column.kind == "number" and dates and "dates" not in table.grid.format:
+        table.grid.note(
+            f"{column} was read as plain numbers, without {dates[0]}. If 1330 is a time of day, join the two "
+            f"in start= and end=, as in '{dates[0].name}+{column.name}'."
+        )
     if column.kind != "clock" or not dates:
         return column
     namesakes = [c for c in dates if words_of(c) - OF_A_TIME == words_of(column) - OF_A_TIME]

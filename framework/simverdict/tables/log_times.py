@@ -76,7 +76,9 @@ def _counted(table: Table, columns: list[Column], unit: str) -> Array:
     cells, filled = _filled(columns)
     named = [min(words_of(column) & UNITS, default="") for column in columns]
     units = [own or max(named) or unit for own in named]
-    table.took("the numbers", f"{' and '.join(dict.fromkeys(units))} since a Monday at 00:00")
+    table.took(
+        " and ".join(map(str, columns)), f"{' and '.join(dict.fromkeys(units))} since a Monday at 00:00"
+    )
     seconds = np.array([[UNIT_SECONDS[own] if any(named) else seconds_in(unit)] for own in units])
     return np.asarray(_spread(numbers(table.grid, cells[filled]), filled, columns) * seconds)
 

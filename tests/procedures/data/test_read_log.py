@@ -261,6 +261,17 @@ def test_numbers_are_in_the_unit_that_their_header_names():
     assert list(log.durations["A"]) == [0.5, 2]
 
 
+def test_a_column_of_arrivals_goes_before_the_first_start():
+    log = read(spans((1, "A", 130, 140)).assign(arrival_time=at(70)))
+    assert log.arrivals.at(70) and not log.arrivals.at(130) and list(log.durations["A"]) == [10]
+
+
+def test_times_of_day_without_a_colon_are_not_silently_taken_for_numbers():
+    rows = pd.DataFrame({"case": ["x"], "activity": "A", "date": "2024-03-18", "start": 1345, "end": 1415})
+    assert "'date+start'" in said(read(rows))
+    assert list(read(rows, start="date+start", end="date+end").durations["A"]) == [30]
+
+
 def test_numbers_that_span_centuries_are_refused():
     with pytest.raises(sv.InputError, match="unit="):
         sv.read_log(pd.DataFrame({"case": [1, 2], "activity": "A", "time": [5, 9e12]}))
