@@ -3,11 +3,16 @@
 from typing import Unpack
 
 from simverdict.procedures.data.reading.files import Reading, Source, read
+from simverdict.procedures.data.reading.rates import rate_schedule
 from simverdict.randomness.schedule import Schedule
 from simverdict.stats.estimate import Array
-from simverdict.tables import periods, samples
+from simverdict.tables import samples
 from simverdict.tables.grid import Format
-from simverdict.tables.kinds import DAY
+from simverdict.tables.periods.by_columns import entries_by_columns, hour_titles
+from simverdict.tables.periods.by_rows import entries_by_rows
+from simverdict.tables.periods.logs import arrival_profile
+from simverdict.tables.periods.request import Request, origin_of
+from simverdict.tables.periods.timeline import timeline
 from simverdict.tables.table import Table, Where
 
 
@@ -59,7 +64,8 @@ def read_schedule(
 
     `column` has the values and `time` the periods. `meaning` is "as-is", "per-hour", "per-period" or "gaps",
     if the header does not say. Times of day become `unit` since `start`, such as "08:00": by default since
-    the first period, or for a log since midnight. A log gives the rate in each hour, repeated daily.
+    the first period, or for a log since midnight. A log gives the rate in each hour, repeated daily, or
+    weekly if `repeat` is a week. Shifts that overlap add up. Weekdays or dates give a week from Monday 00:00.
     `path` may be a DataFrame or a Series, and `where={"ward": "A"}` keeps only those rows.
     """
     return schedule_reading(
@@ -79,14 +85,13 @@ def schedule_reading(
     where: Where | None = None,
     **format: Unpack[Format],
 ) -> Reading[Schedule]:
-    origin = periods.origin_of(start)
+    request = Request(column, time, meaning, samples.seconds_in(unit), origin_of(start), repeat)
 
     def schedule(table: Table) -> Schedule:
-        profile = periods.daily_profile(table, column, time, meaning, unit, origin or 0)
-        if profile is not None:
-            return Schedule(profile, repeat or DAY / samples.seconds_in(unit))
-        points = periods.periods(table, column, time, meaning, unit, origin)
-        closes_as_it_repeats = points[-1] == (repeat, 0)
-        return Schedule(points[:-1] if closes_as_it_repeats else points, repeat)
+        titles = hour_titles(table)
+        if not titles and (profile := arrival_profile(table, request)):
+            return rate_schedule(profile, request.seconds, repeat)
+        entries = entries_by_columns(table, titles) if titles else entries_by_rows(table, request)
+        return Schedule(*timeline(table, entries, request))
 
     return read(path, schedule, format, [column, time], where, least_columns=2)
