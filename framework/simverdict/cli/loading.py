@@ -16,7 +16,8 @@ from simverdict.cli.spaces import every_value, spelled
 from simverdict.errors import InputError, ModelError, listing, one_of
 from simverdict.experiments.space import Int, Real
 from simverdict.modeling.model import Design, Model
-from simverdict.procedures.data.reading import read_designs
+from simverdict.presentation.page import printable
+from simverdict.procedures.data.reading import designs_reading
 from simverdict.randomness import continuous, discrete
 from simverdict.randomness.distribution import Distribution
 from simverdict.scripts.model import script
@@ -134,7 +135,9 @@ def load_designs(
         )
     if file:
         settled: Any = assignments("--format", format, "decimal=,")
-        return read_designs(model(**fixed) if fixed else model, file, **settled)
+        reading = designs_reading(model(**fixed) if fixed else model, file, **settled)
+        print(printable(reading.understood), file=sys.stderr)
+        return reading.told()
     if both := set(fixed) & set(lists):
         raise InputError(f"{listing(both)} is both in --set and in --vary; keep one.")
     return model.grid(**fixed, **{k: parameter_values(model, k, text) for k, text in lists.items()})

@@ -1,19 +1,37 @@
 """A sample of numbers from a table."""
 
+import re
+
 import numpy as np
 
-from simverdict.errors import listing, one_of
+from simverdict.errors import one_of
 from simverdict.stats.estimate import Array
+from simverdict.tables import summaries
+from simverdict.tables.cells import Cells
 from simverdict.tables.clocks import times_of_day
 from simverdict.tables.column import Column
 from simverdict.tables.durations import durations
-from simverdict.tables.kinds import DAY, are_military
+from simverdict.tables.event_logs import looks_like_events
+from simverdict.tables.kinds import DAY, UNIT_SECONDS, are_military
 from simverdict.tables.numbers import numbers
 from simverdict.tables.stamps import stamps
+from simverdict.tables.stays import stays, with_dates
 from simverdict.tables.table import Table
 
 SECONDS = {"s": 1, "min": 60, "h": 3600, "day": DAY}
 COMPARED = 200_000  # values of a block, to tell whether its columns look alike
+HEADER_UNIT = re.compile(r"(?i)[(\[](?:in )?([a-z]+)\.?[)\]]$|[\W_]([a-z]+)$|^(seconds|minutes|hours|days)$")
+NOT_SURELY_TIME = {"m", "w", "d", "day", "hour", "week", "minute", "second"}  # metres, watts, "start hour"
+RATE = re.compile(r"(?i)(?<![a-z])(per|of)(?![a-z])|/|\d[\W_]*[a-z]+\W*$")
+
+
+class Unstated(str):
+    """A default that can be told from the same text given as an argument."""
+
+    __slots__ = ()
+
+
+UNSTATED = Unstated("min")
 
 
 def seconds_in(unit: str) -> int:
@@ -23,6 +41,7 @@ def seconds_in(unit: str) -> int:
 def sample(table: Table, column: str | int | None, until: str | int | None, unit: str) -> Array:
     grid = table.grid
     seconds = seconds_in(unit)
+    summaries.set_aside(table, _position(table, column))
     if column is None:
         columns = table.candidates("number", "stamp", "clock", "duration") or _lone_column_of_a_frame(table)
         pooled = None if table.headed else _one_sample(table, columns)
@@ -33,23 +52,28 @@ def sample(table: Table, column: str | int | None, until: str | int | None, unit
     else:
         chosen = table.column(column)
     if until is not None:
-        leaving = table.column(until)
+        chosen, leaving = with_dates(table, chosen, table.column(until))
+        if chosen.kind == "number":
+            table.took(f"{chosen} until {leaving}", "differences of numbers")
+            return _in_unit(table, stays(table, chosen, leaving), chosen, unit)
         table.took(f"{chosen} until {leaving}", f"stays in {unit}")
-        return _stays(table, chosen, leaving) / seconds
+        return stays(table, chosen, leaving) / seconds
     (filled,) = table.present(chosen)
     if chosen.kind == "stamp":
         table.took(chosen, f"timestamps, for the gaps in {unit}")
-        return np.diff(np.sort(stamps(grid, filled))).round(6) / seconds
+        return _gaps(table, chosen, filled) / seconds
     military = chosen.kind == "clock" and are_military(chosen.sample.texts.tolist())
     if military:
         grid.note(f"{chosen} was read as numbers. If these are times of day, write them as 07:00.")
     if military or chosen.kind not in ("clock", "duration"):
         table.took(chosen, "numbers")
-        return numbers(grid, filled)
+        values = numbers(grid, filled)
+        summaries.note_unlabelled(table, chosen, filled, values)
+        return _in_unit(table, values, chosen, unit)
     says_am_or_pm = chosen.kind == "clock" and any(text[-1] in "mM." for text in chosen.sample.texts)
     if says_am_or_pm:  # moments, not durations
         table.took(chosen, f"times of day, for the gaps in {unit}")
-        return np.diff(np.sort(times_of_day(grid, filled))) / seconds
+        return _gaps(table, chosen, filled) / seconds
     table.took(chosen, f"durations in {unit}")
     values = durations(grid, filled)
     if chosen.kind == "clock" and len(values) > 8 and (np.diff(values) >= 0).all() and values[0] >= 3600:
@@ -57,6 +81,12 @@ def sample(table: Table, column: str | int | None, until: str | int | None, unit
             f"{grid.name}: {chosen} was read as durations. If these are times of day, add their dates."
         )
     return values / seconds
+
+
+def _position(table: Table, column: str | int | None) -> int | None:
+    """Of the values, if that is already clear."""
+    columns = table.candidates("number") if column is None else [table.column(column)]
+    return columns[0].position if len(columns) == 1 else None
 
 
 def _lone_column_of_a_frame(table: Table) -> list[Column]:
@@ -88,19 +118,24 @@ def _one_sample(table: Table, columns: list[Column]) -> Array | None:
     return np.concatenate(by_column)[np.argsort(np.concatenate(rows), kind="stable")]
 
 
-def _stays(table: Table, entry: Column, leaving: Column) -> Array:
-    """In seconds. Times of day may pass midnight."""
-    entered, left = table.present(entry, leaving)
-    if entry.kind == "number":
-        raise table.grid.error(
-            f"until= needs timestamps or times of day, and {listing([entry])} holds numbers."
+def _gaps(table: Table, column: Column, filled: Cells) -> Array:
+    """In seconds."""
+    if cases := looks_like_events(table):
+        table.grid.note(
+            f"{cases} repeats, so these are gaps between events, not between arrivals. "
+            "Use read_log, or keep the first activity with where=."
         )
-    read = times_of_day if entry.kind == "clock" else stamps
-    moments = read(table.grid, entered + left)
-    stays = (moments[len(entered) :] - moments[: len(entered)]).round(6)
-    if entry.kind == "clock":
-        stays = np.where(stays < -DAY / 2, stays + DAY, stays)
-    if stays.min() < 0:
-        row = left.rows[np.argmin(stays)]
-        raise table.grid.error(f"{leaving} is before {entry}. Correct it, or empty it.", row)
-    return stays
+    read = times_of_day if column.kind == "clock" else stamps
+    return np.diff(np.sort(read(table.grid, filled))).round(6)
+
+
+def _in_unit(table: Table, values: Array, column: Column, unit: str) -> Array:
+    """Plain numbers change only if the header has a unit and the user asked for another."""
+    found = HEADER_UNIT.search(column.name)
+    word = found[found.lastindex or 0].lower() if found else ""
+    if word not in UNIT_SECONDS or word in NOT_SURELY_TIME or RATE.search(column.name):
+        return values
+    if unit is UNSTATED or UNIT_SECONDS[word] == seconds_in(unit):
+        return values
+    table.took(word, f"the header's unit, converted to {unit}")
+    return values * UNIT_SECONDS[word] / seconds_in(unit)

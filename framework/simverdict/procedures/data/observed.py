@@ -128,7 +128,11 @@ def _of_table(
     source: Any, column: str | int | None, reading: Mapping[str, Any], beside: str | None
 ) -> Observed:
     format: Any = dict(reading)
-    until, unit, where = format.pop("until", None), format.pop("unit", "min"), format.pop("where", None)
+    until, unit, where = (
+        format.pop("until", None),
+        format.pop("unit", samples.UNSTATED),
+        format.pop("where", None),
+    )
 
     def interpret(table: Table) -> Observed:
         if beside is not None:

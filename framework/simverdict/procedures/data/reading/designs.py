@@ -8,13 +8,20 @@ from simverdict.errors import InputError, listing, unknown
 from simverdict.modeling.model import MOST_DESIGNS, Design, Model, label
 from simverdict.modeling.parameters import Parameter
 from simverdict.procedures.data.reading.files import Reading, Source, read
-from simverdict.tables.column import Column, plain_name
+from simverdict.tables.cells import Cells
+from simverdict.tables.column import IDENTIFIER, Column, plain_name
+from simverdict.tables.durations import durations
 from simverdict.tables.grid import Format
-from simverdict.tables.kinds import kind
+from simverdict.tables.kinds import UNIT_SECONDS, kind
 from simverdict.tables.numbers import TRUTHS, numbers
+from simverdict.tables.summaries import TOTALS
 from simverdict.tables.table import Table
+from simverdict.tables.turning import names_on_top
 
 LABEL_HEADER = re.compile(r"(?i)name|label|scenario|experiment|design|case|option")
+COUNTER = re.compile(
+    r"(?i)|run|trial|number|num|item|line|order|s/?n|(run|trial|row|serial)[\W_]*(no\.?|number|#)"
+)
 MISSPELT = 0.75  # the likeness to a parameter's name from which a header is taken as a slip
 
 
@@ -31,22 +38,38 @@ def designs_reading(
 ) -> Reading[dict[str, Design]]:
     if not isinstance(model, (Model, Design)):
         raise InputError(f"read_designs takes the model first and then the file, not {model!r}.")
-    parameters = (model if isinstance(model, Model) else model.model).parameters
+    bare = model if isinstance(model, Model) else model.model
+    parameters = bare.parameters
 
     def designs(table: Table) -> dict[str, Design]:
+        table.keep(~table.leads.matching(_is_total), "a total; if it is a design, rename it")
         given, others = _parameter_columns(table, parameters)
         _refuse_misspelt(table, others, parameters)
         labels = _label_column(others)
         _note_ignored(table, others, labels)
         if len(table.rows) > MOST_DESIGNS:
             raise table.grid.error(f"it has more than the limit of {MOST_DESIGNS:,} designs. Use optimize.")
-        values = {name: _values(table, column, parameters[name]) for name, column in given.items()}
+        values = {
+            name: _values(table, column, parameters[name], bare.time_unit) for name, column in given.items()
+        }
         table.took(listing(given.values()), "parameters")
         if labels:
             table.took(labels, "labels")
         return _designs(table, model, values, labels)
 
-    return read(path, designs, format, parameters, named_rows=True)
+    return read(
+        path,
+        designs,
+        format,
+        parameters,
+        named_rows=True,
+        arrange=lambda grid: names_on_top(grid, parameters),
+    )
+
+
+def _is_total(label: str) -> bool:
+    """A scenario may well be called "average" or "max", so only totals are no designs."""
+    return plain_name(label) in TOTALS.split()
 
 
 def _parameter_columns(
@@ -75,13 +98,18 @@ def _refuse_misspelt(table: Table, others: list[Column], parameters: dict[str, P
     """A column of numbers, or one named nearly as a parameter is, was probably meant to set one."""
     plain_names = [plain_name(name) for name in parameters]
     for column in others:
-        if _headed_as_labels(column) or column.counts_rows:
+        if _headed_as_labels(column) or _numbers_the_rows(column):
             continue
         if column.kind == "number" or get_close_matches(
             plain_name(column.name), plain_names, cutoff=MISSPELT
         ):
             mistake = unknown("parameter", column.name, parameters)
             raise table.grid.error(f"{mistake} Rename or remove the column.")
+
+
+def _numbers_the_rows(column: Column) -> bool:
+    """1, 2, 3 is also what a parameter may hold, so the header must agree."""
+    return column.counts_rows and bool(IDENTIFIER.fullmatch(column.name) or COUNTER.fullmatch(column.name))
 
 
 def _label_column(others: list[Column]) -> Column | None:
@@ -106,7 +134,7 @@ def _note_ignored(table: Table, others: list[Column], labels: Column | None) -> 
         table.grid.notes.append(f"{table.grid.name}: {listing(ignored)} is no parameter, and was ignored.")
 
 
-def _values(table: Table, column: Column, parameter: Parameter) -> dict[int, Any]:
+def _values(table: Table, column: Column, parameter: Parameter, time_unit: str) -> dict[int, Any]:
     """By row, in the parameter's own type."""
     filled = column.cells[column.cells.texts != ""]
     choices = {str(choice).casefold(): choice for choice in parameter.choices}
@@ -115,10 +143,24 @@ def _values(table: Table, column: Column, parameter: Parameter) -> dict[int, Any
         return {row: words.get(text.casefold(), str(text)) for row, text in filled}
     found: dict[int, Any] = {row: None if text.casefold() == "none" else str(text) for row, text in filled}
     numeric = filled[filled.matching(lambda text: kind(text) == "number")]
-    for cell, number in zip(numeric, numbers(table.grid, numeric).tolist(), strict=True):
+    timed = filled[filled.matching(lambda text: kind(text) == "duration")]
+    amounts = numbers(table.grid, numeric).tolist() + _in_model_time(table, timed, time_unit)
+    for cell, number in zip(numeric + timed, amounts, strict=True):
         is_whole = number.is_integer() and parameter.kind is not float
         found[cell.row] = int(number) if is_whole else number
     return found
+
+
+def _in_model_time(table: Table, cells: Cells, time_unit: str) -> list[float]:
+    if not len(cells):
+        return []
+    if time_unit.lower() not in UNIT_SECONDS:
+        row, text = cells.at(0)
+        raise table.grid.error(
+            f"{text!r} needs a model with a time_unit such as 'min'. Give it one, or write a plain number.",
+            row,
+        )
+    return [seconds / UNIT_SECONDS[time_unit.lower()] for seconds in durations(table.grid, cells).tolist()]
 
 
 def _designs(

@@ -47,13 +47,14 @@ def read(
     *,
     least_columns: int = 1,
     named_rows: bool = False,
+    arrange: Callable[[Grid], Grid] = lambda grid: grid,
 ) -> Reading[Value]:
     """What `interpret` makes of the rows that `where` selects. The names in `columns` mark the header."""
     where = check_where(where)
     names = [column for column in (*columns, *where) if isinstance(column, str)]
 
     def attempt() -> Reading[Value]:
-        table = Table(_grid(source, format, least_columns), names, named_rows)
+        table = Table(arrange(_grid(source, format, least_columns)), names, named_rows)
         table.select(where)
         value = interpret(table)
         return Reading(value, table.understood, table.grid.notes)

@@ -21,7 +21,7 @@ def read_sample(
     column: str | int | None = None,
     *,
     until: str | int | None = None,
-    unit: str = "min",
+    unit: str = samples.UNSTATED,
     where: Where | None = None,
     **format: Unpack[Format],
 ) -> Array:
@@ -29,6 +29,7 @@ def read_sample(
 
     Durations such as 00:12:30 come in `unit`: "s", "min", "h" or "day". Timestamps give the gaps between
     them in order of time; or, with a second column `until`, the stay from one to the other.
+    Plain numbers are converted only if `unit` is given and the header has one, as in "wait (s)".
     `path` may be a DataFrame or a Series, and `where={"ward": "A"}` keeps only those rows.
     """
     return sample_reading(path, column, until=until, unit=unit, where=where, **format).told()
@@ -39,7 +40,7 @@ def sample_reading(
     column: str | int | None = None,
     *,
     until: str | int | None = None,
-    unit: str = "min",
+    unit: str = samples.UNSTATED,
     where: Where | None = None,
     **format: Unpack[Format],
 ) -> Reading[Array]:
