@@ -120,3 +120,8 @@ def test_any_ordinary_form_gives_the_same_values(seed, tmp_path):
     entered = pd.Timestamp("2024-03-18") + pd.to_timedelta([rng.randrange(9000) for _ in names], "min")
     visits = pd.DataFrame({"name": names, "in": entered, "out": entered + pd.to_timedelta(servers, "min")})
     assert list(sv.read_sample(in_some_form(rng, visits, tmp_path), **STAY)) == pytest.approx(servers)
+
+
+def test_the_fence_of_a_pasted_table_is_no_design(file):
+    with pytest.warns(UserWarning, match="skipped"):
+        assert list(sv.read_designs(desk, file("```csv|name,servers|a,3|b,5|```"))) == ["a", "b"]

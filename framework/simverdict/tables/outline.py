@@ -67,7 +67,7 @@ def _header_and_start(grid: Grid, names: Collection[str], valued: list[int]) -> 
 def _remarks(grid: Grid, body: Places, header: Line | None) -> Mask:
     """Which lines are comments, or repeat the header."""
     leads = grid.lines.leads(body).spans
-    found = leads.starting_with("# ") | leads.starting_with("//")
+    found = leads.starting_with("# ") | leads.starting_with("//") | leads.starting_with("```")
     if header:
         first_title = grid.lines.leads(np.flatnonzero(grid.lines.numbers == header.number))
         as_short = leads.sizes == first_title.spans.sizes[0]

@@ -55,8 +55,8 @@ def stays(table: Table, entry: Column, leaving: Column) -> Array:
     if read is times_of_day:
         _note_long_nights(table, rows[(lengths < 0) & (lengths >= -DAY / 2)].tolist(), leaving, entry)
         lengths = np.where(lengths < 0, lengths + DAY, lengths)
-    if read is stamps:
-        unreal = (_are_placeholders(starts) | _are_placeholders(ends)) & (np.abs(lengths) > YEAR)
+    if read is stamps and (long := np.abs(lengths) > YEAR).any():
+        unreal = long & (_are_placeholders(starts) | _are_placeholders(ends))
         grid.skipped(rows[unreal], "a date such as 9999-12-31 or 1900-01-01, which stands for none")
         if unreal.all():
             raise grid.error(f"no row has real dates in both {entry} and {leaving}.")
