@@ -55,7 +55,8 @@ def day_column(table: Table) -> Column | None:
     if dates := date_columns(table):
         return dates[0]
     for column in table.candidates("text"):
-        if 2 * column.sample.matching(named_days).sum() >= len(column.sample):
+        share = column.sample.matching(named_days).mean()
+        if share >= 1 / 2 or (share and plain_name(column.name) in ("day", "days", *NUMBERED)):
             return column
     return next((c for c in table.columns if plain_name(c.name) in NUMBERED and not c.selects), None)
 
