@@ -31,7 +31,8 @@ def desk(sim, servers: int = 1, rate: float = 1.0):
         ("who,minutes|Ann,12|Max,15|Bo,9|Max,7", {}, [12, 15, 9, 7]),
         ("what,minutes|Total knee replacement,90|Biopsy,20", {}, [90, 20]),
         ("in,out|0.5,3.5|4,9.25", STAY, [3, 5.25]),
-        ("wait (s)|90|120", {}, [90, 120]),
+        ("wait (min)|90|120", {}, [90, 120]),
+        ("date,at|2024-03-13,8:00 AM|2024-03-13,9:00 AM|2024-03-14,8:30 AM", {"column": "at"}, [60, 1410]),
         ("wait (s)|90|120", {"unit": "min"}, [1.5, 2]),
         ("calls per min|90|120", {"unit": "h"}, [90, 120]),
         ("in_date,in,out_date,out|2024-03-11,08:00,2024-03-13,10:00", STAY, [3000]),
@@ -50,6 +51,8 @@ def test_a_clear_sample_brings_no_warning(file, text, arguments, right):
         ("who,minutes|A,12|Zwischensumme,12|B,15|C,9", {}, [12, 15, 9], "row 3"),
         ("who,minutes|A,12|B,15|C,9|Max,15", {}, [12, 15, 9], "Max"),
         ("who,minutes|A,12|B,15|C,9|,36", {}, [12, 15, 9, 36], "sum of those above"),
+        ("wait (s)|90|120", {}, [90, 120], "its own unit"),
+        ("at|8:00 AM|9:00 AM|8:30 AM", {}, [30, 30], "times of one day"),
         ("in,out|19:00,07:00|08:00,09:00", STAY, [720, 60], "midnight"),
         ("in,out|2024-03-11 08:00,9999-12-31 00:00|2024-03-11 08:00,2024-03-11 09:00", STAY, [60], "row 2"),
         ("case,activity,at|a,in,2024-03-11 08:00|a,out,2024-03-11 08:05", {}, [5], "not between arrivals"),
@@ -58,6 +61,12 @@ def test_a_clear_sample_brings_no_warning(file, text, arguments, right):
 def test_what_is_skipped_or_doubtful_is_named(file, text, arguments, right, said):
     with pytest.warns(UserWarning, match=said):
         assert list(sv.read_sample(file(text), **arguments)) == right
+
+
+def test_times_of_day_that_pass_for_durations_are_doubted(file):
+    rows = [f"2024-03-{day},{hour:02}:10:00" for day in (13, 14) for hour in range(8, 18)]
+    with pytest.warns(UserWarning, match=r"column='date\+at'"):
+        sv.read_sample(file("|".join(["date,at", *rows])), "at")
 
 
 def settings(designs):

@@ -103,7 +103,7 @@ def test_a_refusal_names_its_cause(read, text, word):
 
 def test_a_log_whose_weekdays_differ():
     hours = pd.date_range("2024-03-06", periods=28 * 24, freq="h")
-    log = pd.DataFrame({"arrived": hours.repeat(np.where(hours.weekday == 5, 3, 1))})
+    log = pd.DataFrame({"arrived": hours.repeat(np.where(hours.day_of_week == 5, 3, 1))})
     with pytest.warns(UserWarning, match="repeat=168"):
         assert sv.read_schedule(log, unit="h").at(9) == pytest.approx(9 / 7)
     week = sv.read_schedule(log, unit="h", repeat=168)
@@ -160,3 +160,12 @@ def test_a_rota_in_any_form_is_right_or_loud(read, shifts, spell, days, separato
         except sv.InputError:
             return
     assert heard or [schedule.at(60 * hour + 30) for hour in range(len(right))] == right.tolist()
+
+
+def test_a_rota_of_people_by_dates(read):
+    """13 March 2024 is a Wednesday."""
+    text = "name,13/03/2024,14/03/2024|A,7:00 AM - 4:00 PM,Training|B,1:00 PM - 10:00 PM,22:00-06:00|C,,off"
+    with pytest.warns(UserWarning, match="Training"):
+        rota = read(text)
+    wednesday = 2 * 24
+    assert [rota.at(60 * (wednesday + hour)) for hour in (6, 8, 14, 20, 36, 47, 53)] == [0, 1, 2, 1, 0, 1, 1]

@@ -15,7 +15,7 @@ from simverdict.tables.event_logs import looks_like_events
 from simverdict.tables.kinds import DAY, UNIT_SECONDS, are_military
 from simverdict.tables.numbers import numbers
 from simverdict.tables.stamps import stamps
-from simverdict.tables.stays import stays, with_dates
+from simverdict.tables.stays import date_of, stays, with_dates
 from simverdict.tables.table import Table
 
 SECONDS = {"s": 1, "min": 60, "h": 3600, "day": DAY}
@@ -58,6 +58,8 @@ def sample(table: Table, column: str | int | None, until: str | int | None, unit
             return _in_unit(table, stays(table, chosen, leaving), chosen, unit)
         table.took(f"{chosen} until {leaving}", f"stays in {unit}")
         return stays(table, chosen, leaving) / seconds
+    if _says_am_or_pm(chosen) and (date := date_of(table, chosen)):
+        chosen = table.joined(date, chosen)
     (filled,) = table.present(chosen)
     if chosen.kind == "stamp":
         table.took(chosen, f"timestamps, for the gaps in {unit}")
@@ -70,17 +72,27 @@ def sample(table: Table, column: str | int | None, until: str | int | None, unit
         values = numbers(grid, filled)
         summaries.note_unlabelled(table, chosen, filled, values)
         return _in_unit(table, values, chosen, unit)
-    says_am_or_pm = chosen.kind == "clock" and any(text[-1] in "mM." for text in chosen.sample.texts)
-    if says_am_or_pm:  # moments, not durations
+    if _says_am_or_pm(chosen):  # moments, not durations
         table.took(chosen, f"times of day, for the gaps in {unit}")
         return _gaps(table, chosen, filled) / seconds
     table.took(chosen, f"durations in {unit}")
     values = durations(grid, filled)
-    if chosen.kind == "clock" and len(values) > 8 and (np.diff(values) >= 0).all() and values[0] >= 3600:
-        grid.notes.append(
-            f"{grid.name}: {chosen} was read as durations. If these are times of day, add their dates."
-        )
+    if chosen.kind == "clock" and _may_be_times_of_day(values):
+        date = date_of(table, chosen)
+        mend = f"give column='{date.name}+{chosen.name}'" if date and date.name else "add their dates"
+        grid.note(f"{chosen} was read as durations. If these are times of day, {mend}.")
     return values / seconds
+
+
+def _says_am_or_pm(column: Column) -> bool:
+    return column.kind == "clock" and any(text[-1] in "mM." for text in column.sample.texts)
+
+
+def _may_be_times_of_day(seconds: Array) -> bool:
+    """They mostly rise, as a log's do from each morning; or they fill the day, as in an unsorted log."""
+    rises = len(seconds) > 8 and (np.diff(seconds) >= 0).mean() > 0.85
+    fills_a_day = len(seconds) > 30 and np.median(seconds) > DAY / 3 and seconds.max() < DAY
+    return bool((rises and np.median(seconds) >= 3600) or fills_a_day)
 
 
 def _position(table: Table, column: str | int | None) -> int | None:
@@ -126,7 +138,12 @@ def _gaps(table: Table, column: Column, filled: Cells) -> Array:
             "Use read_log, or keep the first activity with where=."
         )
     read = times_of_day if column.kind == "clock" else stamps
-    return np.diff(np.sort(read(table.grid, filled))).round(6)
+    moments = read(table.grid, filled)
+    if column.kind == "clock" and (np.diff(moments) < 0).any():
+        table.grid.note(
+            f"{column} was sorted as the times of one day. If they are of several, add their dates."
+        )
+    return np.diff(np.sort(moments)).round(6)
 
 
 def _in_unit(table: Table, values: Array, column: Column, unit: str) -> Array:
@@ -135,7 +152,10 @@ def _in_unit(table: Table, values: Array, column: Column, unit: str) -> Array:
     word = found[found.lastindex or 0].lower() if found else ""
     if word not in UNIT_SECONDS or word in NOT_SURELY_TIME or RATE.search(column.name):
         return values
-    if unit is UNSTATED or UNIT_SECONDS[word] == seconds_in(unit):
+    if UNIT_SECONDS[word] == seconds_in(unit):
+        return values
+    if unit is UNSTATED:
+        table.grid.note(f"{column} was left in its own unit. To have minutes, or to say so, give unit=.")
         return values
     table.took(word, f"the header's unit, converted to {unit}")
     return values * UNIT_SECONDS[word] / seconds_in(unit)

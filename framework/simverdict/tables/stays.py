@@ -23,9 +23,20 @@ LONGEST = 50 * YEAR
 DATE_OR_TIME = re.compile(r"date|time|datum|uhrzeit|zeit|heure|fecha|hora")
 
 
+def dates_in(table: Table) -> list[Column]:
+    return [c for c in table.columns if c.kind == "stamp" and not any(":" in t for t in c.sample.texts)]
+
+
+def date_of(table: Table, time: Column) -> Column | None:
+    """The only column of dates, or the one that is named as the times are."""
+    dates = dates_in(table)
+    likely = dates if len(dates) == 1 else [date for date in dates if _stem(date) == _stem(time)]
+    return likely[0] if len(likely) == 1 else None
+
+
 def with_dates(table: Table, *columns: Column) -> list[Column]:
     """Times of day joined to their dates, as in_time to in_date; or as they are, if that is not evident."""
-    dates = [c for c in table.columns if c.kind == "stamp" and not any(":" in t for t in c.sample.texts)]
+    dates = dates_in(table)
     if not dates or any(column.kind != "clock" for column in columns):
         return list(columns)
     own = [[date for date in dates if date.name and _stem(date) == _stem(column)] for column in columns]

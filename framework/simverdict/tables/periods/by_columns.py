@@ -17,14 +17,16 @@ from simverdict.tables.table import Table
 FEWEST_BARE_HOURS = 4  # fewer numbers in a row may rise by chance
 
 
-def hour_titles(table: Table) -> dict[int, str]:
-    """By the position of their columns; empty if the hours are not columns.
-
-    Times look like data, so they may have been taken for the first row.
-    """
+def titles_of(table: Table) -> dict[Column, str]:
+    """Times and dates look like data, so they may have been taken for the first row."""
     if not table.headed and len(table.rows) < 2:
         return {}
-    titled = {c: c.name if table.headed else c.cells.at(0).text for c in table.columns}
+    return {c: c.name if table.headed else c.cells.at(0).text for c in table.columns}
+
+
+def hour_titles(table: Table) -> dict[int, str]:
+    """By the position of their columns; empty if the hours are not columns."""
+    titled = titles_of(table)
     clocks = {c: title for c, title in titled.items() if kind(title) in ("clock", "period")}
     bare = {c: title for c, title in titled.items() if title.isdecimal()}
     if len(bare) >= FEWEST_BARE_HOURS and not clocks:
@@ -38,9 +40,7 @@ def hour_titles(table: Table) -> dict[int, str]:
 
 def entries_by_columns(table: Table, titles: dict[int, str]) -> Entries:
     grid = table.grid
-    written = Cells.of((table.header_row or int(table.rows[0]), title) for title in titles.values())
-    if not table.headed:
-        _take_header(table)
+    written = take_header(table, titles)
     hours = [column for column in table.columns if column.position in titles]
     day = day_column(table)
     if not day and len(table.rows) > 1:
@@ -59,9 +59,13 @@ def entries_by_columns(table: Table, titles: dict[int, str]) -> Entries:
     return replace(together(parts), header=header)
 
 
-def _take_header(table: Table) -> None:
-    table.grid.notes[:] = [note for note in table.grid.notes if "no header was found" not in note]
-    table.keep(np.arange(len(table.rows)) > 0)
+def take_header(table: Table, titles: dict[int, str]) -> Cells:
+    """The titles as cells. If they were the first row, they are data no longer."""
+    written = Cells.of((table.header_row or int(table.rows[0]), title) for title in titles.values())
+    if not table.headed:
+        table.grid.notes[:] = [note for note in table.grid.notes if "no header was found" not in note]
+        table.keep(np.arange(len(table.rows)) > 0)
+    return written
 
 
 def _times(table: Table, written: Cells) -> Times:

@@ -7,6 +7,7 @@ import numpy as np
 
 from simverdict.errors import listing
 from simverdict.stats.estimate import Array
+from simverdict.tables.cells import Cells
 from simverdict.tables.column import Column
 from simverdict.tables.grid import row_list
 from simverdict.tables.kinds import DAY, kind
@@ -21,7 +22,7 @@ from simverdict.tables.table import Table
 
 PEOPLE = "people"
 MARKS = dict.fromkeys(("x", "y", "yes", "true", "✓"), 1.0) | dict.fromkeys(("n", "no", "false", "off"), 0.0)
-OFF = re.compile(r"(?i)(day )?off|rest|leave|holiday|sick|closed")
+OFF = re.compile(r"(?i)(day )?off|rest|leave|holiday|vacation|sick|closed")
 
 
 def entries_by_rows(table: Table, request: Request) -> Entries:
@@ -154,11 +155,17 @@ def _shifts_in_cells(table: Table, request: Request, weekdays: list[Column]) -> 
     parts = []
     for column in weekdays:
         works = ~(column.cells.missing | column.cells.matching(OFF.fullmatch))
-        if works.any():
-            starts, ends, _ = clock_times(table.grid, *split_ranges(table.grid, column.cells[works]))
-            shifts = Entries(table.rows[works], starts, ends, sizes[works], header=PEOPLE, title="the rows")
-            parts.append(shifts.on([named_days(column.name)] * len(starts)))
+        parts.append(shifts_on(table, column.cells[works], named_days(column.name), sizes[works]))
     table.took(listing(weekdays), "shifts, from Monday")
     name_ignored(table, [*weekdays, *filter(None, [what])], values_named=False, are_people=True)
     _name_repeated(table, what)
-    return together(parts)
+    return together([part for part in parts if part])
+
+
+def shifts_on(table: Table, cells: Cells, days: Days, sizes: Array | None = None) -> Entries | None:
+    """From cells such as 09:00-17:00, each of one person unless there are `sizes`."""
+    if not len(cells):
+        return None
+    starts, ends, _ = clock_times(table.grid, *split_ranges(table.grid, cells))
+    people = np.ones(len(cells)) if sizes is None else sizes
+    return Entries(cells.rows, starts, ends, people, header=PEOPLE, title="the rows").on([days] * len(cells))

@@ -8,6 +8,7 @@ import numpy as np
 from simverdict.tables.arrivals import weekdays_of
 from simverdict.tables.cells import Cells
 from simverdict.tables.column import Column, plain_name
+from simverdict.tables.grid import Grid
 from simverdict.tables.kinds import DAY
 from simverdict.tables.numbers import numbers
 from simverdict.tables.stamps import has_times, stamps
@@ -65,9 +66,7 @@ def days_of(table: Table, column: Column) -> list[Days]:
     """For each row, in days since the first Monday."""
     grid, cells = table.grid, column.cells
     if column.kind == "stamp":
-        dates = stamps(grid, cells, local=True, calendar=True) // DAY
-        monday = dates.min() - weekdays_of(dates).tolist()[np.argmin(dates)]
-        return [(int(day),) for day in dates - monday]
+        return days_since_monday(grid, cells)
     if column.kind == "number":
         days = numbers(grid, cells)
         monday = int(days.min() > 0)
@@ -77,3 +76,10 @@ def days_of(table: Table, column: Column) -> list[Days]:
     known = cells.each(lambda text: len(named_days(text)) or None)
     grid.checked(cells, known, "a weekday, or a range such as Mon-Fri")
     return [named_days(text) for text in cells.texts]
+
+
+def days_since_monday(grid: Grid, cells: Cells) -> list[Days]:
+    """Of dates, since the Monday on or before the first."""
+    dates = stamps(grid, cells, local=True, calendar=True) // DAY
+    monday = dates.min() - weekdays_of(dates).tolist()[np.argmin(dates)]
+    return [(int(day),) for day in dates - monday]

@@ -9,6 +9,7 @@ from simverdict.stats.estimate import Array
 from simverdict.tables import samples
 from simverdict.tables.grid import Format
 from simverdict.tables.periods.by_columns import entries_by_columns, hour_titles
+from simverdict.tables.periods.by_dates import date_titles, entries_by_dates
 from simverdict.tables.periods.by_rows import entries_by_rows
 from simverdict.tables.periods.logs import arrival_profile
 from simverdict.tables.periods.request import Request, origin_of
@@ -89,6 +90,8 @@ def schedule_reading(
     request = Request(column, time, meaning, samples.seconds_in(unit), origin_of(start), repeat)
 
     def schedule(table: Table) -> Schedule:
+        if dates := date_titles(table):
+            return Schedule(*timeline(table, entries_by_dates(table, dates), request))
         titles = hour_titles(table)
         if not titles and (profile := arrival_profile(table, request)):
             return rate_schedule(profile, request.seconds, repeat)
