@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simverdict.stats.estimate import Array
+from simverdict.tables.cells import Mask
 from simverdict.tables.kinds import DAY
 
 HOUR = 3600
@@ -12,6 +13,7 @@ WEEK = 7 * DAY
 WEEKDAY_OF_1970 = 3  # it began on a Thursday, and Monday is 0
 CLEAR = 0.001  # the p-value below which the weekdays differ
 PARTS_OF_A_DAY = 4
+QUIET, BUSY_ENOUGH = 0.2, 20  # a quiet day has under this share of a usual number that is at least so large
 
 
 @dataclass(frozen=True)
@@ -50,13 +52,14 @@ def weekdays_differ(moments: Array, counts: Array | None = None) -> bool:
     """Whether the weekdays differ by clearly more than one Monday does from the next.
 
     It is an analysis of variance of the roots of the counts, for whole days and for each quarter of the day.
-    The roots of Poisson counts have a variance of 1/4, so less than that is never assumed.
+    The roots of Poisson counts have a variance of 1/4, so less than that is never assumed. A few holidays
+    would swamp it, so quiet days are left out.
     """
     from scipy.special import fdtrc
 
     days, by_day = _by_day(moments, counts, empty_days=True)
-    whole = by_day.watched.all(axis=1)
-    weekdays, came = weekdays_of(days[whole]).astype(int), by_day.counts[whole]
+    usual = by_day.watched.all(axis=1) & ~_are_quiet(days, by_day)
+    weekdays, came = weekdays_of(days[usual]).astype(int), by_day.counts[usual]
     groups = np.unique(weekdays)
     spare = len(weekdays) - len(groups)
     if spare < 1:
@@ -68,6 +71,21 @@ def weekdays_differ(moments: Array, counts: Array | None = None) -> bool:
     within = np.maximum(((roots - means) ** 2).sum(axis=0) / spare, 1 / 4)
     p_values = fdtrc(len(groups) - 1, spare, between / within)
     return bool(p_values.min() * len(p_values) < CLEAR)
+
+
+def quiet_days(moments: Array) -> Array:
+    """The dates with far fewer arrivals than is usual on their weekday: holidays, or a log's thin ends."""
+    days, by_day = _by_day(moments, None, empty_days=True)
+    return days[_are_quiet(days, by_day)].astype("M8[D]")
+
+
+def _are_quiet(days: Array, by_day: Profile) -> Mask:
+    whole, totals, usual = by_day.watched.all(axis=1), by_day.counts.sum(axis=1), np.zeros(len(days))
+    for weekday in range(7):
+        alike = whole & (weekdays_of(days) == weekday)
+        if alike.sum() > 2:
+            usual[alike] = np.median(totals[alike])
+    return (usual >= BUSY_ENOUGH) & (totals < QUIET * usual)
 
 
 def _by_day(moments: Array, counts: Array | None, empty_days: bool) -> tuple[Array, Profile]:

@@ -309,3 +309,11 @@ def test_the_command_shows_it_all_and_keeps_text_as_text(cli, tmp_path):
     found, page = json.loads(out), (tmp_path / "log.html").read_text("utf-8")
     assert code == 0 and found["arrivals"]["repeat"] == 24 and found["table"][0]["code"].startswith("s")
     assert "<b>" not in page and "\x1b" not in page and page.count("<img") == 4
+
+
+def test_a_few_quiet_days_are_named_and_do_not_hide_the_week():
+    rng = np.random.default_rng(0)
+    usual = [*[110, 45, 12, 220, 200, 180, 170] * 4, 110, 45, 12, 8, 4, 8, 2, 1]
+    minutes = np.concatenate([1440 * (day + rng.random(n)) for day, n in enumerate(rng.poisson(usual) + 1)])
+    log = read(spans(*((case, "A", minute, minute + 1) for case, minute in enumerate(minutes))))
+    assert log.arrivals.repeat == 7 * 1440 and "2024-04-18" in said(log)

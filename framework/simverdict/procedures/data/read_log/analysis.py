@@ -8,7 +8,7 @@ from simverdict.procedures.data.read_log.routing import Routing, routing
 from simverdict.randomness.schedule import Counted, Schedule
 from simverdict.stats.estimate import Array
 from simverdict.tables.activities import Activities
-from simverdict.tables.arrivals import HOUR, Profile, profile, weekdays_differ
+from simverdict.tables.arrivals import HOUR, Profile, profile, quiet_days, weekdays_differ
 from simverdict.tables.cells import Places
 
 
@@ -26,6 +26,7 @@ class Findings:
     timed: bool
     arrivals: Schedule
     weekly: bool
+    quiet_days: list[str]
     by_hour: Array
     by_weekday: Array
     durations: dict[str, Array]
@@ -54,6 +55,7 @@ def analyse(log: Activities, seconds: float) -> Findings:
         timed=log.timed,
         arrivals=_schedule(week if weekly else day, seconds),
         weekly=weekly,
+        quiet_days=list(map(str, quiet_days(moments))),
         by_hour=day.per_hour,
         by_weekday=np.where(week.watched.any(axis=0), week.per_hour, np.nan).reshape(7, 24),
         durations={name: durations[name] / seconds for name in names if len(durations[name])},

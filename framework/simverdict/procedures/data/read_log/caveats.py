@@ -15,7 +15,7 @@ MOST_NAMED = 6  # activities
 
 
 def caveats(findings: Findings) -> list[str]:
-    return [*_of_durations(findings), *_of_the_edges(findings), *_of_order(findings)]
+    return [*_of_durations(findings), *_of_days(findings), *_of_the_edges(findings), *_of_order(findings)]
 
 
 def _of_durations(findings: Findings) -> Iterator[str]:
@@ -24,6 +24,14 @@ def _of_durations(findings: Findings) -> Iterator[str]:
         yield NO_DURATIONS
     elif untimed:
         yield f"There are no durations for {listing(untimed, MOST_NAMED)}: none has both a start and an end."
+
+
+def _of_days(findings: Findings) -> Iterator[str]:
+    if len(findings.quiet_days) >= NOTABLE_SHARE * findings.days:
+        yield (
+            f"Far fewer cases than usual arrived on {listing(findings.quiet_days, MOST_NAMED)}. "
+            "Such days lower the rates. If they are holidays or the thin end of an export, leave them out."
+        )
 
 
 def _of_the_edges(findings: Findings) -> Iterator[str]:
