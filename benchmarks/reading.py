@@ -173,7 +173,7 @@ def within() -> None:
     text("16,384 columns", table(wide, ",".join(["12.5"] * 16_384), 1219), "c9")
     text("ragged", chain(table(wide, ",".join(["1.5"] * 16_384), 2), repeat("1.5,2.5\n", most - 2)), "c1")
     text("gzip, 500 MB unpacked", table("note,in,out", f"{'é' * 104},{STAY}", most), "in", "out", packed=True)
-    workbook("xlsx, 500,000 cells", 100_000, 5)
+    workbook("xlsx, 20,000,000 cells", 1_000_000, 20)
 
 
 def past() -> None:

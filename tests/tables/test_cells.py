@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import simverdict as sv
-from simverdict.tables.cells import Cells
+from simverdict.tables.cells import BATCH, Cells, Exact, factorize
 from simverdict.tables.clocks import times_of_day
 from simverdict.tables.durations import durations
 from simverdict.tables.kinds import kind
@@ -140,3 +140,11 @@ def test_flags():
 def test_unreadable_cells_are_named_together(file):
     with pytest.raises(sv.InputError, match=r"7 cells .*row 12: 'x0', row 13: 'x1'.* and 2 more"):
         sv.read_sample(file("|".join(["wait", *["5"] * 10, *(f"x{i}" for i in range(7)), "5"])))
+
+
+@few
+@given(st.lists(st.text("aé1", max_size=18) | st.sampled_from(["12", Exact("12")]), min_size=1, max_size=8))
+def test_many_cells_are_told_apart_by_their_bytes_as_by_their_texts(texts):
+    many = texts * (BATCH // len(texts) + 1)
+    distinct, places = Cells(np.arange(len(many)), np.array(many, object)).distinct()
+    assert distinct == factorize(many)[0] and (places == factorize(many)[1]).all()

@@ -13,7 +13,8 @@ from hypothesis import given, strategies as st
 import simverdict as sv
 from simverdict.execution import progress
 from simverdict.procedures.data.reading import files, sample_reading
-from simverdict.tables import decoding, limits
+from simverdict.tables import decoding, limits, workbooks
+from simverdict.tables.sorting import order_by
 from simverdict.tables.splitting import split_block
 from simverdict_models import inspection
 
@@ -65,6 +66,24 @@ def test_a_file_is_read_at_a_limit_and_refused_past_it(file, monkeypatch, limit,
     monkeypatch.setattr(limits, f"MOST_{limit}", size - 1)
     with pytest.raises(sv.InputError, match="over the limit"):
         sv.read_sample(path)
+
+
+def test_only_the_wanted_sheet_is_held_to_the_limits_and_before_it_is_parsed(tmp_path, monkeypatch):
+    with pd.ExcelWriter(tmp_path / "two.xlsx") as book:
+        pd.DataFrame({"x": [1.5, 2.5]}).to_excel(book, sheet_name="small", index=False)
+        pd.DataFrame({"x": [1.5] * 50}).to_excel(book, sheet_name="large", index=False)
+    for module in (limits, workbooks):
+        monkeypatch.setattr(module, "MOST_CELLS", 20)
+    assert sv.read_sample(tmp_path / "two.xlsx", sheet="small").tolist() == [1.5, 2.5]
+    monkeypatch.delattr("openpyxl.load_workbook")
+    with pytest.raises(sv.InputError, match="over the limit of 20 cells"):
+        sv.read_sample(tmp_path / "two.xlsx", sheet="large")
+
+
+@given(st.lists(st.tuples(st.sampled_from([0, 1, 7, 2**61]), st.integers(0, 2), st.floats(0, 2))))
+def test_rows_are_ordered_as_a_stable_sort_orders_them(rows):
+    keys = [np.array([row[i] for row in rows], kind) for i, kind in enumerate((int, int, float))]
+    assert order_by(*keys).tolist() == sorted(range(len(rows)), key=rows.__getitem__)
 
 
 def test_a_lack_of_memory_names_the_mend(file):

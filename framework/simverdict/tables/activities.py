@@ -8,10 +8,9 @@ import numpy as np
 
 from simverdict.errors import listing
 from simverdict.stats.estimate import Array
-from simverdict.tables.cells import Mask, Places, factorize
+from simverdict.tables.cells import Labels, Mask, Places, factorize
 from simverdict.tables.column import Column, plain_name
 from simverdict.tables.grid import row_list
-from simverdict.tables.labels import Labels, labels
 from simverdict.tables.lifecycles import VIDIGI_DOORS, VIDIGI_ENDING, Instances, Step, instances, step_of
 from simverdict.tables.log_columns import Asked, LogColumns, log_columns
 from simverdict.tables.log_times import Times, log_times
@@ -102,7 +101,7 @@ def _say_which(table: Table, columns: LogColumns) -> None:
 def _events(
     table: Table, columns: LogColumns, times: Times, keep_duplicates: bool, faults: Faults
 ) -> tuple[list[str], Events]:
-    whose, what = labels(columns.case.cells), labels(columns.activity.cells)
+    whose, what = columns.case.cells.labels(), columns.activity.cells.labels()
     cases = whose.places
     names, activity, steps = _steps(what, columns.lifecycle)
     unusable = {
@@ -139,7 +138,7 @@ def _steps(what: Labels, lifecycle: Column | None) -> tuple[list[str], Places, P
     names, activity = what.names, what.places
     if not lifecycle:
         return names, activity, np.full(len(activity), Step.COMPLETE)
-    written = labels(lifecycle.cells)
+    written = lifecycle.cells.labels()
     steps = np.array([-1 if step is None else step for step in map(step_of, written.names)])[written.places]
     if not {"resourceuse", "arrivaldeparture"}.intersection(map(plain_name, written.names)):
         return names, activity, steps
@@ -161,13 +160,13 @@ def _repeats(table: Table, cases: Places, moments: Array, activity: Places, usab
         return np.array([], int)
     alike = np.flatnonzero(pandas.Series(marks).isin(repeated).to_numpy() & usable)
     compared = [c for c in table.columns if not c.counts_rows or plain_name(c.name).endswith("id")]
-    cells = {str(column.position): labels(column.cells[alike]).places for column in compared}
+    cells = {str(column.position): column.cells[alike].labels().places for column in compared}
     return alike[pandas.DataFrame({"mark": marks[alike], **cells}).duplicated().to_numpy()]
 
 
 def _check_one_run(table: Table, events: Events) -> None:
     for column in (column for column in table.columns if plain_name(column.name) in RUNS):
-        runs, places = labels(column.cells[events.places])
+        runs, places = column.cells[events.places].labels()
         if len(np.unique(events.case * len(runs) + places)) > 1.5 * len(np.unique(events.case)):
             raise table.grid.error(
                 f"the same cases appear under several values of {column}, as in several runs of a model. "
@@ -197,7 +196,7 @@ def _instances(table: Table, columns: LogColumns, events: Events) -> Instances:
     groups = events.case * (events.activity.max() + 1) + events.activity
 
     def apart_by(column: Column) -> Instances:
-        distinct, places = labels(column.cells[events.places])
+        distinct, places = column.cells[events.places].labels()
         return instances(groups * len(distinct) + places, events.step, events.times[0])
 
     found = instances(groups, events.step, events.times[0])

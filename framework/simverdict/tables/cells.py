@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from simverdict.stats.estimate import Array
 from simverdict.tables.spans import EXACT, Exact, Mask, Places, Spans
 
-__all__ = ["MISSING", "Cell", "Cells", "Exact", "Mask", "Places", "Texts", "as_texts", "factorize"]
+__all__ = ["MISSING", "Cell", "Cells", "Exact", "Labels", "Mask", "Places", "Texts", "as_texts", "factorize"]
 
 Text = TypeVar("Text", str, bytes)
 Texts = NDArray[np.object_]
@@ -18,6 +18,7 @@ MISSING = {"", "-", "--", "–", "—", ".", "?", "na", "n/a", "n.a.", "nan", "n
 MISSING |= {"nat", "<na>", "\\n"}  # as pandas and databases write it
 LONGEST_MISSING = max(map(len, MISSING))
 BATCH = 10_000  # cells that are unpacked at once in a loop
+LONGEST_NUMBERED = 80  # bytes; longer texts are told apart sooner as strings
 
 
 class Cell(NamedTuple):
@@ -91,9 +92,26 @@ class Cells:
     def exact(self) -> Mask:
         return self.spans.initials == ord(EXACT)
 
+    def labels(self) -> "Labels":
+        """Many short cells are told apart by their bytes, which is quicker than making a string of each."""
+        if len(self) <= BATCH or not 0 < self.spans.sizes.max() <= LONGEST_NUMBERED:
+            return self._labelled(factorize(self.texts.tolist())[1])
+        found = self._labelled(self.spans.numbered())
+        exact = found.distinct.exact
+        if exact.all() or not exact.any():
+            return found
+        # A workbook may hold 12 as a number and as text.
+        merged = found.distinct._labelled(factorize(found.distinct.texts.tolist())[1])
+        return Labels(merged.distinct, merged.places[found.places])
+
+    def _labelled(self, places: Places) -> "Labels":
+        firsts = np.searchsorted(np.maximum.accumulate(places), np.arange(places.max(initial=-1) + 1))
+        return Labels(self[firsts], places)
+
     def distinct(self) -> tuple[list[str], Places]:
         """The distinct texts in order of appearance, and the place of each cell among them."""
-        return factorize(self.texts.tolist())
+        distinct, places = self.labels()
+        return distinct.texts.tolist(), places
 
     def matching(self, test: Callable[[str], object]) -> Mask:
         """Which pass a test, which is put once to each distinct text."""
@@ -108,3 +126,18 @@ class Cells:
     def rewritten(self, rewrite: Callable[[str], str]) -> "Cells":
         texts, places = self.distinct()
         return Cells(self.rows, as_texts([rewrite(text) for text in texts])[places])
+
+
+class Labels(NamedTuple):
+    """The distinct cells in order of appearance, and the place of each cell among them."""
+
+    distinct: Cells
+    places: Places
+
+    @property
+    def names(self) -> list[str]:
+        return list(map(str, self.distinct.texts))
+
+    @property
+    def missing(self) -> Mask:
+        return self.distinct.missing[self.places]

@@ -90,15 +90,29 @@ def _check_text(grid: Grid, data: bytes) -> None:
 
 
 def _survey(grid: Grid, blocks: Blocks) -> int:
-    """The number of lines, if the file is within the limits. Quotation marks matter only near those."""
+    """The number of lines, if the file is within the limits. A quick bound settles that for most files."""
     try:
-        return _count(grid, blocks(), exactly=False)
+        return _count_at_most(grid, blocks())
     except InputError:
-        return _count(grid, blocks(), exactly=True)
+        return _count(grid, blocks())
 
 
-def _count(grid: Grid, blocks: Iterator[str], exactly: bool) -> int:
-    """Unless `exactly`, a separator within quotation marks counts too."""
+def _count_at_most(grid: Grid, blocks: Iterator[str]) -> int:
+    """An empty line and a separator within quotation marks count too, and so does a long line's length."""
+    rows = separators = 0
+    stretch = MOST_COLUMNS // 2  # any line that could be too wide holds a whole one
+    for block in blocks:
+        data = block.encode()
+        _check_text(grid, data)
+        codes = np.frombuffer(data, np.uint8)
+        rows += int(np.count_nonzero(codes == ord("\n")))
+        separators += int(np.count_nonzero(_separating(codes, grid.separator)))
+        has_long_line = any(data.find(b"\n", at, at + stretch) < 0 for at in range(0, len(data), stretch))
+        check_counts(grid, rows, len(data) if has_long_line else 0, separators + rows)
+    return rows
+
+
+def _count(grid: Grid, blocks: Iterator[str]) -> int:
     rows = cells = 0
     in_quotes = False
     for block in blocks:
@@ -109,11 +123,11 @@ def _count(grid: Grid, blocks: Iterator[str], exactly: bool) -> int:
         lengths = np.diff(ends, prepend=-1)
         marks = _separating(codes, grid.separator)
         records = ends[lengths > 1]
-        if exactly and (in_quotes or '"' in block):
+        if in_quotes or '"' in block:
             outside = outside_quotes(np.flatnonzero(codes == ord('"')), len(codes), in_quotes)
             marks, records, in_quotes = marks & outside, records[outside[records]], not outside[-1]
         widest = 0
-        if lengths.max() > MOST_COLUMNS:
+        if lengths.max() >= MOST_COLUMNS:
             widest = np.diff(np.searchsorted(np.flatnonzero(marks), ends), prepend=0).max() + 1
         rows += len(ends)
         cells += int(np.count_nonzero(marks)) + len(records)

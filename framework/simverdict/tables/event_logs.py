@@ -3,15 +3,17 @@
 import re
 
 from simverdict.tables.column import Column, plain_name
+from simverdict.tables.log_columns import ACTIVITIES, CASES, OF_A_LABEL
 from simverdict.tables.table import Table
 
-CASE = re.compile(
-    r"(case|trace|patient|customer|client|order|job|ticket|visit|entity|item|call|encounter|incident)"
-    r"(id|no|nr|number|key|conceptname)?|id"
-)
-ACTIVITY = re.compile(
-    r"(activity|event|step|task|stage|action|operation|station|status)(name|type|id|code)?|conceptname"
-)
+
+def _any_of(*groups: set[str]) -> str:
+    return f"({'|'.join(sorted(set().union(*groups)))})"
+
+
+# A few more words than `read_log` goes by, since these only lead to a question.
+CASE = re.compile(_any_of(*CASES, {"item"}) + _any_of(OF_A_LABEL, {"", "conceptname"}) + "|id")
+ACTIVITY = re.compile(_any_of(*ACTIVITIES, {"status"}) + _any_of(OF_A_LABEL, {"", "type"}) + "|conceptname")
 
 
 def looks_like_events(table: Table) -> Column | None:
@@ -29,4 +31,4 @@ def _is_lifecycle(column: Column) -> bool:
 
 def _repeats(column: Column) -> bool:
     filled = column.filled
-    return len(filled.distinct()[0]) < len(filled)
+    return len(filled.labels().distinct) < len(filled)

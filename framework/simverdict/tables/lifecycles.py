@@ -9,6 +9,7 @@ import numpy as np
 from simverdict.stats.estimate import Array
 from simverdict.tables.cells import Mask, Places
 from simverdict.tables.column import plain_name
+from simverdict.tables.sorting import order_by
 
 
 class Step(IntEnum):
@@ -58,7 +59,8 @@ def step_of(text: str) -> Step | None:
 
 def instances(groups: Places, steps: Places, times: Array) -> Instances:
     """Within a group, the first to start is the first to end. An abort with no start is no instance."""
-    order = np.lexsort((steps, times, groups))
+    steps = steps.astype(np.int8)  # which numpy sorts in one pass
+    order = order_by(groups, times, steps)
     groups, steps, times = groups[order], steps[order], times[order]
     is_start, is_complete = steps == Step.START, steps == Step.COMPLETE
     starts, ends = _pairs(groups, is_start, is_complete | (steps == Step.ABORT))
@@ -105,6 +107,6 @@ def _unopened(groups: Places, opens: Mask, closes: Mask) -> Mask:
     """The closings that take their group's balance to a new low."""
     change = opens.astype(np.int64) - closes
     # Each group begins below all that came before, so one running minimum serves them all.
-    is_first = np.diff(groups, prepend=-1) != 0
+    is_first = np.append(True, groups[1:] != groups[:-1])
     before = np.cumsum(change) - change - np.cumsum(is_first) * (len(groups) + 1)
     return np.asarray(closes & (before == np.minimum.accumulate(before)))

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from simverdict.errors import InputError, listing
 from simverdict.tables.column import Column, plain_name
-from simverdict.tables.labels import labels
 from simverdict.tables.lifecycles import Step, step_of
 from simverdict.tables.stamps import has_times
 from simverdict.tables.table import Table
@@ -114,14 +113,15 @@ def _unclear(table: Table, role: str, found: list[Column]) -> InputError:
 
 
 def _holds_steps(column: Column) -> bool:
-    known = sum(step_of(text) is not None for text in column.sample.texts)
-    return 2 * known > len(column.sample)
+    if column.kind != "text":
+        return False
+    return 2 * column.sample.matching(lambda text: step_of(text) is not None).sum() > len(column.sample)
 
 
 def _lifecycle(table: Table, free: list[Column], steps: list[Column]) -> Column | None:
     if standard := _called(free, "lifecycle:transition", "lifecycle", "lifecycle id"):
         return standard
-    found = [c for c in steps if c in free and Step.START in map(step_of, labels(c.cells).names)]
+    found = [c for c in steps if c in free and Step.START in map(step_of, c.cells.distinct()[0])]
     if len(found) > 1:
         raise _unclear(table, "lifecycle", found)
     return found[0] if found else None

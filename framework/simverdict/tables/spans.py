@@ -1,6 +1,7 @@
 """Texts as stretches of one run of bytes, which numpy can look at without making a string of each."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ Places = NDArray[np.integer[Any]]
 Bytes = NDArray[np.uint8]
 END, EXACT = "\0", "\1"  # after every text, and before an exact number; no text may hold either
 BYTES_AT_ONCE = 1 << 19
+WORD = 8  # bytes that are compared at once
+FIRST_BYTES = np.array([256**count - 1 for count in range(WORD + 1)], np.uint64)  # masks
 
 
 class Exact(str):
@@ -36,7 +39,7 @@ class Spans:
     def __getitem__(self, which: Mask | Places | slice) -> "Spans":
         return Spans(self.data, self.starts[which], self.sizes[which])
 
-    @property
+    @cached_property
     def initials(self) -> Bytes:
         return self.data[self.starts]
 
@@ -51,6 +54,27 @@ class Spans:
     def matrix(self) -> Bytes:
         """A row for each text, where all have one size."""
         return sliding_window_view(self.data, int(self.sizes[0]))[self.starts]
+
+    def numbered(self) -> Places:
+        """The place of each text among the distinct ones, in order of appearance."""
+        from pandas import factorize
+
+        places: Places = factorize(self._words(0))[0]
+        for offset in range(WORD, int(self.sizes.max()), WORD):
+            further, distinct = factorize(self._words(offset))
+            places = factorize(places * len(distinct) + further)[0]
+        return places
+
+    def _words(self, offset: int) -> NDArray[np.uint64]:
+        """The bytes of each text from the offset on, as one number."""
+        last = len(self.data) - WORD
+        at_each_byte: NDArray[np.uint64] = np.ndarray(last + 1, "<u8", self.data, strides=(1,))
+        starts = self.starts.astype(np.intp) + offset
+        words = at_each_byte[np.minimum(starts, last)]
+        late = np.flatnonzero(starts > last)
+        words[late] >>= (8 * (starts[late] - last)).astype(np.uint64)
+        words &= FIRST_BYTES.take(self.sizes - offset, mode="clip")
+        return words
 
     def texts(self) -> list[str]:
         step = max(1, BYTES_AT_ONCE // (int(self.sizes.max(initial=0)) + 1))

@@ -8,7 +8,7 @@ QUOTE, LINE_FEED = ord('"'), ord("\n")
 KEPT_QUOTE = 255  # no byte of UTF-8
 RESTORED = bytes.maketrans(bytes([KEPT_QUOTE]), b'"')
 MAY_BE_BLANK = (np.arange(256) <= ord(" ")) | (np.arange(256) > 127)  # a wide space has bytes above 127
-MAY_BE_BLANK[ord(END)] = False
+MAY_BE_BLANK[[ord(END), KEPT_QUOTE]] = False
 
 
 def split_block(block: str, separator: str) -> tuple[bytes, Places] | None:

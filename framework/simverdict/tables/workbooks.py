@@ -14,14 +14,16 @@ from simverdict.tables.limits import MOST_CELLS, check_counts, check_unpacked
 from simverdict.tables.packing import Packed, Packer
 from simverdict.tables.spans import EXACT
 
+CONTENTS = "xl/workbook.xml"
+
 
 def read_workbook(grid: Grid, data: bytes, report: Report) -> Packed:
     import openpyxl
 
     try:
-        _survey(grid, zipfile.ZipFile(io.BytesIO(data)))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+            _survey(grid, zipfile.ZipFile(io.BytesIO(data)))
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             if "sheet" in grid.format:
                 names = [one_of("sheet", grid.format["sheet"], book.sheetnames)]
@@ -45,10 +47,7 @@ def read_workbook(grid: Grid, data: bytes, report: Report) -> Packed:
 def _survey(grid: Grid, archive: zipfile.ZipFile) -> None:
     """Counting tags refuses a sheet in a hundredth of the time that parsing it would take."""
     check_unpacked(grid, sum(item.file_size for item in archive.infolist()))
-    sheets = [item for item in archive.infolist() if item.filename.startswith("xl/worksheets/sheet")]
-    if "sheet" in grid.format and len(sheets) > 1:  # the large one may not be the one that is wanted
-        return
-    for sheet in sheets:
+    for sheet in _wanted_sheets(grid, archive):
         if sheet.file_size < MOST_CELLS:
             continue
         rows = cells = 0
@@ -57,6 +56,23 @@ def _survey(grid: Grid, archive: zipfile.ZipFile) -> None:
                 rows += block.count(b"</row>")
                 cells += block.count(b"</c>")
                 check_counts(grid, rows, 0, cells)
+
+
+def _wanted_sheets(grid: Grid, archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
+    """The one that is named, or else those that are visible."""
+    from openpyxl.reader.workbook import WorkbookParser
+
+    parts = {item.filename: item for item in archive.infolist()}
+    if CONTENTS not in parts:
+        return []
+    contents = WorkbookParser(archive, CONTENTS, keep_links=False)
+    contents.parse()
+    named = grid.format.get("sheet")
+    return [
+        parts[link.target]
+        for sheet, link in contents.find_sheets()
+        if link.target in parts and (sheet.name == named if named else sheet.state == "visible")
+    ]
 
 
 def _has_data(lines: Packed) -> bool:

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from simverdict.procedures.data.read_log.routing import Routing, routing
-from simverdict.randomness.schedule import Counted, Schedule
+from simverdict.procedures.data.reading.rates import rate_schedule
+from simverdict.randomness.schedule import Schedule
 from simverdict.stats.estimate import Array
 from simverdict.tables.activities import Activities
-from simverdict.tables.arrivals import HOUR, Profile, profile, quiet_days, weekdays_differ
+from simverdict.tables.arrivals import profile, quiet_days, weekdays_differ
 from simverdict.tables.cells import Places
+from simverdict.tables.sorting import order_by
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ def analyse(log: Activities, seconds: float) -> Findings:
         cases=int(is_case.sum()),
         days=len(day.counts),
         timed=log.timed,
-        arrivals=_schedule(week if weekly else day, seconds),
+        arrivals=rate_schedule(week if weekly else day, seconds),
         weekly=weekly,
         quiet_days=list(map(str, quiet_days(moments))),
         by_hour=day.per_hour,
@@ -70,19 +72,10 @@ def _durations(log: Activities) -> dict[str, Array]:
     """In the order in which they began, so that a fit can see a trend. Microseconds are all that is exact."""
     visits = log.visits
     known = np.flatnonzero(np.isfinite(visits.duration))
-    activity = visits.activity[known].astype(np.int16)  # which numpy sorts in one pass
-    known = known[np.lexsort((visits.start[known], activity))]
+    activity = visits.activity[known]
+    known = known[order_by(activity, visits.start[known])]
     edges = np.bincount(activity, minlength=len(log.names)).cumsum()[:-1]
     return dict(zip(log.names, np.split(visits.duration[known].round(6), edges), strict=True))
-
-
-def _schedule(watched: Profile, seconds: float) -> Schedule:
-    hour, rates = HOUR / seconds, watched.per_hour
-    starts = np.arange(len(rates), dtype=np.float64) * hour
-    schedule = Schedule(
-        zip(starts.tolist(), (rates / hour).tolist(), strict=True), len(rates) * HOUR / seconds
-    )
-    return schedule._counted_from(Counted(starts, watched.counts, hour * watched.watched))
 
 
 def _shares(counts: Places) -> Array:

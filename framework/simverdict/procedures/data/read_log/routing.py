@@ -7,6 +7,7 @@ import numpy as np
 from simverdict.stats.estimate import Array
 from simverdict.tables.activities import Activities, Visits
 from simverdict.tables.cells import Mask, Places
+from simverdict.tables.sorting import order_by
 
 CLEAR_P = 0.001
 NOTABLE_SHARE, NOTABLE_CASES = 0.02, 3  # of an activity's visits, for cut cases to matter
@@ -83,15 +84,15 @@ def _position(activity: Places, is_first: Mask) -> Array:
 def _in_order(visits: Visits) -> tuple[Visits, int]:
     """By case and start. The file settles ties if it is in order of time; otherwise the earlier end does."""
     began = np.where(np.isnan(visits.start), visits.end, visits.start)
-    order = np.lexsort((visits.row, began, visits.case))
+    order = order_by(visits.case, began, visits.row)
     same_case = np.diff(visits.case[order]) == 0
     is_tie = same_case & (np.diff(began[order]) == 0)
     goes_back = np.diff(visits.row[order])[same_case & ~is_tie] < 0
     tied = 0
     if is_tie.any() and goes_back.any():
         is_newest_first = goes_back.all()
-        ties = (-visits.row,) if is_newest_first else (visits.row, visits.end)
-        order = np.lexsort((*ties, began, visits.case))
+        ties = (-visits.row,) if is_newest_first else (visits.end, visits.row)
+        order = order_by(visits.case, began, *ties)
         undecided = is_tie & (np.diff(visits.end[order]) == 0) & (np.diff(visits.activity[order]) != 0)
         tied = 0 if is_newest_first else int(undecided.sum())
     return Visits._make(field[order] for field in visits), tied
