@@ -93,7 +93,7 @@ def test_what_was_assumed_is_said(read, text, word):
         ("period,nurses|6:00-,4|14:00-22:00,3", "'6:00-' is not a period"),
         ("period,calls per hour|08:00-10:00,4|09:00-11:00,3", "overlaps another in row 3"),
         ("day,period,nurses|Mon,08:00-10:00,4|Holiday,09:00-11:00,3", "'Holiday' is not a weekday"),
-        ("day,period,nurses|Mon,8-10,4|Dienstag,8-10,3|Mittwoch,8-10,3", "2 cells are not a weekday"),
+        ("day,period,nurses|Mon,8-10,4|tiistai,8-10,3|keskiviikko,8-10,3", "2 cells are not a weekday"),
     ],
 )
 def test_a_refusal_names_its_cause(read, text, word):

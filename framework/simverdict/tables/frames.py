@@ -16,6 +16,15 @@ def is_frame(source: object) -> bool:
     return pandas is not None and isinstance(source, (pandas.DataFrame, pandas.Series))
 
 
+def with_named_labels(source: Any) -> Any:
+    """A frame whose index of words has a name, and so counts as its first column."""
+    return source.rename_axis("name") if is_frame(source) and _has_labels(source) else source
+
+
+def _has_labels(frame: Any) -> bool:
+    return bool(frame.index.name is None and frame.index.inferred_type in ("string", "mixed-integer"))
+
+
 class Frame:
     """The `Lines` of a frame. Its rows are numbered from 0, as `iloc` numbers them."""
 
@@ -27,6 +36,7 @@ class Frame:
         self.titles = [_title(level.name) or "time" for level in kept] + list(map(_title, frame.columns))
         self.numbers: Places = np.arange(len(frame) if self._columns else 0)
         self.width = len(self._columns)
+        self._labels = frame.index if _has_labels(frame) else None
 
     def line(self, place: int) -> list[str]:
         return [_text(column.iat[place]) for column in self._columns]
@@ -42,6 +52,8 @@ class Frame:
         return np.flatnonzero(self._columns[position].notna())
 
     def leads(self, places: Places) -> Cells:
+        if self._labels is not None:
+            return Cells(places, as_texts(list(map(_text, self._labels[places]))))
         if self._columns[0].dtype.kind != "O":  # no words there, and writing the values out takes time
             return Cells(places, np.full(len(places), "", object))
         return self.cells(0, places)

@@ -12,10 +12,10 @@ VALUES = ("number", "stamp", "clock", "duration", "period")
 DAY = 86_400
 SPELLINGS = {
     0.001: "ms msec millisecond milliseconds",
-    1: "s sec secs second seconds",
-    60: "m min mins minute minutes",
-    3600: "h hr hrs hour hours",
-    DAY: "d day days",
+    1: "s sec secs second seconds sek sekunden secondes segundos secondi seconden",
+    60: "m min mins minute minutes minuten minutos minuti",
+    3600: "h hr hrs hour hours stunden heures horas uren",
+    DAY: "d day days tage jours giorni dagen",
     7 * DAY: "w wk wks week weeks",
 }
 UNIT_SECONDS = {word: seconds for seconds, words in SPELLINGS.items() for word in words.split()}
@@ -24,15 +24,18 @@ NUMBER = re.compile(r"'?[-+−]?(?=[.,]?\d)[\d.,'’ \xa0\u202f]+([eE][-+]?\d+)?
 CLOCK = re.compile(r"(?i)(\d+)(?::([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?)?\s*(?:([ap])\.?m\.?)?")
 MILITARY = re.compile(r"([01]\d|2[0-3])[0-5]\d|2400")
 PERIOD = re.compile(r"\s*(?:[-–—]|\bto\b)\s*")
-DATE = re.compile(rf"\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}([T,\s]+\d.*)?|{COMPACT_DATE}[-T_\s]\d\d:?\d\d.*")
+DATE = re.compile(
+    rf"\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}([T,\s]+\d.*|-\d\d\.\d\d\.\d.*)?|{COMPACT_DATE}[-T_\s]\d\d:?\d\d.*"
+)
 AMOUNT = r"\d+(?:[.,]\d+)*|[.,]\d+"
 PART = re.compile(rf"(?i)({AMOUNT})\s*({'|'.join(UNIT_SECONDS)})(?![a-z])\.?")
 IN_UNITS = re.compile(rf"(?i)(?:{PART.pattern[4:]}(?:,?\s*(?:and\s)?))+")
 ISO_DURATION = re.compile(
     rf"(?i)P(?=.*\d)(?:({AMOUNT})W)?(?:({AMOUNT})D)?(?:T(?:({AMOUNT})H)?(?:({AMOUNT})M)?(?:({AMOUNT})S)?)?"
 )
-DAYS_AND_CLOCK = re.compile(
-    r"(?i)(?:(?P<minus>-)?(?P<days>\d+)\s*(?:days?|d),?\s+\+?)?"
+DAYS_AND_CLOCK = re.compile(  # also as Oracle has +01 02:00:00, and .NET 1.02:00:00
+    r"(?i)(?:(?:(?P<minus>-)|(?P<plus>\+))?(?P<days>\d+)"
+    r"(?:\s*(?:days?|d),?\s+\+?|(?(plus)\s|\.(?=\d\d:\d\d:))))?"
     r"(?P<hours>\d+):(?P<minutes>\d\d)(?::(?P<seconds>\d\d)(?:[.,](?P<fraction>\d+))?)?"
 )
 

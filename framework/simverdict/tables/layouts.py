@@ -15,7 +15,10 @@ TIME = (
 )
 ZONE = r"\s*(?:Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<zone_hours>\d\d)(?::?(?P<zone_minutes>\d\d))?)?"
 DATES = (  # each with what may stand between it and the time
-    (r"(?P<first>\d{1,4})[-/.](?P<second>\d\d?)[-/.](?P<third>\d{1,4})", BEFORE_TIME),
+    (
+        r"(?P<first>\d{1,4})[-/.](?P<second>\d\d?)[-/.](?P<third>\d{1,4})",
+        rf"(?:{BEFORE_TIME}|-(?=\d\d\.\d\d\.))",
+    ),
     (rf"(?P<first>\d\d?|\d{{4}}){ORDINAL}[-/.\s]+{MONTH}[-/.,\s]+(?P<third>\d{{4}}|\d\d?)", BEFORE_TIME),
     (rf"(?P<first>\d\d?)[-/]?{MONTH}[-/]?(?P<third>\d{{4}}|\d\d)", r"[:T\s]"),  # SAS
     (rf"{MONTH}[-/.\s]+(?P<first>\d\d?){ORDINAL}[-/,\s]+(?P<third>\d{{4}})", BEFORE_TIME),

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from simverdict.errors import InputError, listing
 from simverdict.tables.column import Column, plain_name
+from simverdict.tables.header_units import unit_of
+from simverdict.tables.kinds import UNIT_SECONDS
 from simverdict.tables.lifecycles import Step, step_of
 from simverdict.tables.stamps import has_times
 from simverdict.tables.table import Table
@@ -16,12 +18,30 @@ Name = str | int | None
 CASES = (
     {"case", "trace"},
     {"entity", "patient", "customer", "order", "ticket", "job", "visit", "encounter", "incident", "claim"}
-    | {"client", "call"},
+    | {"client", "call", "mrn", "fall", "auftrag", "cas", "caso", "paciente"},
 )
-ACTIVITIES = ({"activity"}, {"task", "step", "operation", "event", "stage", "station", "action"})
-STARTS = ({"start", "started", "begin", "began"}, {"in", "from", "entry", "entered"})
+ACTIVITIES = (
+    {"activity"},
+    {
+        "task",
+        "step",
+        "operation",
+        "event",
+        "stage",
+        "station",
+        "action",
+        "aktivität",
+        "vorgang",
+        "activité",
+        "actividad",
+    },
+)
+STARTS = (
+    {"start", "started", "begin", "began", "beginn", "début", "inicio"},
+    {"in", "from", "entry", "entered"},
+)
 ENDS = (
-    {"end", "ended", "complete", "completed", "completion", "finish", "finished", "stop"},
+    {"end", "ended", "complete", "completed", "completion", "finish", "finished", "stop", "ende", "fin"},
     {"out", "to", "until", "exit", "left"},
 )
 ARRIVALS = {"arrival", "arrived", "enable", "enabled", "queued"}
@@ -29,6 +49,8 @@ OF_A_LABEL = {"id", "no", "nr", "number", "key", "ref", "name", "code"}
 OF_A_TIME = {"time", "timestamp", "date", "datetime", "stamp", "ts", "t", "at", "event", "sim"}
 UNITS = {"s", "sec", "secs", "seconds", "min", "mins", "minutes", "h", "hr", "hrs", "hours", "day", "days"}
 UNITS |= {"ms"}
+LENGTHS = {"duration", "dur", "dauer", "durée", "duración"}
+OF_WORK = {"service", "processing", "process", "handling", "treatment", "activity", "task", "step"}
 INSTANCES = ("concept:instance", "activity instance", "activity instance id", "instance", "instance id")
 RESOURCES = ("org:resource", "resource", "resource id")
 OF_THE_CASE = re.compile(r"(?i)case:|\(case\)")  # as pm4py and Disco mark what is the same in all its rows
@@ -43,7 +65,7 @@ class Asked(NamedTuple):
 
 
 class LogColumns(NamedTuple):
-    """`times` are a start and an end, or one timestamp. The last two may tell overlapping instances apart."""
+    """`times` are a start with an end or a duration, or one time. The last two tell instances apart."""
 
     case: Column
     activity: Column
@@ -66,10 +88,13 @@ def log_columns(table: Table, asked: Asked) -> LogColumns:
     if case is activity:
         raise table.grid.error(f"case= and activity= are both {case}. Give each its own column.")
     free = [column for column in free if column not in (case, activity)]
-    times = _times(table, free, given.get("start"), given.get("end"))
+    lengths = [column for column in free if names_a_length(column)]
+    times = _times(table, [c for c in free if c not in lengths], given.get("start"), given.get("end"))
     if len(times) == 2 and "lifecycle" in given:
         raise table.grid.error("lifecycle= needs one column of times. Give it as both start= and end=.")
     lifecycle = None if len(times) == 2 else given.get("lifecycle") or _lifecycle(table, free, steps)
+    if lengths and len(times) == 1 and not lifecycle and "end" not in given:
+        times += _length(table, times[0], lengths, "start" in given)
     instance = _called(free, *INSTANCES, f"{activity.name} id")
     arrival = _arrival(table, free, times)
     return LogColumns(case, activity, times, arrival, lifecycle, instance, _called(free, *RESOURCES))
@@ -139,7 +164,7 @@ def _times(table: Table, free: list[Column], start: Column | None, end: Column |
     if start and not end and xes:  # as pm4py has it, beside "start_timestamp"
         end = xes
     if start and end:
-        return [_dated(table, start, dates), _dated(table, end, dates)]
+        return [_dated(table, start, dates), end if is_length(end) else _dated(table, end, dates)]
     one = start or end
     if one in timed and others:
         raise _unclear(table, "end" if start else "start", others)
@@ -147,6 +172,35 @@ def _times(table: Table, free: list[Column], start: Column | None, end: Column |
     if not one:
         raise _unclear(table, "start", others)
     return [_dated(table, one, dates)]
+
+
+def names_a_length(column: Column) -> bool:
+    """As "duration", "service time (s)" and "minutes" do; but not "wait (min)" or "case duration"."""
+    words = words_of(column)
+    rest = words - UNIT_SECONDS.keys() - {"in"}
+    says_so = rest & LENGTHS or (rest & OF_WORK and (rest < words or "time" in rest))
+    is_a_unit = len(words) == 1 and words <= {"seconds", "minutes", "hours", "mins", "secs"}
+    is_named = is_a_unit or (bool(says_so) and rest <= LENGTHS | OF_WORK | {"time"})
+    return is_named and column.kind in ("number", "clock", "duration")
+
+
+def is_length(end: Column) -> bool:
+    """Whether the second column of times says how long each activity took, not when it ended."""
+    return end.kind == "duration" or names_a_length(end)
+
+
+def _length(table: Table, time: Column, lengths: list[Column], is_start: bool) -> list[Column]:
+    """The column of durations, if it is the only one, its unit is known, and the time is a start."""
+    is_start = is_start or bool(words_of(time) & STARTS[0]) or _is_named(time, STARTS[0], OF_A_TIME)
+    length = lengths[0]
+    has_unit = length.kind != "number" or time.kind == "number" or unit_of(length)
+    if is_start and has_unit and len(lengths) == 1:
+        return [length]
+    table.grid.note(
+        f"no use was made of {listing(lengths)}. If each activity starts at {time} and lasts that long, give "
+        f"start={time} and end={length}. Plain numbers are then in unit=, unless the header names a unit."
+    )
+    return []
 
 
 def _arrival(table: Table, free: list[Column], times: list[Column]) -> Column | None:

@@ -9,8 +9,10 @@ from simverdict.stats.estimate import Array
 from simverdict.tables.cells import Cells, Mask
 from simverdict.tables.clocks import times_of_day
 from simverdict.tables.column import Column
+from simverdict.tables.durations import durations
+from simverdict.tables.header_units import unit_of
 from simverdict.tables.kinds import DAY, UNIT_SECONDS
-from simverdict.tables.log_columns import UNITS, words_of
+from simverdict.tables.log_columns import UNITS, is_length, words_of
 from simverdict.tables.numbers import numbers
 from simverdict.tables.samples import seconds_in
 from simverdict.tables.stamps import has_times, stamps
@@ -34,6 +36,8 @@ class Times(NamedTuple):
 
 
 def log_times(table: Table, columns: list[Column], unit: str) -> Times:
+    if len(columns) == 2 and columns[0].kind != "duration" and is_length(columns[1]):
+        return _lasting(table, columns[0], columns[1], unit)
     kinds = {_kind(table, column) for column in columns} - {"missing"}
     if len(kinds) != 1 or not kinds <= {"stamp", "clock", "number"}:
         held = " and ".join(f"{column} holds {_example(column)}" for column in columns)
@@ -49,6 +53,22 @@ def log_times(table: Table, columns: list[Column], unit: str) -> Times:
             "numbers that are dates, dates='serial' or 'epoch'."
         )
     return Times(A_MONDAY + seconds, A_MONDAY + seconds, np.zeros(seconds.shape[1], bool), False)
+
+
+def _lasting(table: Table, start: Column, length: Column, unit: str) -> Times:
+    """Each end is its start and a duration."""
+    starts = log_times(table, [start], unit)
+    cells, filled = _filled([length])
+    if length.kind == "number":
+        own = unit_of(length) or (start.kind == "number" and unit_of(start)) or unit
+        seconds = numbers(table.grid, cells[filled]) * UNIT_SECONDS[own]
+        table.took(length, f"{own} from the start to the end")
+    else:
+        seconds = durations(table.grid, cells[filled])
+        table.took(length, "the time from the start to the end")
+    lengths = _spread(seconds, filled, [length])
+    exact, local = (np.vstack([moments, moments + lengths]) for moments in (starts.exact, starts.local))
+    return starts._replace(exact=exact, local=local)
 
 
 def _kind(table: Table, column: Column) -> str:

@@ -1,7 +1,5 @@
 """A sample of numbers from a table."""
 
-import re
-
 import numpy as np
 
 from simverdict.errors import one_of
@@ -12,17 +10,15 @@ from simverdict.tables.clocks import times_of_day
 from simverdict.tables.column import Column
 from simverdict.tables.durations import durations
 from simverdict.tables.event_logs import looks_like_events
+from simverdict.tables.header_units import unit_of
 from simverdict.tables.kinds import DAY, UNIT_SECONDS, are_military
 from simverdict.tables.numbers import numbers
 from simverdict.tables.stamps import stamps
-from simverdict.tables.stays import date_of, stays, with_dates
+from simverdict.tables.stays import are_namesakes, date_of, note_unused_times, real_moments, stays, with_dates
 from simverdict.tables.table import Table
 
 SECONDS = {"s": 1, "min": 60, "h": 3600, "day": DAY}
 COMPARED = 200_000  # values of a block, to tell whether its columns look alike
-HEADER_UNIT = re.compile(r"(?i)[(\[](?:in )?([a-z]+)\.?[)\]]$|[\W_]([a-z]+)$|^(seconds|minutes|hours|days)$")
-NOT_SURELY_TIME = {"m", "w", "d", "day", "hour", "week", "minute", "second"}  # metres, watts, "start hour"
-RATE = re.compile(r"(?i)(?<![a-z])(per|of)(?![a-z])|/|\d[\W_]*[a-z]+\W*$")
 
 
 class Unstated(str):
@@ -63,6 +59,7 @@ def sample(table: Table, column: str | int | None, until: str | int | None, unit
     (filled,) = table.present(chosen)
     if chosen.kind == "stamp":
         table.took(chosen, f"timestamps, for the gaps in {unit}")
+        note_unused_times(table, chosen)
         return _gaps(table, chosen, filled) / seconds
     military = chosen.kind == "clock" and are_military(chosen.sample.texts.tolist())
     if military:
@@ -77,8 +74,10 @@ def sample(table: Table, column: str | int | None, until: str | int | None, unit
         return _gaps(table, chosen, filled) / seconds
     table.took(chosen, f"durations in {unit}")
     values = durations(grid, filled)
-    if chosen.kind == "clock" and _may_be_times_of_day(values):
-        date = date_of(table, chosen)
+    summaries.note_unlabelled(table, chosen, filled, values)
+    date = date_of(table, chosen) if chosen.kind == "clock" else None
+    goes_with_date = date and are_namesakes(date, chosen) and DAY / 4 < values.max() < DAY
+    if goes_with_date or (chosen.kind == "clock" and _may_be_times_of_day(values)):
         mend = f"give column='{date.name}+{chosen.name}'" if date and date.name else "add their dates"
         grid.note(f"{chosen} was read as durations. If these are times of day, {mend}.")
     return values / seconds
@@ -143,14 +142,15 @@ def _gaps(table: Table, column: Column, filled: Cells) -> Array:
         table.grid.note(
             f"{column} was sorted as the times of one day. If they are of several, add their dates."
         )
+    if column.kind == "stamp":
+        moments = real_moments(table, filled.rows, moments)
     return np.diff(np.sort(moments)).round(6)
 
 
 def _in_unit(table: Table, values: Array, column: Column, unit: str) -> Array:
     """Plain numbers change only if the header has a unit and the user asked for another."""
-    found = HEADER_UNIT.search(column.name)
-    word = found[found.lastindex or 0].lower() if found else ""
-    if word not in UNIT_SECONDS or word in NOT_SURELY_TIME or RATE.search(column.name):
+    word = unit_of(column)
+    if not word:
         return values
     if UNIT_SECONDS[word] == seconds_in(unit):
         return values

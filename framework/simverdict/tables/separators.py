@@ -75,7 +75,7 @@ def _spaced_values(rows: list[str]) -> bool:
     """Whether the spaces are within one value: a date in words, a unit, or thousands."""
     one = (
         r"(?i)\s*([-+]?\d{1,3}(\s\d{3})+([.,]\d+)?|[\d.,]+ "
-        r"?[a-z%]+|.*\b(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec).*)\s*"
+        r"?[a-z%]+\.?|.*\b(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec).*)\s*"
     )
     matches = [bool(re.fullmatch(one, row)) for row in rows if len(row.split()) > 1]
     grid_of_hundreds = all(re.fullmatch(r"\s*\d{3}(\s+\d{3})+\s*", row) for row in rows)
@@ -89,4 +89,5 @@ def _spaced_times(rows: list[str]) -> bool:
         has_a_time = re.search(r"(?i):|[ap]m$|\.\d\d\.\d\d\S*$|^\d{8} \d{4}", text)
         return kind(text) == "duration" or bool(has_a_time and kind(text) == "stamp" and layout(text))
 
-    return 2 * sum(is_one(row.strip()) for row in rows) > len(rows)
+    spaced = [row.strip() for row in rows if len(row.split()) > 1]
+    return 2 * sum(map(is_one, spaced)) > len(spaced)

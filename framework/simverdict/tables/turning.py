@@ -4,9 +4,13 @@ from collections.abc import Collection
 
 import numpy as np
 
+from simverdict.errors import listing
 from simverdict.tables.cells import Cells, Places, as_texts
 from simverdict.tables.column import plain_name
 from simverdict.tables.grid import SAMPLED_LINES, Grid
+
+CORNERS = {"parameter", "parameters", "variable", "setting", "factor", "input"}
+REMARKS = {"unit", "units", "note", "notes", "comment", "comments", "description", "source"}
 
 
 class Turned:
@@ -33,13 +37,14 @@ class Turned:
 
 
 def names_on_top(grid: Grid, names: Collection[str]) -> Grid:
-    """Turned if the first column has several of `names` and no other has any; else as it is."""
+    """Turned if the first column has several of `names`, or one under "parameter", and no other has any."""
     if len(grid) > SAMPLED_LINES:
         return grid
     wanted = set(map(plain_name, names))
     lines = ([grid.titles] if grid.titles else []) + [grid.line(i).cells for i in range(len(grid))]
     down = {plain_name(line[0]) for line in lines} & wanted
-    if len(down) < 2 or any(plain_name(text) in wanted for line in lines for text in line[1:]):
+    fewest = 1 if any(plain_name(line[0]) in CORNERS for line in lines) else 2
+    if len(down) < fewest or any(plain_name(text) in wanted for line in lines for text in line[1:]):
         return grid
     start = next((i for i, line in enumerate(lines) if any(line[1:])), None)
     if start is None:
@@ -48,6 +53,12 @@ def names_on_top(grid: Grid, names: Collection[str]) -> Grid:
     lines = lines[start:]
     if plain_name(lines[0][0]) not in wanted:
         lines[0] = ["name", *lines[0][1:]]
+        remarks = {i: title for i, title in enumerate(lines[0]) if plain_name(title) in REMARKS}
+        lines = [["" if i in remarks else text for i, text in enumerate(line)] for line in lines]
+        if remarks:
+            grid.note(
+                f"no use was made of {listing(map(repr, remarks.values()))}. If it is a design, rename it."
+            )
     turned = Grid(grid.name, grid.format, grid.separator, notes=grid.notes, facts=grid.facts)
     turned.lines = Turned(lines)
     turned.facts.append("turned, so that its columns count as rows")

@@ -40,10 +40,10 @@ def is_file(source: Any) -> bool:
 
 
 def _needs_the_reader(source: Any, reading: Mapping[str, Any]) -> bool:
-    """A Series does if it holds text, or if `unit` may convert from a unit in its name."""
+    """A Series does if it holds text or clock times, or if `unit` may convert from a unit in its name."""
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(source, pandas.Series):
-        return bool(reading) or bool(pandas.api.types.is_string_dtype(source))
+        return bool(reading) or pandas.api.types.infer_dtype(source) in ("string", "time")
     return is_file(source) or bool(pandas and isinstance(source, pandas.DataFrame))
 
 

@@ -26,8 +26,12 @@ ARRIVALS = _set(
 AMOUNTS = _set("count counts demand volume")  # of arrivals, unless a capacity is named too
 RATES = _set("rate rates lambda λ intensity")
 PERSONS = _set("name person employee staff worker nurse doctor agent operator driver who member")
-STARTS = _set("start starts starting begin begins beginning from in open opens")
-ENDS = _set("end ends ending finish finishes to until till stop out close closes")
+STARTS = _set(
+    "start starts starting begin begins beginning from in open opens von beginn début debut inicio desde"
+)
+ENDS = _set("end ends ending finish finishes to until till stop out close closes bis ende fin hasta")
+HOURS_ABROAD = _set("stunde uhrzeit heure hora ora uur timme godzina")
+LENGTHS = _set("duration length hours dauer durée duración")
 TIMES = _set("t time times timestamp period hour hours hr minute minutes interval slot")
 LABELS = _set("name shift label description note notes comment comments period id")
 NO_VALUES = _set("week day weekday dow month year hours duration length break wage pay cost id")
@@ -80,6 +84,8 @@ def rate_unit_in(header: str) -> float | None:
 
 def is_hour_of_day(header: str) -> bool:
     plain = " ".join(words(header))
+    if plain in HOURS_ABROAD or plain in ("hour 24 h", "hour 24 hr"):
+        return True
     hour = r"(\w+ )?(hour|hr)( (of )?(the )?day| beginning| starting| ending| \d+ \d+)?"
     is_other = is_start(header) or is_end(header) or re.search(r"\bper\b|elapsed|[(\[]h", header.lower())
     if re.fullmatch(r"hod|hourofday|time of day( h| hours?)?|hour (beginning|starting|ending)", plain):

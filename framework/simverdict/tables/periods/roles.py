@@ -7,6 +7,7 @@ from simverdict.tables.column import IDENTIFIER, Column, plain_name
 from simverdict.tables.kinds import CLOCK, PERIOD
 from simverdict.tables.periods import headers
 from simverdict.tables.periods.request import Request
+from simverdict.tables.periods.times import plain_range
 from simverdict.tables.periods.weekdays import date_columns, day_column, named_days
 from simverdict.tables.table import Table
 
@@ -49,6 +50,10 @@ def roles_of(table: Table, request: Request) -> Roles:
         day = week = None
     if when and when.kind in ("clock", "stamp") and not ending:
         ending = next((c for c in usable if c is not when and c.kind == when.kind), None)
+        if ending and headers.says(ending.name, headers.LENGTHS):
+            raise table.grid.error(
+                f"{ending} says how long each period lasts. Add a column 'end' with its end."
+            )
     if when is None or when.kind in ("period", "text"):
         ending = None
     has_ends = bool(ending or (when and when.kind in ("period", "text")))
@@ -59,12 +64,12 @@ def roles_of(table: Table, request: Request) -> Roles:
 
 def _has_ranges(column: Column) -> bool:
     """Ranges that are broken off, as in 6:00-, make a column look like text."""
-    parts = [PERIOD.split(text) for text in column.sample.texts]
+    parts = [PERIOD.split(plain_range(text)) for text in column.sample.texts]
     return bool(parts) and all(len(ends) == 2 and CLOCK.fullmatch(ends[0] or ends[1]) for ends in parts)
 
 
 def _starts(table: Table, usable: list[Column], values_named: bool, has_days: bool) -> Column | None:
-    clocks = [c for c in usable if c.kind != "number"]
+    clocks = sorted((c for c in usable if c.kind != "number"), key=lambda column: column.kind == "text")
     if clocks:
         return next((c for c in clocks if headers.is_start(c.name)), clocks[0])
     likely = [c for c in usable if headers.is_start(c.name) or headers.is_hour_of_day(c.name)]

@@ -17,6 +17,8 @@ from simverdict.tables.periods import headers
 from simverdict.tables.periods.request import Request
 from simverdict.tables.stamps import stamps
 
+NAMED_RANGE = re.compile(r"[^\W\d_]+(?: [^\W\d_]+)*:?\s+\(?((?:\d\d?[:h]|\d\d\.|\d{4}|\d\d?\s?[AaPp]).*?)\)?")
+
 
 class Times(NamedTuple):
     starts: Array
@@ -53,7 +55,9 @@ def times_of(grid: Grid, when: Column, ending: Column | None, request: Request, 
     if ends is not None and (ends <= starts).any():
         rows = row_list(first.rows[ends <= starts])
         raise grid.error(f"the end is not after the start in {rows}. If these are times of day, write 23:00.")
-    if not unit and ends is not None and within_a_day and starts.min() > 0 and request.seconds < HOUR:
+    are_hourly = len(starts) > 2 and (np.diff(starts) == 1).all()
+    like_hours = (starts.min() > 0 and (ends is not None or are_hourly)) or (are_hourly and len(starts) == 24)
+    if not unit and within_a_day and like_hours and request.seconds < HOUR:
         grid.note(f"{when} was read in the model's unit. If it has hours of the day, write them as 08:00.")
     factor = unit or request.seconds
     return Times(starts * factor, None if ends is None else ends * factor, on_clock=has_days)
@@ -94,8 +98,18 @@ def _since_monday(grid: Grid, first: Cells, last: Cells | None) -> Times:
     return Times(starts, ends if last else None)
 
 
+def plain_range(text: str) -> str:
+    """07:00-15:00, from "Early (07:00-15:00)", 07.00-15.00 or 7h-15h30; and 7am-3pm from 7a-3p."""
+    named = NAMED_RANGE.fullmatch(text)
+    text = named[1] if named else text
+    text = re.sub(r"(?i)\b(\d\d?)h([0-5]\d)?\b", lambda hour: f"{hour[1]}:{hour[2] or '00'}", text)
+    text = re.sub(r"\b(\d\d)\.([0-5]\d)\b", r"\1:\2", text)
+    return re.sub(r"(?i)(?<=\d)([ap])\b(?!\.)", r"\1m", text)
+
+
 def split_ranges(grid: Grid, cells: Cells) -> tuple[Cells, Cells]:
     """The starts and the ends of cells such as 06:00-07:00."""
+    cells = cells.rewritten(plain_range)
     whole = cells.each(lambda text: 1 if len(ends := PERIOD.split(text)) == 2 and all(ends) else None)
     grid.checked(cells, whole, "a period with a start and an end, such as 06:00-14:00")
     starts, ends = [], []

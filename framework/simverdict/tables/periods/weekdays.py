@@ -21,6 +21,14 @@ SPELLINGS = {
     for day, name in enumerate(NAMES)
     for spelling in (name, f"{name}s", *(name[:n] for n in (2, 3, 4, 5)))
 } | {"weds": 2}
+ABROAD = (
+    "montag dienstag mittwoch donnerstag freitag samstag sonntag",
+    "lundi mardi mercredi jeudi vendredi samedi dimanche",
+    "lunes martes miércoles jueves viernes sábado domingo",
+    "lunedì martedì mercoledì giovedì venerdì sabato domenica",
+    "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag",
+)
+SPELLINGS |= {name: day for week in ABROAD for day, name in enumerate(week.split())}
 GROUPS = {"weekday": range(5), "weekend": range(5, 7), "daily": range(7), "everyday": range(7)}
 NUMBERED = ("weekday", "dow", "dayofweek", "dayoftheweek")
 

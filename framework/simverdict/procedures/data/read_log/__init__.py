@@ -78,6 +78,7 @@ def read_log(
 
     The log has a row for each activity, with its `start` and `end`; or rows with one time, whose `lifecycle`
     column says start or complete; or only one time for each event, and then it gives no durations.
+    `end` may also be a column of durations.
     Columns go by name or by number from 1, and "date+time" joins two. Those with usual names are found.
     `path` may be a DataFrame, and `where={"ward": "A"}` keeps only those rows. Times come in `unit`.
     Rows that repeat another in every column are named and left out, unless `duplicates` is "keep".

@@ -9,7 +9,8 @@ from simverdict.tables.cells import Places
 
 NO_DURATIONS = (
     "The log has one timestamp for each event, so it gives no durations: the time between two events "
-    "includes waiting. If it has starts and ends, name them with start= and end=, or with lifecycle=."
+    "includes waiting. If it has starts and ends, name them with start= and end=, or with lifecycle=. "
+    "A column of durations can stand as end=."
 )
 MOST_NAMED = 6  # activities
 

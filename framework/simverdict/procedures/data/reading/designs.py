@@ -1,5 +1,6 @@
 """Designs from a file, one a row."""
 
+import math
 import re
 from difflib import get_close_matches
 from typing import Any, Unpack
@@ -11,10 +12,11 @@ from simverdict.procedures.data.reading.files import Reading, Source, read
 from simverdict.tables.cells import Cells
 from simverdict.tables.column import IDENTIFIER, Column, plain_name
 from simverdict.tables.durations import durations
+from simverdict.tables.frames import with_named_labels
 from simverdict.tables.grid import Format
 from simverdict.tables.kinds import UNIT_SECONDS, kind
 from simverdict.tables.numbers import TRUTHS, numbers
-from simverdict.tables.summaries import TOTALS
+from simverdict.tables.summaries import is_total
 from simverdict.tables.table import Table
 from simverdict.tables.turning import names_on_top
 
@@ -42,7 +44,9 @@ def designs_reading(
     parameters = bare.parameters
 
     def designs(table: Table) -> dict[str, Design]:
-        table.keep(~table.leads.matching(_is_total), "a total; if it is a design, rename it")
+        # A scenario may well be called "average" or "max", so only totals are no designs.
+        totals = table.leads.matching(lambda text: is_total(text, table))
+        table.keep(~totals, "a total; if it is a design, rename it")
         given, others = _parameter_columns(table, parameters)
         _refuse_misspelt(table, others, parameters)
         labels = _label_column(others)
@@ -55,21 +59,17 @@ def designs_reading(
         table.took(listing(given.values()), "parameters")
         if labels:
             table.took(labels, "labels")
+            _note_unnamed_total(table, values, labels)
         return _designs(table, model, values, labels)
 
     return read(
-        path,
+        with_named_labels(path),
         designs,
         format,
         parameters,
         named_rows=True,
         arrange=lambda grid: names_on_top(grid, parameters),
     )
-
-
-def _is_total(label: str) -> bool:
-    """A scenario may well be called "average" or "max", so only totals are no designs."""
-    return plain_name(label) in TOTALS.split()
 
 
 def _parameter_columns(
@@ -134,6 +134,16 @@ def _note_ignored(table: Table, others: list[Column], labels: Column | None) -> 
         table.grid.notes.append(f"{table.grid.name}: {listing(ignored)} is no parameter, and was ignored.")
 
 
+def _note_unnamed_total(table: Table, values: dict[str, dict[int, Any]], labels: Column) -> None:
+    *above, last = table.rows.tolist()
+    if len(above) < 2 or labels.filled.rows.tolist() != above:
+        return
+    columns = [list(by_row.values()) for by_row in values.values() if last in by_row]
+    numeric = [column for column in columns if all(isinstance(value, (int, float)) for value in column)]
+    if numeric and all(math.isclose(sum(column[:-1]), column[-1]) for column in numeric):
+        table.grid.note(f"row {last} is the sum of those above, and was kept. If it is no design, remove it.")
+
+
 def _values(table: Table, column: Column, parameter: Parameter, time_unit: str) -> dict[int, Any]:
     """By row, in the parameter's own type."""
     filled = column.cells[column.cells.texts != ""]
@@ -143,7 +153,7 @@ def _values(table: Table, column: Column, parameter: Parameter, time_unit: str) 
         return {row: words.get(text.casefold(), str(text)) for row, text in filled}
     found: dict[int, Any] = {row: None if text.casefold() == "none" else str(text) for row, text in filled}
     numeric = filled[filled.matching(lambda text: kind(text) == "number")]
-    timed = filled[filled.matching(lambda text: kind(text) == "duration")]
+    timed = filled[filled.matching(lambda text: kind(text) in ("duration", "clock"))]
     amounts = numbers(table.grid, numeric).tolist() + _in_model_time(table, timed, time_unit)
     for cell, number in zip(numeric + timed, amounts, strict=True):
         is_whole = number.is_integer() and parameter.kind is not float
