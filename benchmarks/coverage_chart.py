@@ -1,4 +1,4 @@
-"""Draw docs/coverage.png from the tables in docs/coverage.md. Usage: python benchmarks/coverage_chart.py"""
+"""Draw the chart in docs/coverage.md from its tables. Usage: python benchmarks/coverage_chart.py"""
 
 from pathlib import Path
 
@@ -48,7 +48,7 @@ def main() -> None:
     draw(figure.subplots(), hard)
     figure.suptitle(f"{len(hard)} hard studies that no threshold was tuned on, as first scored")
     figure.legend(loc="outside lower center", ncols=4, frameon=False)
-    figure.savefig(DOCS / "coverage.png", dpi=100)
+    figure.savefig(DOCS / "pictures" / "coverage.png", dpi=100)
 
 
 if __name__ == "__main__":

@@ -52,6 +52,11 @@ def test_the_reference_has_every_name_and_flag(cli):
     assert len(commands) > 10 and [x for x in (*names, *flags - {"--help"}) if x not in reference] == []
 
 
-def test_the_readme_shows_the_model_that_new_writes(cli):
+def test_the_tutorial_shows_the_model_that_new_writes(cli):
     cli("new clinic.py")
-    assert Path("clinic.py").read_text("utf-8") in (ROOT / "README.md").read_text("utf-8")
+    assert Path("clinic.py").read_text("utf-8") in (ROOT / "docs/tutorial.md").read_text("utf-8")
+
+
+def test_every_picture_is_shown():
+    pages = "".join(page.read_text("utf-8") for page in PAGES)
+    assert [path.name for path in ROOT.glob("docs/pictures/*") if f"pictures/{path.name})" not in pages] == []
