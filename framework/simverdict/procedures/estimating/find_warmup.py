@@ -32,7 +32,11 @@ OPENING_EVENTS = 20_000  # in which to learn of the model's schedules
 
 @dataclass(repr=False, eq=False)
 class Warmup(Result):
-    """`warmup` is the longest of the rules' times."""
+    """How much of a run's start to delete.
+
+    Attributes:
+        warmup: The longest of the rules' times.
+    """
 
     warmup: float
     _IN_DICT = ("warmup",)
@@ -42,6 +46,12 @@ def find_warmup(design: Design | Model, output: str, n: int = 20, **options: Unp
     """Average `output` over `n` runs from time 0, and mark where MSER-5 and Abate–Whitt would cut.
 
     With Schedules, a cut is whole periods of those that repeat, and comes after the last change of the rest.
+
+    Args:
+        design: A design, or a model, which stands for its defaults.
+        output: The name of the output that should level off.
+        n: How many runs to average.
+        **options: The options that every procedure takes, such as `seed` and `workers`.
     """
     question = _check(design, output, n)
     with Experiment("find_warmup", question.design, options | {"warmup": 0}, **question.arguments) as lab:

@@ -34,7 +34,11 @@ if TYPE_CHECKING:
 
 @dataclass(repr=False, eq=False)
 class Simulation(Result):
-    """One replication. `outputs` maps each name to its value, or to NaN if it had no observation."""
+    """One replication. `r[output]` is a plain number.
+
+    Attributes:
+        outputs: Each output's value by name, or NaN if it had no observation.
+    """
 
     outputs: dict[str, float]
     _trace: Trace | None
@@ -50,9 +54,12 @@ class Simulation(Result):
         return frame(self._kept_trace().entries).reindex(columns=list(COLUMNS)).astype({"unit": "Int64"})
 
     def event_log(self, format: str, start: str | date | None = None) -> Any:
-        """The trace for another tool: a DataFrame for "vidigi" or "pm4py", or data for JSON for "perfetto".
+        """The trace in the format of another tool.
 
-        `start` is the date of time 0, and needs the model's `time_unit`.
+        Args:
+            format: "vidigi" or "pm4py" for a DataFrame, or "perfetto" for data to save as JSON.
+            start: The date of time 0, such as "2026-03-02 08:00". It needs the model's `time_unit`. With
+                None, any dates count from 1970.
         """
         return event_log(self._kept_trace(), format, start)
 
@@ -76,7 +83,14 @@ class Simulation(Result):
 def simulate(
     design: Design | Model, replication: int = 0, trace: bool = False, **options: Unpack[Options]
 ) -> Simulation:
-    """Run the very replication that `replicate` and `compare` run under that number and seed."""
+    """Run the very replication that `replicate` and `compare` run under that number and seed.
+
+    Args:
+        design: A design, or a model, which stands for its defaults.
+        replication: Its number, from 0.
+        trace: Whether to keep every draw, measurement and use of a resource, for `.trace` and `.event_log`.
+        **options: The options that every procedure takes, such as `seed` and `workers`.
+    """
     question = _check(design, replication, trace)
     with Experiment("simulate", question.design, options, **question.arguments) as lab:
         runs = _run(lab, question)

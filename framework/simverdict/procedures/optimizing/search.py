@@ -28,8 +28,14 @@ class Search:
     """What a search method is given. A method is a function `f(search)` that calls `evaluate` at will.
 
     A point is an array of `dimension` numbers from 0 to 1, or a dict of parameters. The method is stopped
-    when its share of the budget is spent, so it may loop for ever; it should take its chances from `rng`.
-    `start` is the design's own point, `left` the replications left, and `n` the usual number for a point.
+    when its share of the budget is spent, so it may loop for ever.
+
+    Attributes:
+        dimension: How many numbers a point has.
+        start: The design's own point, or a random one if `where` forbids that.
+        left: How many replications are left.
+        n: The usual number of replications for a point.
+        rng: The numpy generator from which the method should take its chances.
     """
 
     def __init__(
@@ -49,11 +55,19 @@ class Search:
         self.start = own if self._allowed(own) else self.sample(1)[0]
 
     def parameters(self, point: Array) -> dict[str, Any]:
-        """The model's parameters at a point."""
+        """The model's parameters at a point.
+
+        Args:
+            point: An array of `dimension` numbers from 0 to 1.
+        """
         return self._space.parameters(self._space.snap(np.asarray(point, dtype=float)))
 
     def sample(self, count: int) -> Array:
-        """Random points that `where` allows."""
+        """Random points that `where` allows.
+
+        Args:
+            count: How many points to give.
+        """
         found: list[Array] = []
         for _ in range(MOST_TRIES + 100 * count):
             point = self.rng.random(self.dimension)
@@ -70,8 +84,13 @@ class Search:
     def evaluate(self, points: Iterable[Any], n: int | None = None, first: int = 0) -> Array:
         """A merit for each point, lower being better, from replications `first` to `first + n − 1`.
 
-        All points share those random numbers, and nothing is simulated twice. Broken `subject_to` bounds
-        add a penalty. A point that `where` forbids, or at which the model fails, gets infinity.
+        All points share those random numbers, and nothing is simulated twice. Broken `subject_to` bounds add
+        a penalty. A point that `where` forbids, or at which the model fails, gets infinity.
+
+        Args:
+            points: A list of points, each an array or a dict of parameters.
+            n: How many replications each point gets. None means `search.n`.
+            first: The number of the first of those replications.
         """
         n = self.n if n is None else whole("n", n, 1)
         first = whole("first", first, 0)
@@ -79,7 +98,11 @@ class Search:
         return self._merit(self._means(requests))
 
     def recommend(self, points: Iterable[Any]) -> None:
-        """Enter these points, best first, in the final selection, in place of earlier recommendations."""
+        """Enter these points, best first, in the final selection, in place of earlier recommendations.
+
+        Args:
+            points: A list of points, each an array or a dict of parameters.
+        """
         distinct = dict.fromkeys(self._points(points))
         self._recommended = [point for point in distinct if self._allowed(np.array(point))]
 

@@ -21,10 +21,11 @@ from simverdict.stats.estimate import Estimate
 
 @dataclass(repr=False, eq=False)
 class Comparison(Result):
-    """`r[label]` is a design's mean, with an interval that holds singly.
+    """For one output: `r[label]` is a design's mean, with an interval that holds singly.
 
-    `variance_reduction` is the variance that the differences would have had from plain independent runs, over
-    the variance that they had: how many times more replications independent runs would need.
+    Attributes:
+        variance_reduction: The variance that the differences would have had from plain independent runs, over
+            the variance that they had: how many times more replications independent runs would need.
     """
 
     variance_reduction: float
@@ -33,7 +34,12 @@ class Comparison(Result):
     _IN_DICT = ("variance_reduction",)
 
     def difference(self, a: str, b: str) -> Estimate:
-        """a − b. Its confidence is raised so that all the differences in the result hold together."""
+        """a − b. Its confidence is raised so that all the differences in the result hold together.
+
+        Args:
+            a: The label of a design.
+            b: The label of the design whose mean is subtracted.
+        """
         return self._difference(one_of("design", a, self._estimates), one_of("design", b, self._estimates))
 
 
@@ -88,15 +94,30 @@ def compare(
     maximize: Names = None,
     **options: Unpack[Options],
 ) -> Comparison | Scorecard:
-    """Estimate the differences in `output` between all pairs of designs, or from `baseline`.
+    """Estimate by how much designs differ, in one output or in several.
 
-    A list of outputs, or none for all, gives a scorecard: each design's means and its changes from
-    `baseline`, or from the first design. `minimize` and `maximize` say where less or more is better.
+    One output gives the differences between all pairs of designs, or from `baseline`. Several give a
+    scorecard: each design's means, and its changes from `baseline` or from the first design. Bonferroni's
+    inequality makes the intervals for the differences hold together.
 
-    With `crn`, replication i of every design has the same random numbers and `method` is "paired".
-    Without, it is "welch", or "pooled" if the variances are known to be equal. Bonferroni's
-    inequality makes the intervals for the differences hold together. `antithetic`, `controls`, `sampling`,
-    `little` and `per` are as in `replicate`.
+    Args:
+        designs: Two or more designs: a list, or a dict by label such as `model.grid` gives.
+        output: The name of an output; or for a scorecard, a list of names, or None for all.
+        n: How many replications to run of each design.
+        crn: Whether replication i of every design has the same random numbers, which sharpens differences.
+        baseline: The label of the design to measure the others from. None means all pairs, or in a scorecard
+            the first design.
+        method: The kind of interval. With `crn` it is "paired". Without, it is "welch", or "pooled" if the
+            variances are known to be equal. None means "paired" or "welch", to suit `crn`.
+        antithetic: Whether to run mirrored pairs, as in `replicate`.
+        controls: The streams whose known means correct the estimates, or True for all, as in `replicate`.
+        sampling: By stream, a distribution to draw from instead, as in `replicate`. None changes no stream.
+        little: By resource, its known rate of arrivals, as in `replicate`. None does not use Little's law.
+        per: Whether each "replication" or each "observation" counts once, as in `replicate`.
+        minimize: The output or outputs of which less is better; naming any gives a scorecard. None names
+            none.
+        maximize: The output or outputs of which more is better, likewise. None names none.
+        **options: The options that every procedure takes, such as `seed` and `workers`.
     """
     question = check(
         designs,

@@ -20,7 +20,12 @@ if TYPE_CHECKING:
 
 @dataclass(repr=False, eq=False)
 class Race(Result):
-    """`best` leads after `events` events. `r[label]` is a design's mean over its own stretch."""
+    """`r[label]` is a design's mean over its own stretch.
+
+    Attributes:
+        best: The label of the design that leads.
+        events: How many events have been spent.
+    """
 
     best: str
     events: int
@@ -34,7 +39,12 @@ class Race(Result):
         return frame(self._live.history)
 
     def extend(self, *, events: int | None = None, seconds: float | None = None) -> Race:
-        """Race on for that many more events or seconds. This result is updated, and returned."""
+        """Race on. This result is updated, and returned.
+
+        Args:
+            events: Stop after this many more events. None sets no limit, and needs `seconds`.
+            seconds: Stop after this much longer. None sets no limit, and needs `events`.
+        """
         live = self._live
         live.advance(check_limits(events, seconds))
         findings = analyse(live.question, live, live.lab.confidence)
@@ -57,9 +67,21 @@ def race(
 ) -> Race:
     """Run all designs side by side, and give the effort to those that may be best in the long run.
 
-    It stops after `events` events in all, after `seconds`, or at Ctrl-C, with the leader so far and no
-    guarantee. `method` is "paired", "equal" or "time-dilation". Little effort is spent on telling apart
-    designs within `indifference` of each other. A race runs in this process, and has no `length`.
+    It stops after `events`, after `seconds`, or at Ctrl-C, with the leader so far and no guarantee. A race
+    runs in this process, and has no `length`.
+
+    Args:
+        designs: Two or more designs: a list, or a dict by label such as `model.grid` gives.
+        minimize: The output to make small. Give this or `maximize`, and leave the other None.
+        maximize: The output to make large, or None with `minimize`.
+        events: Stop after this many events, of all designs together. None sets no limit, and needs `seconds`.
+        seconds: Stop after this long. None sets no limit, and needs `events`.
+        method: How the events are shared out: "paired" drops the worst design after each common stretch of
+            time, "time-dilation" favours those that are noisy and close to the best, and "equal" favours
+            none.
+        indifference: Little effort is spent on telling apart designs within this much of each other.
+        crn: Whether every design has the same random numbers.
+        **options: The options that every procedure takes, such as `seed` and `workers`.
     """
     question = check(designs, minimize, maximize, events, seconds, method, indifference, crn)
     # Not entered with `with`: a race answers Ctrl-C itself, and its runs outlive this call.

@@ -20,10 +20,14 @@ from simverdict.procedures.choosing.select.runs import run
 
 @dataclass(repr=False, eq=False)
 class Selection(Result):
-    """`best` is a label, `subset` the designs not ruled out, and `replications` the total used.
+    """Without limits: the intervals `r[label]` hold together, so the winner's is not too good to be true.
 
-    `guaranteed` says whether `best` is, with the stated confidence, the best or within the indifference
-    zone of it. The intervals `r[label]` hold together, so the winner's is not too good to be true.
+    Attributes:
+        best: The label of the design that was chosen.
+        subset: The labels of the designs not ruled out.
+        replications: How many were used in all.
+        guaranteed: Whether `best` is, with the stated confidence, the best or within the indifference zone of
+            it.
     """
 
     best: str
@@ -74,15 +78,25 @@ def select(
 ) -> Selection | ConstrainedSelection:
     """Find the design with the best mean, under common random numbers.
 
-    "kn" and "two-stage" guarantee a design within `indifference` of the best, unless `budget` (a million
-    replications if left out) ends first. "ocba" spends `budget` where it helps most. "subset" shares
-    `budget` (20 a design if left out) equally, and keeps the designs that may be the best.
+    With `subject_to`, the choice is among the feasible designs, and may be None. The goal may then be a
+    parameter, which needs no `indifference`. Skewed, rare and 0/1 outputs get more replications; where those
+    cannot be had, nothing is guaranteed.
 
-    `subject_to` gives (low, high) for the means of outputs, with None for no limit, and `tolerance` the
-    smallest miss that matters for each. The choice is then among the feasible designs, and may be None. The
-    goal may then be a parameter, which needs no `indifference`.
-
-    Skewed, rare and 0/1 outputs get more replications; where those cannot be had, nothing is guaranteed.
+    Args:
+        designs: Two or more designs: a list, or a dict by label such as `model.grid` gives.
+        minimize: The output to make small. Give this or `maximize`, and leave the other None.
+        maximize: The output to make large, or None with `minimize`.
+        subject_to: By output, (low, high) for its mean, with None for no limit: `{"wait": (None, 5)}`. It
+            needs the method "kn". None sets no limits.
+        tolerance: For each output in `subject_to`, the smallest miss that matters. None is for no limits.
+        indifference: The smallest difference that matters, in the output's unit. None will do for "ocba" and
+            "subset".
+        method: "kn" and "two-stage" guarantee a design within `indifference` of the best, unless `budget`
+            ends first. "ocba" spends `budget` where it helps most. "subset" shares `budget` equally, and
+            keeps the designs that may be the best.
+        budget: The most replications in all. None means a million, or for "subset" 20 a design to begin with;
+            "ocba" needs a number.
+        **options: The options that every procedure takes, such as `seed` and `workers`.
     """
     if subject_to or tolerance:
         goal = Goal.of(minimize, maximize)

@@ -19,9 +19,13 @@ from simverdict.stats.estimate import Estimate
 
 @dataclass(repr=False, eq=False)
 class TradeOff(Result):
-    """`front` has the labels not ruled out, in order along it, and `sure` those that are surely on it.
+    """`r[label, objective]` is an `Estimate`.
 
-    `r[label, objective]` is an `Estimate`, and `designs[label]` the design, ready for another procedure.
+    Attributes:
+        front: The labels not ruled out, in order along the front.
+        sure: The labels that are surely on the front.
+        replications: How many were used in all.
+        designs: Each design by its label, ready for another procedure.
     """
 
     front: list[str]
@@ -53,13 +57,24 @@ def trade_off(
     where: Where | None = None,
     **options: Unpack[Options],
 ) -> TradeOff:
-    """Find the Pareto front of two or more objectives, each the mean of an output or a numeric parameter.
+    """Find the designs that no other beats in every objective: the Pareto front.
 
-    With the stated confidence, `front` holds the whole true front of the designs examined, and `sure` holds
-    no dominated design. The `budget` of replications (200 a design if left out) goes to places in doubt.
+    There are two or more objectives, each the mean of an output or a numeric parameter. With the stated
+    confidence, `front` holds the whole true front of the designs examined, and `sure` holds no dominated
+    design. With `over`, it searches that space, and then examines the most promising on fresh numbers.
 
-    With one design and `over`, it searches that space, at the points where `where` is true, and then examines
-    the most promising on fresh numbers. The budget is for both, and is 3,000 if left out.
+    Args:
+        designs: Two or more designs, as a list or a dict by label; or with `over`, the one design or model to
+            vary.
+        over: By parameter, what it may be: an `Int`, `Real`, `Vector`, `Split` or `Order`, or a list of
+            values. None examines `designs` as they are.
+        minimize: The objective or objectives to make small. None names none.
+        maximize: The objective or objectives to make large. None names none.
+        budget: The most replications in all, any search included; they go to places in doubt. None means 200
+            a design, or 3,000 with `over`.
+        where: A function of a dict of all parameters; a point at which it is false is never simulated. None
+            allows every point. It needs `over`.
+        **options: The options that every procedure takes, such as `seed` and `workers`.
     """
     question = check(designs, over, minimize, maximize, budget, where)
     with Experiment("trade_off", question.subject, options, **question.arguments) as lab:

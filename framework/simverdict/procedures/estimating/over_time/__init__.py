@@ -21,10 +21,19 @@ def over_time(
     n: int = 100,
     **options: Unpack[Options],
 ) -> Result:
-    """The mean `output` in each `step` of time (a 24th if left out), and the range of the middle 80% of runs.
+    """Estimate the mean `output` in each step of time, and the range of the middle 80% of runs.
 
-    With `repeat`, such as 1440, the days of a longer run are laid over each other. An observation counts
-    when it is recorded: a wait, when service starts. A count is per unit of time.
+    An observation counts when it is recorded: a wait, when service starts. A count is per unit of time.
+
+    Args:
+        design: A design, or a model, which stands for its defaults.
+        output: The name of the output to follow.
+        step: The length of a step, which must divide `repeat`, or else the run's length. None means a 24th of
+            that.
+        repeat: The length of a day, such as 1440, to lay the days of a longer run over each other. None takes
+            the run as a whole.
+        n: How many replications to run.
+        **options: The options that every procedure takes, such as `seed` and `workers`.
     """
     question = check(design, output, step, repeat, n)
     with Experiment("over_time", question.design, options, **question.arguments) as lab:

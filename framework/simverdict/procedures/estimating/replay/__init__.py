@@ -22,9 +22,11 @@ from simverdict.randomness.streams import Key
 
 @dataclass(repr=False, eq=False)
 class Replay(Result):
-    """`report(path)` writes the player, and a notebook shows it.
+    """A run to watch. `report(path)` writes the player, and a notebook shows it.
 
-    `outputs` has each design's outputs in this replication, and `shown` the first and last time on the page.
+    Attributes:
+        outputs: Each design's outputs in this replication, by label.
+        shown: The first and last time on the page.
     """
 
     outputs: dict[str, dict[str, float]]
@@ -40,7 +42,11 @@ class Replay(Result):
         return iter(self.outputs)
 
     def report(self, path: str | os.PathLike[str]) -> Path:
-        """Write the player, as one HTML file that needs no network."""
+        """Write the player, as one HTML file that needs no network.
+
+        Args:
+            path: The file to write.
+        """
         return files.write(path, player.player_html(self._page, self._show))
 
     def _repr_html_(self) -> str:
@@ -51,6 +57,11 @@ def replay(designs: Design | Model | Designs, replication: int = 0, **options: U
     """Watch the very replication that `replicate` and `compare` run under that number and seed.
 
     Several designs play side by side, on one clock and the same random numbers.
+
+    Args:
+        designs: A design or a model; or up to six, as a list or a dict by label.
+        replication: Its number, from 0.
+        **options: The options that every procedure takes, such as `seed` and `workers`.
     """
     question = check(designs, replication)
     with Experiment("replay", question.subject, options, replication=question.replication) as lab:

@@ -35,7 +35,9 @@ if TYPE_CHECKING:
 class Replications(Result):
     """`r[output]` is the mean of an output over the replications, or its value over all observations.
 
-    `variance_reduction` is the gain that was measured for the output of the sentence.
+    Attributes:
+        variance_reduction: The gain that was measured for the output of the conclusion: how many times more
+            replications plain runs would need.
     """
 
     variance_reduction: float
@@ -72,7 +74,11 @@ class Replications(Result):
         return tables(self._samples.logbooks)
 
     def report(self, path: str | os.PathLike[str]) -> Path:
-        """Write a self-contained HTML report, which also names the typical and the worst run."""
+        """Write a self-contained HTML report, which also names the typical and the worst run.
+
+        Args:
+            path: The file to write.
+        """
         page = replace(self._page, tables=[self._notable.table(self._samples), *self._page.tables])
         return files.write(path, html.report_html(page))
 
@@ -93,20 +99,32 @@ def replicate(
     per: str = "replication",
     **options: Unpack[Options],
 ) -> Replications:
-    """Estimate the mean of every output from `n` replications (100 if left out). The sentence is on `output`.
+    """Estimate the mean of every output from independent replications.
 
-    With `precision`, replicate until `output` is known to that share of its mean, or to that amount if
-    `absolute`; `n` is then the most to run (100,000 if left out). With `seconds`, replications are started
-    for that long and all are finished, so that short ones are not favoured.
+    `antithetic`, `controls`, `sampling` and `little` reduce variance: they aim at a narrower interval from as
+    many runs.
 
-    To reduce variance: `antithetic` runs mirrored pairs; `controls` is True, or the streams whose known means
-    are to correct the estimate; `sampling` maps streams to distributions to draw from instead; `little` maps
-    a resource to its known rate of arrivals, or to the stream of their gaps.
-
-    With `logs`, the result keeps the rows that the model gives to `sim.log`.
-
-    With `per="observation"`, the means, shares and quantiles of tallies and waits are those of all
-    observations of all replications, in place of the mean of each replication's own.
+    Args:
+        design: A design, or a model, which stands for its defaults.
+        n: How many replications to run; None means 100. With `precision` or `seconds` it is the most to run,
+            and with `precision` None means 100,000.
+        output: The output that the conclusion and `precision` are about. With None, one is chosen for the
+            conclusion.
+        precision: Replicate until `output` is known to this share of its mean, such as 0.05. None sets no
+            such aim.
+        absolute: Whether `precision` is an amount in the output's unit, in place of a share.
+        seconds: Start replications for this long, and finish them all, so that short ones are not favoured.
+            None sets no deadline.
+        antithetic: Whether to run mirrored pairs, in which one run draws high where the other draws low.
+        controls: The names of streams whose known means are to correct the estimate, or True for all streams.
+        sampling: By stream, a distribution to draw from instead, to make a rare event common. The runs are
+            weighted to make up for it. None changes no stream.
+        little: By resource, its known rate of arrivals or the stream of their gaps, for Little's law. None
+            does not use the law.
+        logs: Whether the result keeps the rows that the model gives to `sim.log`.
+        per: With "replication", the means, shares and quantiles of tallies and waits are the mean of each
+            replication's own. With "observation", they are those of all observations of all replications.
+        **options: The options that every procedure takes, such as `seed` and `workers`.
     """
     question = check(
         design, n, output, precision, absolute, seconds, antithetic, controls, sampling, little, logs, per

@@ -17,9 +17,12 @@ from simverdict.procedures.estimating.steady_state.runs import run
 
 @dataclass(repr=False, eq=False)
 class SteadyState(Result):
-    """`r[output]` is the long-run figure; `warmup` is the time deleted, and `length` the time kept.
+    """`r[output]` is the long-run figure.
 
-    `variance_reduction` is the measured gain from `controls`, `little` or `sampling`.
+    Attributes:
+        warmup: The time deleted.
+        length: The time kept.
+        variance_reduction: The measured gain from `controls`, `little` or `sampling`.
     """
 
     warmup: float
@@ -44,14 +47,27 @@ def steady_state(
 ) -> SteadyState:
     """Estimate the long-run mean of `output`, its `quantile`, or the share of it `above` a threshold.
 
-    The run is extended until the interval can be trusted and is within `precision` (0.05 if left out)
-    of the estimate, relatively or `absolute`ly, up to 20 million events. With `length` alone the run is
-    fixed; with both, `length` is the cap. `method` is "batch-means", "area" or "regenerative".
-    MSER finds the warm-up, beyond the model's own, unless `warmup` is given. A count is per unit of time.
-    With Schedules, it keeps whole periods of those that repeat, after the last change of the rest.
+    One run is extended until the interval can be trusted and is within `precision`, up to 20 million events.
+    MSER finds the warm-up, beyond the model's own, unless `warmup` is given. With Schedules, it keeps whole
+    periods of those that repeat, after the last change of the rest.
 
-    `controls` and `little` are as in `replicate`. `sampling` is for a share `above` that is too small to
-    see, in a model that marks its cycles.
+    Args:
+        design: A design, or a model, which stands for its defaults.
+        output: The name of the output to estimate. A count is per unit of time.
+        method: How the interval is found: "batch-means", "area", or "regenerative", which needs
+            `sim.regenerate()`.
+        precision: The margin to reach, as a share of the estimate; the option `length` is then a cap. None
+            means 0.05, or with `length` a fixed run.
+        absolute: Whether `precision` is an amount in the output's unit, in place of a share.
+        quantile: Such as 0.9, for the value below which 90% lie. With None for this and `above`, it is the
+            mean.
+        above: A threshold, for the share of the output above it. None asks for no share.
+        controls: The names of streams whose known means are to correct the estimate, or True for all streams.
+        sampling: By stream, a distribution to draw from instead. It is for a share `above` that is too small
+            to see, in a model that marks its cycles. None changes no stream.
+        little: By resource, its known rate of arrivals or the stream of their gaps, for Little's law. None
+            does not use the law.
+        **options: The options that every procedure takes, such as `seed` and `workers`.
     """
     question = check(
         design, output, method, precision, absolute, quantile, above, controls, sampling, little, options

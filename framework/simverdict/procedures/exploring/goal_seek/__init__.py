@@ -25,7 +25,11 @@ if TYPE_CHECKING:
 
 @dataclass(repr=False, eq=False)
 class GoalSeek(Result):
-    """`r[parameter]` is where the target is met. Unless `converged`, it is only the closest point tried."""
+    """`r[parameter]` is where the target is met.
+
+    Attributes:
+        converged: Whether the target was met. If not, the answer is only the closest point tried.
+    """
 
     converged: bool
     _history: list[Row]
@@ -51,9 +55,18 @@ def goal_seek(
 ) -> GoalSeek:
     """Find the value of `vary`, within `bounds`, at which the mean `output` is `target`.
 
-    Several outputs take as many targets, parameters and bounds. `method` gives the slopes: "auto",
-    "difference", "score" or "ipa". For an integer parameter, the answer is the smallest value at which
-    the output has come down, or up, to the target. Each point tried gets the same `n` replications.
+    Several outputs take as many targets, parameters and bounds. For an integer parameter, the answer is the
+    smallest value at which the output has come down, or up, to the target.
+
+    Args:
+        design: A design, or a model, which stands for its defaults.
+        output: The name of an output, or a list of them.
+        target: The mean to reach, or a list with one for each output.
+        vary: The name of a numeric parameter, or a list of them. An integer can only be sought alone.
+        bounds: (low, high) for the parameter; for several, a list of such pairs or a dict by name.
+        n: How many replications to run at each point tried; every point gets the same ones.
+        method: How the slopes are found, as in `gradient`: "auto", "difference", "score" or "ipa".
+        **options: The options that every procedure takes, such as `seed` and `workers`.
     """
     question = check(design, output, target, vary, bounds, n, method)
     with Experiment("goal_seek", question.design, options, **question.arguments) as lab:

@@ -18,7 +18,11 @@ from simverdict.procedures.exploring.gradient.question import Question, check
 
 @dataclass(repr=False, eq=False)
 class Gradient(Result):
-    """`r[parameter]` is the derivative of the mean output; `method` is the one used."""
+    """`r[parameter]` is the derivative of the mean output.
+
+    Attributes:
+        method: The one that was used.
+    """
 
     method: str
     _KEYS = "parameter"
@@ -36,12 +40,22 @@ def gradient(
     step: float = STEP,
     **options: Unpack[Options],
 ) -> Gradient:
-    """Estimate the derivative of the mean `output` in each parameter of `wrt`; the second, if `order` is 2.
+    """Estimate how fast the mean `output` changes with each of some parameters: its derivatives.
 
-    `method` is "score", "ipa", "difference" or "frequency"; "auto" chooses between the score and
-    differences by a pilot. A method that does not apply is refused, or corrected with a warning.
-    Differences and IPA are checked for rare jumps, by a wide step.
-    `step` is the share of its value by which a parameter moves in a difference or an oscillation.
+    A method that does not apply is refused, or corrected with a warning. Differences and IPA are checked for
+    rare jumps, by a wide step.
+
+    Args:
+        design: A design, or a model, which stands for its defaults.
+        output: The name of the output that responds.
+        wrt: The name of a numeric parameter, or a list of them; short for "with respect to".
+        method: "difference" suits any model; "score" many parameters of streams; "ipa" smooth outputs; and
+            "frequency" screens many parameters of a long run. "auto" chooses between the score and
+            differences by a pilot.
+        n: How many replications to run of each design that the method needs.
+        order: 1 for the slope, or 2 for the second derivative, which "ipa" and "frequency" do not give.
+        step: The share of its value by which a parameter moves in a difference or an oscillation.
+        **options: The options that every procedure takes, such as `seed` and `workers`.
     """
     question = check(design, output, wrt, method, n, order, step)
     with Experiment("gradient", question.design, options, **question.arguments) as lab:

@@ -17,9 +17,13 @@ from simverdict.stats.estimate import Estimate
 
 @dataclass(repr=False, eq=False)
 class Metamodel(Result):
-    """`r[term]` is a coefficient: "intercept", "x", "x^2", "x*y" or "rule=b", about the middle of the region.
+    """`r[term]` is a coefficient, about the middle of the region.
 
-    `ranking` lists the parameters, the one that matters most first. `lack_of_fit` is a p-value.
+    A term is written as `"intercept"`, `"x"`, `"x^2"`, `"x*y"` or `"rule=b"`.
+
+    Attributes:
+        ranking: The parameters, the one that matters most first.
+        lack_of_fit: A p-value: a small one says that the polynomial misses the model by more than chance.
     """
 
     ranking: list[str]
@@ -29,7 +33,12 @@ class Metamodel(Result):
     _IN_DICT = ("ranking", "lack_of_fit")
 
     def predict(self, /, **parameters: Any) -> Estimate:
-        """The polynomial's value there, allowing for any misfit; a number left out is at its middle."""
+        """The polynomial's value at a point, allowing for any misfit.
+
+        Args:
+            **parameters: Values within the region, by name. A number that is left out is at its middle, and a
+                choice at its first value.
+        """
         for name, value in parameters.items():
             self._fit.polynomial.check_inside(name, value)
         return self._fit.at(parameters)
@@ -45,11 +54,20 @@ def metamodel(
     plan: str | None = None,
     **options: Unpack[Options],
 ) -> Metamodel:
-    """Fit the mean `output` by linear terms (`degree` 1), or by squares and interactions too (2).
+    """Fit a polynomial to the mean `output` over a region, to see which parameters matter.
 
-    `plan` is "factorial", "central-composite" or "latin-hypercube"; if left out, one that fits `budget`.
-    Every point gets the same replications, and each replication is fitted alone, so the intervals are
-    valid under common random numbers. A part of the budget checks the fit at other points.
+    Every point gets the same replications, and each replication is fitted alone, so the intervals are valid
+    under common random numbers.
+
+    Args:
+        design: The design or model to vary, which gives the parameters that are not in `over`.
+        output: The name of the output to fit.
+        over: By parameter, what it may be: an `Int`, a `Real` or a list of values.
+        degree: 1 for linear terms, or 2 for squares and interactions too.
+        budget: The most replications in all. A part of it checks the fit at other points.
+        plan: Which points are simulated: "factorial", "central-composite" or "latin-hypercube". None chooses
+            one that fits `budget`.
+        **options: The options that every procedure takes, such as `seed` and `workers`.
     """
     question = check(design, output, over, degree, budget, plan)
     with Experiment("metamodel", question.design, options, **question.arguments) as lab:

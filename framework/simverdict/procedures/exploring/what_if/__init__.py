@@ -43,6 +43,14 @@ def what_if(
 
     The table has a second-order Taylor expansion and a likelihood-ratio reweighting, and says where they
     can be trusted. Where the score does not apply, there is only the expansion, from differences.
+
+    Args:
+        design: A design, or a model, which stands for its defaults.
+        output: The name of the output that responds.
+        vary: The name of one numeric parameter.
+        values: The values to ask about, which should lie near the design's own.
+        n: How many replications to run at the design's own value.
+        **options: The options that every procedure takes, such as `seed` and `workers`.
     """
     question = check(design, output, vary, values, n)
     with Experiment("what_if", question.design, options, **question.arguments) as lab:

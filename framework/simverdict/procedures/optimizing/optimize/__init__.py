@@ -24,9 +24,12 @@ if TYPE_CHECKING:
 
 @dataclass(repr=False, eq=False)
 class Optimum(Result):
-    """`best` maps each varied parameter to its value; `r[output]` is estimated there on fresh numbers.
+    """`r[output]` is estimated at `best`, on fresh numbers.
 
-    `feasibility` is the confidence that `best` meets every bound in `subject_to`.
+    Attributes:
+        best: The value of each varied parameter, by name.
+        replications: How many were used in all.
+        feasibility: The confidence that `best` meets every bound in `subject_to`.
     """
 
     best: dict[str, Any]
@@ -53,12 +56,26 @@ def optimize(
     subject_to: Limits | None = None,
     **options: Unpack[Options],
 ) -> Optimum:
-    """Search `over` for the best mean output, with at most `budget` replications in all.
+    """Search a space of parameters for the best mean output.
 
-    `where` takes a dict of all parameters; a point at which it is false is never simulated. `subject_to`
-    bounds the means of other outputs, with None for no bound; the goal may then be a number in `over`.
-    `method` is a name, or a function of a `Search`. The search ends with a selection among its best points
-    and a fresh estimate of the winner.
+    The search ends with a selection among its best points and a fresh estimate of the winner.
+
+    Args:
+        design: The design or model to vary, which gives the parameters that are not in `over`.
+        over: By parameter, what it may be: an `Int`, `Real`, `Vector`, `Split` or `Order`, or a list of
+            values.
+        minimize: The output to make small. Give this or `maximize`, and leave the other None.
+        maximize: The output to make large, or None with `minimize`.
+        budget: The most replications in all, the ending included.
+        method: "auto", "random", "random-visits", "tabu", "genetic" or "annealing" for any space; "enumerate"
+            for one with no real range; "simplex", "pattern", "conjugate", "steepest", "spsa",
+            "response-surface" or "gradient-surface" for ranges of numbers; or your own function of a
+            `Search`.
+        where: A function of a dict of all parameters; a point at which it is false is never simulated. None
+            allows every point.
+        subject_to: By output, (low, high) for its mean, with None for no bound: `{"wait": (None, 5)}`. The
+            goal may then be a number in `over`. None sets no bounds.
+        **options: The options that every procedure takes, such as `seed` and `workers`.
     """
     question = check(design, over, minimize, maximize, budget, method, where, subject_to)
     with Experiment("optimize", question.design, options, **question.arguments) as lab:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 @dataclass(repr=False, eq=False)
 class Scorecard(Result):
-    """`r[label, output]` is a design's mean, with an interval that holds singly."""
+    """For several outputs: `r[label, output]` is a design's mean, with an interval that holds singly."""
 
     _card: Card
     _IN_DICT = ("baseline", "outputs")
@@ -45,7 +45,13 @@ class Scorecard(Result):
         return ((label, output) for output, score in self._card.scores.items() for label in score.means)
 
     def difference(self, a: str, b: str, output: str) -> Estimate:
-        """a − b. Its confidence is raised so that the differences hold together, over all the outputs."""
+        """a − b. Its confidence is raised so that the differences hold together, over all the outputs.
+
+        Args:
+            a: The label of a design.
+            b: The label of the design whose mean is subtracted.
+            output: The name of the output.
+        """
         return self._estimator(output).difference(self._label(a), self._label(b))
 
     @property

@@ -16,11 +16,17 @@ from simverdict.stats.estimate import Estimate
 
 @dataclass(repr=False, eq=False)
 class ConstrainedSelection(Result):
-    """`best` is a label, or None if no design is feasible. `subset` has it and those not told from it.
+    """With limits: `r[label, output]` is a mean, and `r[label]` that of the first output in the table.
 
-    The `feasible` miss no limit by its tolerance, and the `infeasible` do not meet all with that to spare.
-    `within_tolerance` are those of the feasible that may miss a limit by less. The budget may leave some
-    `undecided`. `r[label, output]` is a mean; `r[label]` is that of the first output in the table.
+    Attributes:
+        best: The label of the design that was chosen, or None if no design is feasible.
+        subset: The labels of `best` and of the designs not told from it.
+        feasible: The designs that miss no limit by its tolerance.
+        within_tolerance: Those of the feasible that may miss a limit by less.
+        infeasible: The designs that do not meet all limits with the tolerance to spare.
+        undecided: The designs that the budget left undecided.
+        replications: How many were used in all.
+        guaranteed: Whether these verdicts hold together with the stated confidence.
     """
 
     best: str | None
