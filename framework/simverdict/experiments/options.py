@@ -14,14 +14,18 @@ MOST_REPLICATIONS = 100_000_000
 class Options(TypedDict, total=False):
     """The keyword arguments that every procedure takes.
 
-    seed: fixes every random number; 0 if left out.
-    confidence: of the intervals; 0.95 if left out.
-    length, warmup: in place of the model's own.
-    workers: how many local processes. If left out, short work stays here and long work uses every core.
-    executor: in their place, a `concurrent.futures.Executor`, a Dask client, or a Dask scheduler's address.
-    store: a SQLite file that keeps each replication, so that a later call resumes.
-    time_limit: the most seconds that one replication may take.
-    progress: whether to show a progress bar. If left out, only in a terminal or a notebook.
+    Args:
+        seed: Fixes every random number.
+        confidence: How often an interval is to hold the true value.
+        length: For how long a run is observed, in place of the model's own length. None means until no event
+            is left.
+        warmup: A time, "abate-whitt" or "mser", in place of the model's own warm-up.
+        workers: How many local processes. With None, short work stays here and long work uses every core.
+        executor: In their place, a `concurrent.futures.Executor`, a Dask client, or a Dask scheduler's
+            address. None keeps the work on this machine.
+        store: A SQLite file that keeps each replication, so that a later call resumes. None keeps nothing.
+        time_limit: The most seconds that one replication may take. None sets no limit.
+        progress: Whether to show a progress bar. None shows one only in a terminal or a notebook.
     """
 
     seed: int

@@ -81,7 +81,11 @@ class Result:
         return figure
 
     def report(self, path: str | os.PathLike[str]) -> Path:
-        """Write a self-contained HTML report that opens with the conclusion."""
+        """Write a self-contained HTML report that opens with the conclusion.
+
+        Args:
+            path: The file to write.
+        """
         return files.write(path, html.report_html(self._page))
 
     def to_dict(self) -> dict[str, Any]:

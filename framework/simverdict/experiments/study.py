@@ -12,8 +12,14 @@ from simverdict.presentation.page import Page, Table
 class Study(Result):
     """Your own conclusion over the results of several experiments, as one result with one report.
 
-    `tables` maps a title to rows, each a dict; the first is `.table`. `parts` maps a heading to a
-    result, which stays at hand as `.parts[heading]`. Each of `plots` draws on matplotlib axes.
+    Args:
+        title: The heading of the report.
+        conclusion: What you conclude, in plain words.
+        tables: By title, a list of rows, each a dict. The first table is `.table`.
+        parts: By heading, a result, which stays at hand as `.parts[heading]`. None includes no results.
+        plots: Functions, each of which draws on the matplotlib axes that it is given.
+        warnings: Caveats of your own, a sentence each.
+        method: How the study was done, in words.
     """
 
     def __init__(

@@ -26,7 +26,7 @@ def check_warmup(warmup: Any) -> float | str:
 
 
 class Model:
-    """What `@model` and `@black_box` make. Call it with parameters to get a design.
+    """What `model`, `black_box` and `script` make. Call it with parameters to get a design.
 
     Inside another model, `ward(sim, beds=3)` builds it as a part of that run, and gives what it returns.
     """
@@ -63,6 +63,12 @@ class Model:
     @overload
     def __call__(self, sim: Sim, /, **parameters: Any) -> Any: ...
     def __call__(self, /, *positional: Any, **parameters: Any) -> Any:
+        """A design with these values, and the defaults for the rest.
+
+        Args:
+            *positional: Nothing; or another model's `sim`, to build this one as a part of that run.
+            **parameters: Values for the model's parameters, by name.
+        """
         if len(positional) == 1 and isinstance(positional[0], Sim):
             return self._as_part(positional[0], parameters)
         if positional:
@@ -98,7 +104,11 @@ class Model:
             ).with_traceback(error.__traceback__) from None
 
     def grid(self, /, **values: Any) -> dict[str, "Design"]:
-        """Every combination of the listed values, by label. A single value is held fixed."""
+        """A design for every combination of the listed values, in a dict by label.
+
+        Args:
+            **values: By parameter, a list of values to try, or a single value that is held fixed.
+        """
         varied = {k: v for k, v in values.items() if isinstance(v, Iterable) and not isinstance(v, str)}
         axes = {name: v if isinstance(v, range) else list(v) for name, v in varied.items()}
         count = math.prod(len(axis) for axis in axes.values())
@@ -128,6 +138,10 @@ class Design:
     """A model with a value for each parameter. Call it with parameters to get a changed copy.
 
     Called with a `sim`, it is built as a part of that run.
+
+    Attributes:
+        model: The model.
+        parameters: The value of every parameter, by name.
     """
 
     model: Model
@@ -139,6 +153,12 @@ class Design:
     @overload
     def __call__(self, sim: Sim, /, **changes: Any) -> Any: ...
     def __call__(self, /, *positional: Any, **changes: Any) -> Any:
+        """A copy with some values changed.
+
+        Args:
+            *positional: Nothing; or another model's `sim`, to build this design as a part of that run.
+            **changes: New values for parameters, by name.
+        """
         return self.model(*positional, **self._chosen() | changes)
 
     def _chosen(self) -> dict[str, Any]:
@@ -216,8 +236,14 @@ def model(
 ) -> Model | Callable[[Callable[..., Any]], Model]:
     """Make a model of a function `f(sim, **parameters)` that starts SimPy processes and returns.
 
-    A run is observed for `length` after `warmup`; with no length, until no event is left. `warmup`
-    is a time, "abate-whitt" or "mser".
+    Write `@sv.model` or `@sv.model(length=480)` above the function.
+
+    Args:
+        function: The function. With None, the call gives a decorator.
+        time_unit: What one unit of the clock is, such as "min", for labels and dates.
+        length: For how long a run is observed, after `warmup`. None means until no event is left.
+        warmup: How much of the start is not observed: a time, or the rule "abate-whitt" or "mser" to find
+            one.
     """
 
     def decorate(function: Callable[..., Any]) -> Model:
@@ -227,5 +253,9 @@ def model(
 
 
 def black_box(function: Callable[..., Mapping[str, float]], /) -> Model:
-    """Make a model of a function `f(seed, **parameters)` that runs by itself and returns its outputs."""
+    """Make a model of a function `f(seed, **parameters)` that runs by itself and returns its outputs.
+
+    Args:
+        function: It takes its randomness from `seed`, and returns a dict of numbers by name.
+    """
     return Model(function, black_box=True)

@@ -123,8 +123,11 @@ class Tally(totals.Tally, Monitor):
 class Level(totals.Level, Monitor):
     """A value that holds until it is changed. Its output is its average over time.
 
-    If asked, it also gives quantiles and the share above thresholds, both by time. A value that is held
-    for no time counts in none of them, not even in the maximum, so the order of tied events cannot matter.
+    If asked, it also gives quantiles and the share above thresholds, both by time. A value that is held for
+    no time counts in none of them, not even in the maximum, so the order of tied events cannot matter.
+
+    Attributes:
+        value: The value now.
     """
 
     value: float = core.HELD_VALUE

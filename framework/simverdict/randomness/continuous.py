@@ -24,7 +24,12 @@ def _span(family: str, low: float, high: float) -> tuple[float, float]:
 
 
 class Exponential(Distribution):
-    """Memoryless gaps or durations, by their mean or their rate."""
+    """Memoryless gaps or durations, by their mean or their rate.
+
+    Args:
+        mean: The mean value. Give this or `rate`, and leave the other None.
+        rate: How many happen in a unit of time, which is 1 over the mean; or None with `mean`.
+    """
 
     def __init__(self, *, mean: float | None = None, rate: float | None = None) -> None:
         _either("Exponential", mean=mean, rate=rate)
@@ -45,7 +50,12 @@ class Exponential(Distribution):
 
 
 class Uniform(Distribution):
-    """Any value from `low` to `high`, equally likely."""
+    """Any value from `low` to `high`, equally likely.
+
+    Args:
+        low: The least value.
+        high: The greatest value.
+    """
 
     def __init__(self, *, low: float, high: float) -> None:
         self.low, self.high = self.support = _span("Uniform", low, high)
@@ -62,7 +72,13 @@ class Uniform(Distribution):
 
 
 class Triangular(Distribution):
-    """An expert's least, likeliest and greatest value."""
+    """An expert's least, likeliest and greatest value.
+
+    Args:
+        low: The least value.
+        mode: The likeliest value.
+        high: The greatest value.
+    """
 
     def __init__(self, *, low: float, mode: float, high: float) -> None:
         self.low, self.high = self.support = _span("Triangular", low, high)
@@ -88,7 +104,14 @@ class Triangular(Distribution):
 
 
 class Normal(Distribution):
-    """The bell curve. With `low`, the part below it is cut off, which raises the mean above `mean`."""
+    """The bell curve.
+
+    Args:
+        mean: The centre of the curve.
+        sd: Its standard deviation.
+        low: The part below this is cut off, which raises the mean above `mean`. None cuts nothing, so values
+            may be negative.
+    """
 
     def __init__(self, *, mean: float, sd: float, low: float | None = None) -> None:
         self._centre, self.sd = real("Normal's mean", mean), real("Normal's sd", sd, 0)
@@ -118,7 +141,12 @@ class Normal(Distribution):
 
 
 class Lognormal(Distribution):
-    """Right-skewed durations, by the mean and standard deviation of the durations, not of their logs."""
+    """Right-skewed durations, by the mean and standard deviation of the durations, not of their logs.
+
+    Args:
+        mean: The mean of the durations.
+        sd: The standard deviation of the durations.
+    """
 
     def __init__(self, *, mean: float, sd: float) -> None:
         self.mean, self.sd = positive("Lognormal's mean", mean), positive("Lognormal's sd", sd)
@@ -142,7 +170,13 @@ class Lognormal(Distribution):
 
 
 class Gamma(Distribution):
-    """Durations with a squared coefficient of variation of 1/shape, by their mean or their scale."""
+    """Durations with a squared coefficient of variation of 1/shape, by their mean or their scale.
+
+    Args:
+        shape: The larger it is, the less the values vary; 1 is the exponential.
+        mean: The mean value. Give this or `scale`, and leave the other None.
+        scale: The mean over `shape`, or None with `mean`.
+    """
 
     def __init__(self, *, shape: float, mean: float | None = None, scale: float | None = None) -> None:
         _either("Gamma", mean=mean, scale=scale)
@@ -192,7 +226,12 @@ def _gamma_spline(shape: float) -> Array:
 
 
 class Erlang(Gamma):
-    """The sum of `k` exponential phases, by the mean of the sum."""
+    """The sum of `k` exponential phases, by the mean of the sum.
+
+    Args:
+        k: How many phases there are.
+        mean: The mean of the sum.
+    """
 
     def __init__(self, *, k: int, mean: float) -> None:
         self.k = whole("Erlang's k", k, 1)
@@ -200,7 +239,12 @@ class Erlang(Gamma):
 
 
 class Weibull(Distribution):
-    """Lifetimes that wear out (shape above 1) or wear in (below 1)."""
+    """Lifetimes that wear out (shape above 1) or wear in (below 1).
+
+    Args:
+        shape: Above 1 the risk of failure grows with age, and below 1 it falls.
+        scale: The age by which 63% have failed.
+    """
 
     def __init__(self, *, shape: float, scale: float) -> None:
         self.shape, self.scale = real("Weibull's shape", shape, 0.01), positive("Weibull's scale", scale)
@@ -218,7 +262,14 @@ class Weibull(Distribution):
 
 
 class Beta(Distribution):
-    """A flexible shape between `low` and `high`."""
+    """A flexible shape between `low` and `high`.
+
+    Args:
+        alpha: The larger it is, the more the values lean towards `high`.
+        beta: The larger it is, the more they lean towards `low`.
+        low: The least value.
+        high: The greatest value.
+    """
 
     def __init__(self, *, alpha: float, beta: float, low: float = 0.0, high: float = 1.0) -> None:
         self.alpha, self.beta = positive("Beta's alpha", alpha), positive("Beta's beta", beta)

@@ -17,7 +17,11 @@ LARGEST_END = 10**12  # so that a uniform's 52 bits fall evenly on the values
 
 
 class Poisson(Distribution):
-    """A count of independent happenings."""
+    """A count of independent happenings.
+
+    Args:
+        mean: The mean count.
+    """
 
     discrete = True
 
@@ -43,7 +47,12 @@ class Poisson(Distribution):
 
 
 class DiscreteUniform(Distribution):
-    """A whole number from `low` to `high`, both included, each equally likely."""
+    """A whole number from `low` to `high`, both included, each equally likely.
+
+    Args:
+        low: The least value.
+        high: The greatest value.
+    """
 
     discrete = True
 
@@ -65,9 +74,13 @@ class DiscreteUniform(Distribution):
 
 
 class Choice(Distribution):
-    """One of `values`, which may be of any type, in proportion to `weights` (equal if left out).
+    """One of `values`, in proportion to `weights`.
 
-    Its quantiles are the values if those are all numbers, and their positions otherwise.
+    Its `ppf` gives the values if those are all numbers, and their positions otherwise.
+
+    Args:
+        values: What may be drawn, of any type.
+        weights: A number of 0 or more for each; they need not add up to 1. None means equal weights.
     """
 
     discrete = True
@@ -108,7 +121,11 @@ class Choice(Distribution):
 
 
 class Bernoulli(Choice):
-    """1 with probability `p`, else 0."""
+    """1 with probability `p`, else 0.
+
+    Args:
+        p: The probability of 1, from 0 to 1.
+    """
 
     def __init__(self, *, p: float) -> None:
         self.p = real("Bernoulli's p", p, 0, 1)
@@ -116,7 +133,11 @@ class Bernoulli(Choice):
 
 
 class Constant(Choice):
-    """Always `value`."""
+    """Always `value`.
+
+    Args:
+        value: What every draw gives, of any type.
+    """
 
     def __init__(self, *, value: Any) -> None:
         if isinstance(value, float):
@@ -126,7 +147,11 @@ class Constant(Choice):
 
 
 class Empirical(Distribution):
-    """One of the values in `data`, each equally likely."""
+    """One of the values in `data`, each equally likely.
+
+    Args:
+        data: The observed numbers.
+    """
 
     def __init__(self, *, data: ArrayLike) -> None:
         self.data = np.sort(observations(data, 1, "Empirical's data"))
@@ -146,7 +171,11 @@ class Empirical(Distribution):
 
 
 class Trace(Distribution):
-    """The values in `data`, in order, in every replication. Asking for more is an error."""
+    """The values in `data`, in order, in every replication. Asking for more is an error.
+
+    Args:
+        data: The values to give, of any type.
+    """
 
     mean = 0.0
 

@@ -32,7 +32,11 @@ class _ByKeyword(ABCMeta):
 
 
 class Distribution(metaclass=_ByKeyword):
-    """A distribution that is sampled by inversion. Its `repr` is the Python that makes it."""
+    """A distribution that is sampled by inversion. Its `repr` is the Python that makes it.
+
+    Attributes:
+        mean: The mean of its values.
+    """
 
     keywords: dict[str, Any]
     mean: float
@@ -41,18 +45,34 @@ class Distribution(metaclass=_ByKeyword):
 
     @abstractmethod
     def ppf(self, u: Array) -> Array:
-        """The quantiles at the probabilities `u`."""
+        """The quantiles at the probabilities `u`.
+
+        Args:
+            u: A numpy array of probabilities.
+        """
 
     @abstractmethod
     def logpdf(self, x: Array) -> Array:
-        """The log of the density, or of the mass, at values within the support."""
+        """The log of the density, or of the mass, at values within the support.
+
+        Args:
+            x: A numpy array of values.
+        """
 
     def cdf(self, x: Array) -> Array:
-        """The probabilities of values up to and including `x`."""
+        """The probabilities of values up to and including `x`.
+
+        Args:
+            x: A numpy array of values.
+        """
         raise InputError(f"{type(self).__name__} has no cdf, which a part of a Mixture needs.")
 
     def quantile(self, u: float) -> Any:
-        """The value that a stream gives for the uniform `u`, which lies strictly between 0 and 1."""
+        """The value that a stream gives for the uniform `u`.
+
+        Args:
+            u: A probability, strictly between 0 and 1.
+        """
         (value,) = self._draws(np.array([fraction(f"The u of {type(self).__name__}'s quantile", u)]), 0)
         return value.item() if isinstance(value, np.generic) else value
 

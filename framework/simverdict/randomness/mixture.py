@@ -15,10 +15,14 @@ ALL_BUT_SIGN = np.int64(2**63 - 1)
 
 
 class Mixture(Distribution):
-    """A value from one of `parts`, in proportion to `weights` (equal if left out). A draw takes one uniform.
+    """A value from one of `parts`, in proportion to `weights`. A draw takes one uniform.
 
-    If the parts all give numbers, a larger uniform never gives a smaller value. Otherwise the uniform picks
-    a part and then a value in it, and `ppf` gives the part's position, as that of a `Choice` does.
+    If the parts all give numbers, a larger uniform never gives a smaller value. Otherwise the uniform picks a
+    part and then a value in it, and `ppf` gives the part's position, as that of a `Choice` does.
+
+    Args:
+        parts: A list of distributions, none of them a `Trace`.
+        weights: A number of 0 or more for each; they need not add up to 1. None means equal weights.
     """
 
     def __init__(self, *, parts: Iterable[Any], weights: Sequence[float] | None = None) -> None:

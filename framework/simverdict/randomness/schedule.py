@@ -36,9 +36,12 @@ class Counted(NamedTuple):
 
 
 class Schedule:
-    """`points` are (time, value): each value holds until the next time, and 0 holds before the first.
+    """A value that changes at set times: a rota, or a rate of arrivals.
 
-    The last value holds for ever; or, with `repeat`, until the whole starts again after that long.
+    Args:
+        points: Pairs of (time, value), in order of time. Each value holds until the next time, and 0 holds
+            before the first.
+        repeat: The whole starts again after this long. With None, the last value holds for ever.
     """
 
     _counted: Counted | None = None
@@ -91,12 +94,21 @@ class Schedule:
         return cycles, time, bisect_right(self._times, time) - 1
 
     def at(self, time: float) -> float:
-        """The value at that time."""
+        """The value at that time.
+
+        Args:
+            time: A time on the model's clock.
+        """
         self._announce()
         return self._values[self._locate(time)[2]] if time >= 0 else 0.0
 
     def integral(self, start: float, end: float) -> float:
-        """The area between two times: for rates, the expected number of arrivals."""
+        """The area between two times: for rates, the expected number of arrivals.
+
+        Args:
+            start: The earlier time.
+            end: The later time.
+        """
         self._announce()
         return self._area(end) - self._area(start)
 

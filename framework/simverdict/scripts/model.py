@@ -36,10 +36,16 @@ def script(
 ) -> Model:
     """Make a model of a plain SimPy script, as the file is now. The file is never changed.
 
-    A replication runs it as `__main__`, or imports it and calls the function `call`. Its top-level
-    constants, class attributes and the arguments of `call` are the parameters. Its resources, stores,
-    processes, top-level numbers and lists, and what `call` returns are the outputs. With `streams`, its
-    draws are common to all designs and differ between replications; without, its randomness is left alone.
+    Its top-level constants, class attributes and the arguments of `call` are the parameters. Its resources,
+    stores, processes, top-level numbers and lists, and what `call` returns are the outputs.
+
+    Args:
+        path: The Python file.
+        call: The name of a function, which a replication calls after importing the file. None runs the file
+            as `__main__`.
+        time_unit: What one unit of the clock is, such as "min", for labels and dates.
+        streams: Whether its draws are made common to all designs, and different between replications. False
+            leaves its randomness alone.
     """
     if not isinstance(path, (str, os.PathLike)):
         raise InputError(f"script takes the name of a Python file, not {path!r}.")

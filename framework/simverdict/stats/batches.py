@@ -20,7 +20,13 @@ from simverdict.stats.series import Series
 
 
 def batch_means(x: ArrayLike, batches: int = 20, confidence: float = 0.95) -> Estimate:
-    """The classical interval from equal batches, with nothing checked; a remainder is cut from the start."""
+    """The classical interval from equal batches, with nothing checked; a remainder is cut from the start.
+
+    Args:
+        x: The observations of one run, in order.
+        batches: Into how many batches they are cut.
+        confidence: How often the interval is to hold the true value.
+    """
     x = observations(x, whole("batches", batches, 2))
     return mean_interval(x[len(x) % batches :].reshape(batches, -1).mean(axis=1), confidence)
 

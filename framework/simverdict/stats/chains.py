@@ -18,7 +18,11 @@ from simverdict.stats.steady import SteadyEstimate, judge
 
 @dataclass(frozen=True)
 class ChainEstimate(SteadyEstimate):
-    """`variance_reduction` is measured against the same path with random holding times."""
+    """A `SteadyEstimate` from a Markov chain.
+
+    Attributes:
+        variance_reduction: The gain, measured against the same path with random holding times.
+    """
 
     variance_reduction: float = 1.0
 
@@ -32,10 +36,16 @@ def discrete_time_conversion(
     seed: int = 0,
     confidence: float = 0.95,
 ) -> ChainEstimate:
-    """The long-run mean of `reward(state)`, with each holding time replaced by its mean.
+    """The long-run mean of `reward(state)` in a Markov chain, with each holding time replaced by its mean.
 
-    `rates` gives the rates out of each state as {next state: rate}: a dict by state, or a function of the
-    state; or it is a square matrix, whose diagonal is ignored.
+    Args:
+        rates: The rates out of each state, as `{next state: rate}`: a dict by state, or a function of the
+            state. Or it is a square matrix, whose diagonal is ignored.
+        reward: A function that gives the number to average for a state.
+        jumps: How many changes of state to simulate.
+        start: The first state.
+        seed: Fixes every random number.
+        confidence: How often the interval is to hold the true value.
     """
     jumps = whole("jumps", jumps, 100, 20_000_000)
     rng = np.random.default_rng(whole("seed", seed, 0))

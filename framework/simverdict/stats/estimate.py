@@ -38,9 +38,16 @@ class Doubt(NamedTuple):
 
 @dataclass(frozen=True)
 class Estimate:
-    """`mean` from `n` observations, with an interval from `low` to `high` that has `confidence`.
+    """A number with its confidence interval.
 
     The interval need not be symmetric. `x in estimate` says whether it holds x.
+
+    Attributes:
+        mean: The estimate itself.
+        low: The lower end of the interval.
+        high: The upper end of the interval.
+        confidence: How often such an interval is to hold the true value.
+        n: How many observations it comes from.
     """
 
     mean: float

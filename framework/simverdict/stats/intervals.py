@@ -24,7 +24,12 @@ def t_interval(mean: float, error: float, df: float, confidence: float, n: int) 
 
 
 def mean_interval(x: ArrayLike, confidence: float = 0.95) -> Estimate:
-    """Student's interval for the mean of independent observations."""
+    """Student's interval for the mean of independent observations.
+
+    Args:
+        x: The observations, two or more.
+        confidence: How often the interval is to hold the true value.
+    """
     x = observations(x)
     if np.ptp(x) == 0:  # summing would add rounding error to a constant
         return t_interval(x[0], 0.0, len(x) - 1, confidence, len(x))
@@ -32,7 +37,13 @@ def mean_interval(x: ArrayLike, confidence: float = 0.95) -> Estimate:
 
 
 def paired_interval(a: ArrayLike, b: ArrayLike, confidence: float = 0.95) -> Estimate:
-    """The interval for the mean of a − b when a[i] and b[i] share their random numbers."""
+    """The interval for the mean of a − b when a[i] and b[i] share their random numbers.
+
+    Args:
+        a: The first sample.
+        b: The second sample, as long and in the same order.
+        confidence: How often the interval is to hold the true value.
+    """
     a, b = observations(a, name="a"), observations(b, name="b")
     if len(a) != len(b):
         raise InputError(f"a has {len(a)} values and b has {len(b)}; pair them, or use welch_interval.")
@@ -40,7 +51,13 @@ def paired_interval(a: ArrayLike, b: ArrayLike, confidence: float = 0.95) -> Est
 
 
 def welch_interval(a: ArrayLike, b: ArrayLike, confidence: float = 0.95) -> Estimate:
-    """The interval for mean(a) − mean(b) from independent samples whose variances may differ."""
+    """The interval for mean(a) − mean(b) from independent samples whose variances may differ.
+
+    Args:
+        a: The first sample.
+        b: The second sample, which may have another size.
+        confidence: How often the interval is to hold the true value.
+    """
     a, b = observations(a, name="a"), observations(b, name="b")
     of_a, of_b = a.var(ddof=1) / len(a), b.var(ddof=1) / len(b)
     share = of_a / (of_a + of_b) if of_a + of_b else 0.5
@@ -49,7 +66,13 @@ def welch_interval(a: ArrayLike, b: ArrayLike, confidence: float = 0.95) -> Esti
 
 
 def pooled_interval(a: ArrayLike, b: ArrayLike, confidence: float = 0.95) -> Estimate:
-    """The interval for mean(a) − mean(b) from independent samples with equal variances."""
+    """The interval for mean(a) − mean(b) from independent samples with equal variances.
+
+    Args:
+        a: The first sample.
+        b: The second sample, which may have another size.
+        confidence: How often the interval is to hold the true value.
+    """
     a, b = observations(a, name="a"), observations(b, name="b")
     df = len(a) + len(b) - 2
     variance = (a.var() * len(a) + b.var() * len(b)) / df
@@ -58,7 +81,13 @@ def pooled_interval(a: ArrayLike, b: ArrayLike, confidence: float = 0.95) -> Est
 
 
 def proportion_interval(successes: int, n: int, confidence: float = 0.95) -> Estimate:
-    """Clopper and Pearson's interval, which holds also when there are no successes or no failures."""
+    """Clopper and Pearson's interval, which holds also when there are no successes or no failures.
+
+    Args:
+        successes: In how many trials the thing happened.
+        n: How many independent trials there were.
+        confidence: How often the interval is to hold the true value.
+    """
     from scipy.special import betaincinv
 
     n = whole("n", n, 1)
@@ -97,7 +126,12 @@ def _willink_quantile(t: float, skew: float) -> float:
 
 
 def skew_adjusted_interval(x: ArrayLike, confidence: float = 0.95) -> Estimate:
-    """The interval for the mean of independent observations that may be skewed, or all 0 or 1."""
+    """The interval for the mean of independent observations that may be skewed, or all 0 or 1.
+
+    Args:
+        x: The observations, two or more.
+        confidence: How often the interval is to hold the true value.
+    """
     x = observations(x)
     if is_binary(x):
         return proportion_interval(int(x.sum()), len(x), confidence)

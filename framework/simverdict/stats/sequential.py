@@ -118,7 +118,14 @@ def steady_interval(
 ) -> SteadyEstimate:
     """The long-run mean or quantile of one run's observations, warm-up included. Check `.problem`.
 
-    For the method "regenerative", `starts` is True at the observations that begin a cycle.
+    Args:
+        x: The observations of one run, in order.
+        method: How the interval is found: "batch-means", "area" or "regenerative".
+        quantile: Such as 0.9, for the value below which 90% lie; not with "regenerative". None means the
+            mean.
+        starts: For "regenerative", True at each observation that begins a cycle. None is for the other
+            methods.
+        confidence: How often the interval is to hold the true value.
     """
     record = _Record(method, quantile, confidence)
     record.add(x, starts)
@@ -137,7 +144,16 @@ def steady_to_precision(
 ) -> SteadyEstimate:
     """Call `draw(n)` for the next n observations of one run, until `precision` or `most` is reached.
 
-    For the method "regenerative", `draw` gives the pair (observations, starts).
+    Args:
+        draw: A function that gives the next n observations; for "regenerative", the pair (observations,
+            starts).
+        precision: The margin to reach, as a share of the estimate.
+        absolute: Whether `precision` is an amount, in place of a share.
+        method: How the interval is found: "batch-means", "area" or "regenerative".
+        quantile: Such as 0.9, for the value below which 90% lie; not with "regenerative". None means the
+            mean.
+        confidence: How often the interval is to hold the true value.
+        most: The most observations to draw.
     """
     record = _Record(method, quantile, confidence)
 

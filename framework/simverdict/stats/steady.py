@@ -33,10 +33,12 @@ FEW_PERIODS = "the run holds too few whole periods of its schedules"
 
 @dataclass(frozen=True)
 class SteadyEstimate(Estimate):
-    """An estimate from one long run, of whose start the share `deleted` was left out.
+    """An `Estimate` from one long run.
 
-    `problem` is None if the interval can be trusted. Otherwise it says why not, and a run about
-    `lengthen` times as long should do.
+    Attributes:
+        deleted: The share of the run, at its start, that was left out.
+        problem: None if the interval can be trusted. Otherwise it says why not.
+        lengthen: If there is a problem, a run about so many times as long should do.
     """
 
     deleted: float = 0.0

@@ -70,6 +70,13 @@ def mean_to_precision(
     """Call `draw(n)` for n more independent observations until the mean is known to `precision`.
 
     It also ends at `most` observations, and when the mean is shown to be near 0.
+
+    Args:
+        draw: A function that gives n new observations.
+        precision: The margin to reach, as a share of the estimate.
+        absolute: Whether `precision` is an amount, in place of a share.
+        confidence: How often the interval is to hold the true value.
+        most: The most observations to draw.
     """
     target = Precision.checked(precision, absolute)
     most = whole("most", most, 2)

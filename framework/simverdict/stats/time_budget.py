@@ -16,6 +16,12 @@ def time_budget_means(
     "naive" averages what each processor has finished when the time is up. It favours short replications,
     and more processors do not cure that. "finish-all" lets every replication in hand finish, and pools
     them. "finish-first" lets one finish only if it is the processor's first, and is exactly unbiased.
+
+    Args:
+        values: The output of each replication, with a row for each of two or more processors.
+        durations: How long each took, in the same shape. Each row must add up to more than `budget`.
+        budget: The time that each processor has.
+        confidence: How often the interval is to hold the true value.
     """
     x, ends = np.asarray(values, dtype=float), np.asarray(durations, dtype=float)
     shaped = x.ndim == 2 and x.shape == ends.shape and len(x) >= 2

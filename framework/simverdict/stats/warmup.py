@@ -19,10 +19,17 @@ def abate_whitt(
 ) -> float:
     """The time an empty queue needs to come within `closeness` of its steady state.
 
-    Equations 40 and 41 of Arsham and Kljajić, for M/M/1, in mean service times. Other queues are
-    scaled as in heavy traffic: `servers` act as one that is that much faster, and time stretches by
-    `variability`, the mean of the squared coefficients of variation of gaps and of service. Several
-    servers get at least the time that they need to fill, which matters in light traffic.
+    Equations 40 and 41 of Arsham and Kljajić, for M/M/1, in mean service times. Other queues are scaled as in
+    heavy traffic. Several servers get at least the time that they need to fill, which matters in light
+    traffic.
+
+    Args:
+        rho: The load on each server, below 1.
+        closeness: The share of its steady state that the queue is to reach.
+        mean_service: The mean time of a service, in the unit of the answer.
+        servers: How many there are. They act as one that is that much faster.
+        variability: The mean of the squared coefficients of variation (sd over mean) of gaps and of service.
+            Time stretches by it.
     """
     if real("rho", rho, 0) >= 1:
         raise InputError(
@@ -42,6 +49,10 @@ def mser(x: ArrayLike, batch: int = 5) -> int:
     """How many observations to delete by MSER-5: the cut that leaves the smallest standard error.
 
     Only the first half is searched. A cut at half means that the run is too short to tell.
+
+    Args:
+        x: The observations of one run, in order.
+        batch: How many observations are averaged at a time; the cut is a multiple of it.
     """
     x = observations(x, 2 * whole("batch", batch, 1))
     means = x[: len(x) // batch * batch].reshape(-1, batch).mean(axis=1)

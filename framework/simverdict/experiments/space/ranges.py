@@ -15,7 +15,13 @@ MOST_UNITS = 10**9  # in a split; the coordinates cannot tell more apart
 
 @dataclass(frozen=True)
 class Real:
-    """Any number from `low` to `high`. With `log`, each factor of ten gets an equal share of the search."""
+    """Any number from `low` to `high`.
+
+    Args:
+        low: The least value.
+        high: The greatest value.
+        log: Whether each factor of ten gets an equal share of the search. It needs `low` above 0.
+    """
 
     low: float
     high: float
@@ -35,7 +41,13 @@ class Real:
 
 @dataclass(frozen=True, repr=False)
 class Int(Real):
-    """A whole number from `low` to `high`, both included."""
+    """A whole number from `low` to `high`, both included.
+
+    Args:
+        low: The least value.
+        high: The greatest value.
+        log: It must stay False. For such a scale, list the whole numbers, as in `[1, 2, 4, 8]`.
+    """
 
     def __post_init__(self) -> None:
         for end in (self.low, self.high):
@@ -47,7 +59,12 @@ class Int(Real):
 
 @dataclass(frozen=True)
 class Vector:
-    """A tuple of `length` values, each from `each`: an `Int`, a `Real` or a list of values."""
+    """A tuple of `length` values, each from `each`.
+
+    Args:
+        each: What one value may be: an `Int`, a `Real` or a list of values.
+        length: How many values the tuple has.
+    """
 
     each: Real | Sequence[Any]
     length: int
@@ -70,7 +87,11 @@ class Vector:
 class Split:
     """A tuple of `parts` numbers, each at least `low`, that add up to `total`.
 
-    They are whole numbers if `total` is an int, such as 12, and real ones if it is a float, such as 12.0.
+    Args:
+        total: What is shared out: in whole numbers if it is an int, such as 12, and in real ones if it is a
+            float, such as 12.0.
+        parts: How many numbers the tuple has.
+        low: The least that each part gets.
     """
 
     total: float
@@ -102,7 +123,11 @@ class Split:
 
 @dataclass(frozen=True)
 class Order:
-    """A tuple of all the `values`, in any order."""
+    """A tuple of all the `values`, in any order.
+
+    Args:
+        values: A list of two or more different values.
+    """
 
     values: Iterable[Any]
 

@@ -107,11 +107,19 @@ class Container(Measured, simpy.Container):
         self._measure(name, time_unit)
 
     def put(self, amount: float) -> Any:  # type: ignore[override]
-        """Add the amount, once there is room for all of it."""
+        """Add the amount, once there is room for all of it.
+
+        Args:
+            amount: Above 0, and within the capacity.
+        """
         return ContainerPut(self, self._checked(amount))
 
     def get(self, amount: float) -> Any:  # type: ignore[override]
-        """Take the amount, once all of it is there."""
+        """Take the amount, once all of it is there.
+
+        Args:
+            amount: Above 0, and within the capacity.
+        """
         return ContainerGet(self, self._checked(amount))
 
     def _checked(self, amount: float) -> float:

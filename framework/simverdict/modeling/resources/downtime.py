@@ -20,11 +20,15 @@ Draw = Callable[[], Any]
 
 @dataclass(frozen=True, kw_only=True)
 class Downtime:
-    """Each unit stops `after` so long, and the stop `lasts` so long. Either is a number or a distribution.
+    """A breakdown or a break: each unit of a resource stops `after` so long, and the stop `lasts` so long.
 
-    `after` counts from the end of the last such stop, in "calendar" time, "busy" time or finished "jobs".
-    Work in hand is to "pause", "finish" first, or "restart". `needs` is a resource, pool or team that the
-    stop waits for and holds.
+    Args:
+        after: A number or a distribution. It counts from the end of the last such stop.
+        lasts: The length of a stop: a number or a distribution.
+        clock: What `after` counts: "calendar" time, "busy" time or finished "jobs".
+        work: Whether work in hand is to "pause", "finish" first, or "restart".
+        needs: A resource, pool or team that the stop waits for and holds, such as a fitter. With None it
+            needs nobody.
     """
 
     after: Any

@@ -49,7 +49,11 @@ class Resource(Line, simpy.Resource):
         return self._stated
 
     def set_capacity(self, capacity: float) -> None:
-        """Have that many units from now on; with a schedule, until its next change."""
+        """Have that many units from now on; with a schedule, until its next change.
+
+        Args:
+            capacity: A whole number from 0, or `math.inf`.
+        """
         capacity = checked_capacity(self._label, capacity)
         if self._roster and self._roster.wears:
             check_few_enough(self._label, capacity)
