@@ -19,9 +19,14 @@ NAMED_ROWS, NAMED_CELLS = 20, 5  # in one message
 class Format(TypedDict, total=False):
     """The keyword arguments that settle what a file leaves open. Each is detected if it is left out.
 
-    encoding: such as "cp1252". separator: one character. decimal: "." or ",". sheet: its name.
-    dates: "dmy", "mdy" or "ymd"; or for numbers that may be dates, "serial", "epoch" or "none".
-    clock: "h:m" or "m:s", for a duration such as 12:30.
+    Args:
+        encoding: How the text is encoded, such as "cp1252".
+        separator: The one character between cells.
+        decimal: The decimal mark: "." or ",".
+        sheet: The name of a workbook's sheet.
+        dates: The order in a date: "dmy", "mdy" or "ymd". For numbers that may be dates: "serial", "epoch" or
+            "none".
+        clock: "h:m" or "m:s", for a duration such as 12:30.
     """
 
     encoding: str

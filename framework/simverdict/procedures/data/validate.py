@@ -31,7 +31,11 @@ MOST_TO_BORROW = 200  # observed values; more show their own shape
 
 @dataclass(repr=False, eq=False)
 class Validation(Result):
-    """`r["model"]` and `r["observed"]` are the two means, and `difference` is the first less the second."""
+    """`r["model"]` and `r["observed"]` are the two means.
+
+    Attributes:
+        difference: The model's mean less the observed one, as an `Estimate`.
+    """
 
     difference: Estimate
     _KEYS = "mean"
@@ -59,8 +63,18 @@ def validate(
     """Estimate by how much the model's mean `output` differs from that of `observed`.
 
     Each observed value must be what one replication gives, such as one day's mean wait, not one patient's
-    wait. With `indifference`, the sentence says whether the model is surely that close.
-    A file or a DataFrame is read by `read_sample`, which gets `column` and such arguments as `where`.
+    wait.
+
+    Args:
+        design: A design, or a model, which stands for its defaults.
+        output: The name of the output to check.
+        observed: The real values; or a file or a DataFrame, which `read_sample` reads.
+        column: For a file or a DataFrame, the column, by name or by number from 1. None will do if there is
+            no choice.
+        n: How many replications to run.
+        indifference: The largest error that does not matter; the conclusion says whether the model is surely
+            that close. None does not ask that.
+        **options: The options that every procedure takes, and arguments for `read_sample` such as `where`.
     """
     for_reader = OptionsAndReading.__annotations__.keys() - Options.__annotations__.keys()
     reading = {name: value for name, value in options.items() if name in for_reader}

@@ -25,7 +25,13 @@ MOST_TRIES = 100  # for a resample that the family suits
 
 @dataclass(repr=False, eq=False)
 class Fit(Result):
-    """`best` is the distribution of the `family` that ranks first, and `code` the Python that makes it."""
+    """The families in order of fit.
+
+    Attributes:
+        best: The distribution that ranks first, ready for `sim.stream`.
+        family: The name of its family.
+        code: The Python that makes it.
+    """
 
     best: Distribution
     family: str
@@ -62,12 +68,21 @@ def fit(
     seed: int = 0,
     **reading: Any,
 ) -> Fit:
-    """Fit each family by maximum likelihood, rank them by BIC, and test the first three.
+    """Find the distribution that fits some data best.
 
-    `kind` is "counts", "continuous" or "durations", if the data do not show it. `censored` marks values that
-    were still going on: a flag for each, a column of flags, rows such as {"status": "open"}, or a cap such
-    as ">=60". Codes such as 999 are left out and other `outliers` kept, unless that is "keep" or "drop".
-    A file or a DataFrame is read by `read_sample`, which gets any further arguments, such as `where`.
+    It fits each family by maximum likelihood, ranks them by BIC, and tests the first three.
+
+    Args:
+        values_or_path: The observed values; or a file or a DataFrame, which `read_sample` reads.
+        column: For a file or a DataFrame, the column, by name or by number from 1. None will do if there is
+            no choice.
+        kind: "counts", "continuous" or "durations", if the data do not show it. None goes by the data.
+        censored: Marks values that were still going on: a flag for each, a column of flags, rows such as
+            `{"status": "open"}`, or a cap such as `">=60"`. None marks none.
+        outliers: "keep" or "drop" them all. With None, codes such as 999 are left out and other outliers
+            kept.
+        seed: Fixes the random numbers of the test of fit.
+        **reading: Further arguments for `read_sample`, such as `where`.
     """
     question = check(values_or_path, column, kind, censored, outliers, seed, reading)
     findings = analyse(run(question))

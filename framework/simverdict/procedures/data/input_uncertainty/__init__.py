@@ -20,7 +20,11 @@ from simverdict.randomness.schedule import Schedule
 
 @dataclass(repr=False, eq=False)
 class InputUncertainty(Result):
-    """`r[output]` allows for both kinds of doubt; `data_share` is the data's share of its variance."""
+    """`r[output]` allows for both kinds of doubt: from limited data, and from limited runs.
+
+    Attributes:
+        data_share: The data's share of its variance.
+    """
 
     data_share: float
     _IN_DICT = ("data_share",)
@@ -35,11 +39,21 @@ def input_uncertainty(
     resamples: int = 100,
     **options: Unpack[Options],
 ) -> InputUncertainty:
-    """Bootstrap the data behind `inputs` through the model, in 2 × `n` replications.
+    """Estimate how much of the doubt about an output is due to limited data.
 
-    `inputs` maps a stream, or a parameter that takes a distribution, to the result of `fit`, or to values
-    that are to be resampled as they are. It maps a parameter that takes rates to a `Schedule` that was read
-    from a log of arrivals. Inputs that are not listed count as exactly known.
+    It bootstraps the data behind `inputs` through the model, in 2 × `n` replications. Inputs that are not
+    listed count as exactly known.
+
+    Args:
+        design: A design, or a model, which stands for its defaults.
+        output: The name of the output to estimate.
+        inputs: For a stream, or a parameter that takes a distribution: the result of `fit`, or values that
+            are to be resampled as they are. For a parameter that takes rates: a `Schedule` that was read from
+            a log of arrivals.
+        n: How many replications to run on the data as they are, and again on all the resamples together. It
+            is at least twice `resamples`.
+        resamples: How many times the data are drawn anew from themselves; 10 or more.
+        **options: The options that every procedure takes, such as `seed` and `workers`.
     """
     question = check(design, output, inputs, n, resamples)
     with Experiment("input_uncertainty", question.design, options, **question.arguments) as lab:

@@ -25,10 +25,14 @@ if TYPE_CHECKING:
 
 
 class EventLog(Result):
-    """`arrivals` is a Schedule of rates by hour: weekly from Monday 00:00 if the weekdays differ, else daily.
+    """What a model needs from a log.
 
-    `durations[activity]` has the observed values. `routing` has the shares that go from each row to each
-    column; its first row is the start and its last column the end. `understood` says how the log was read.
+    Attributes:
+        arrivals: A `Schedule` of rates by hour: weekly from Monday 00:00 if the weekdays differ, else daily.
+        durations: The observed values, by activity.
+        routing: A DataFrame of the shares that go from each row to each column. Its first row is the start,
+            and its last column the end.
+        understood: How the log was read.
     """
 
     def __init__(
@@ -76,12 +80,23 @@ def read_log(
 ) -> EventLog:
     """The arrivals, durations and routing in a log of what each case did, and when.
 
-    The log has a row for each activity, with its `start` and `end`; or rows with one time, whose `lifecycle`
-    column says start or complete; or only one time for each event, and then it gives no durations.
-    `end` may also be a column of durations.
-    Columns go by name or by number from 1, and "date+time" joins two. Those with usual names are found.
-    `path` may be a DataFrame, and `where={"ward": "A"}` keeps only those rows. Times come in `unit`.
-    Rows that repeat another in every column are named and left out, unless `duplicates` is "keep".
+    The log has a row for each activity, with its `start` and `end`; or rows with one time and a `lifecycle`;
+    or only one time for each event, and then it gives no durations. Columns go by name or by number from 1,
+    and "date+time" joins two.
+
+    Args:
+        path: A file or a DataFrame.
+        case: The column that says whose row it is. None looks for a usual name.
+        activity: The column that says what was done. None looks for a usual name.
+        start: The column of starts, or of all times. None looks for a usual name.
+        end: The column of ends, or of durations. None looks for a usual name.
+        lifecycle: The column that says start or complete. None looks for a usual name.
+        unit: The unit in which times come: "s", "min", "h" or "day".
+        duplicates: With "drop", rows that repeat another in every column are named and left out; "keep" keeps
+            them.
+        where: Keeps only the rows with these values, such as `{"ward": "A"}`; a list allows several. None
+            keeps all.
+        **format: The file formats, such as `sheet` and `decimal`, for what the file leaves open.
     """
     question = check(path, Asked(case, activity, start, end, lifecycle), unit, duplicates, where, format)
     reading = run(question)

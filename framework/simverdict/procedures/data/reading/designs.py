@@ -28,9 +28,14 @@ MISSPELT = 0.75  # the likeness to a parameter's name from which a header is tak
 
 
 def read_designs(model: Model | Design, path: Source, **format: Unpack[Format]) -> dict[str, Design]:
-    """A design for each row. The header names parameters, and a column of names gives the labels.
+    """A design for each row of a table, in a dict by label.
 
-    An empty cell keeps the default, or the value that a design given as `model` has.
+    The header names parameters, and a column of names gives the labels.
+
+    Args:
+        model: A model or a design. An empty cell keeps the model's default, or the design's value.
+        path: A file or a DataFrame.
+        **format: The file formats, such as `sheet` and `decimal`, for what the file leaves open.
     """
     return designs_reading(model, path, **format).told()
 

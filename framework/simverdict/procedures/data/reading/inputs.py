@@ -26,12 +26,19 @@ def read_sample(
     where: Where | None = None,
     **format: Unpack[Format],
 ) -> Array:
-    """The values of a column, chosen by name or by number from 1 if there are several.
+    """The values of a column, as an array.
 
-    Durations such as 00:12:30 come in `unit`: "s", "min", "h" or "day". Timestamps give the gaps between
-    them in order of time; or, with a second column `until`, the stay from one to the other.
-    Plain numbers are converted only if `unit` is given and the header has one, as in "wait (s)".
-    `path` may be a DataFrame or a Series, and `where={"ward": "A"}` keeps only those rows.
+    Timestamps give the gaps between them in order of time, or with `until` the stays.
+
+    Args:
+        path: A file, a DataFrame or a Series.
+        column: By name or by number from 1. None will do if there is no choice.
+        until: A second column of timestamps, for the stay from one to the other. None reads one column.
+        unit: The unit in which gaps, stays and durations such as 00:12:30 come: "s", "min", "h" or "day".
+            Plain numbers are converted only if this is given and the header has a unit, as in "wait (s)".
+        where: Keeps only the rows with these values, such as `{"ward": "A"}`; a list allows several. None
+            keeps all.
+        **format: The file formats, such as `sheet` and `decimal`, for what the file leaves open.
     """
     return sample_reading(path, column, until=until, unit=unit, where=where, **format).told()
 
@@ -64,11 +71,23 @@ def read_schedule(
 ) -> Schedule:
     """A rota or rates of arrival, from a table of periods or from a log of timestamps.
 
-    `column` has the values and `time` the periods. `meaning` is "as-is", "per-hour", "per-period" or "gaps",
-    if the header does not say. Times of day become `unit` since `start`, such as "08:00": by default since
-    the first period, or for a log since midnight. A log gives the rate in each hour, repeated daily, or
-    weekly if `repeat` is a week. Shifts that overlap add up. Weekdays or dates give a week from Monday 00:00.
-    `path` may be a DataFrame or a Series, and `where={"ward": "A"}` keeps only those rows.
+    A log gives the rate in each hour. Shifts that overlap add up. Weekdays or dates give a week from Monday
+    00:00.
+
+    Args:
+        path: A file, a DataFrame or a Series.
+        column: The column of values, by name or by number from 1. None looks for it.
+        time: The column of periods. None looks for it.
+        meaning: What the values are: "as-is" (a capacity, or a rate in `unit`), "per-hour", "per-period" (a
+            count) or "gaps" (mean times between arrivals). None goes by the header.
+        unit: The model's unit of time: "s", "min", "h" or "day".
+        start: The time of day at the model's time 0, such as "08:00". None means the first period, or for a
+            log midnight.
+        repeat: After how long, in `unit`, the schedule starts again. None goes by the file; a log repeats
+            daily, unless this is a week.
+        where: Keeps only the rows with these values, such as `{"ward": "A"}`; a list allows several. None
+            keeps all.
+        **format: The file formats, such as `sheet` and `decimal`, for what the file leaves open.
     """
     return schedule_reading(
         path, column, time=time, meaning=meaning, unit=unit, start=start, repeat=repeat, where=where, **format

@@ -15,6 +15,9 @@ def read_store(path: File) -> "DataFrame":
     """One row for each stored replication, with its model, parameters, seed and window.
 
     `code` tells versions of a model apart, and `stale` marks what failed the check on resuming.
+
+    Args:
+        path: The SQLite file that was given as `store`.
     """
     with closing(Store(path, create=False)) as store:
         return frame(list(store.rows()))
