@@ -2,6 +2,7 @@
 
 import datetime
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -13,6 +14,7 @@ MINUTES = "who,minutes|A,12|B,15|C,9|D,21|"
 STAY = {"column": 1, "until": 2}
 DATED_STAY = {"column": "in_time", "until": "out_time"}
 DATED = "in_date,in_time,out_date,out_time|"
+LONDON = "EUROPE/LONDON"
 ARRIVED = "arrived|2024-03-11 08:00|2024-03-11 08:10|2024-03-11 08:30|"
 
 
@@ -37,6 +39,13 @@ def desk(sim, servers: int = 1, pause: float = 1.0):
         (DATED + "20240311,08:00,20240313,10:00", DATED_STAY, [3000]),
         (DATED + "2024-03-11,0800,2024-03-13,1000", DATED_STAY, [3000]),
         ("in,out|2350,0020", STAY, [30]),
+        ("in,out|120,245", STAY, [125]),
+        ("in,out|810,840", STAY, [30]),
+        ("in (min),out (min)|850,920", STAY, [70]),
+        (f"in,out|31-MAR-24 12.50.00.000000 AM {LONDON},31-MAR-24 02.20.00.000000 AM {LONDON}", STAY, [30]),
+        ("in,out|2024-03-11 08:10 Europe/London,2024-03-11 09:40 Europe/Paris", STAY, [30]),
+        ("in,out|Mon Mar 11 08:10:00 2024 PST,Mon Mar 11 08:40:00 2024 PST", STAY, [30]),
+        ("wait|1h30|0h45|2h", {}, [90, 45, 120]),
         ("in,out|2024-03-11-08.10.00.000000,2024-03-11-08.40.00.000000", STAY, [30]),
         ("wait|+00 00:12:30.000000|+01 00:00:00.000000", {}, [12.5, 1440]),
         ("wait|1.02:00:00|00:30:00", {}, [1560, 30]),
@@ -67,7 +76,13 @@ def test_a_clean_sample_is_read_without_a_word(file, text, arguments, right):
         ("who,minutes|All wards,56|A,12|B,15|C,9|D,20", {}, "row 2 .* sum of those below"),
         ("who,wait|A,00:12:00|B,00:15:00|C,00:09:00|,00:36:00", {}, "row 5 .* the sum"),
         ("in,out|1150,1220|1345,1410|1455,1530", STAY, "with a colon"),
-        ("in,out|08.50,09.20", STAY, "with a colon"),
+        *(
+            (f"in,out|{row}", STAY, "with a colon")
+            for row in ("08.50,09.20", "8.50,9.20", "850,920", "1150,1220")
+        ),
+        (f"in,out|27-OCT-24 01.30.00 AM {LONDON},27-OCT-24 03.00.00 AM {LONDON}", STAY, "clocks changed"),
+        ("in,out|Sun Mar 10 01:50:00 PST 2024,Sun Mar 10 03:20:00 PDT 2024", STAY, "PST.*PDT were ignored"),
+        ("came|8h10|8h40|9h", {}, "time of day"),
         (DATED + "2024-03-11,08:00,2024-03-13,10:00", {"column": 1, "until": 3}, r"in_date\+in_time"),
         ("date,time|2024-03-11,23:50:00|2024-03-12,00:10:00", {"column": "time"}, r"date\+time"),
         (ARRIVED + "1900-01-01 00:00", {}, "skipped row 5"),
@@ -175,3 +190,64 @@ def test_durations_with_no_unit_or_no_start_are_asked_about(file, header):
 def test_a_workbooks_durations_may_reach_fit_as_clock_times():
     clocks = pd.Series([datetime.time(0, minutes) for minutes in range(5, 15)])
     assert sv.fit(clocks).best.ppf(0.5) == pytest.approx(9.5, abs=1)
+
+
+def test_an_unknown_region_is_named(file):
+    with pytest.raises(sv.InputError, match="'EUROPE/ATLANTIS' is not known"):
+        sv.read_sample(file("came|11-MAR-24 08.10.00 AM EUROPE/ATLANTIS"), dates="dmy")
+
+
+@pytest.mark.parametrize("zone", [LONDON, "+01:00"])
+def test_a_logs_arrivals_go_by_the_clock_on_the_wall(file, zone):
+    rows = (f"{i},A,18-JUL-2024 08.{i}0.00 AM {zone},18-JUL-2024 08.{i}5.00 AM {zone}" for i in (1, 2))
+    rates = sv.read_log(file("|".join(["case,activity,start,end", *rows]))).arrivals
+    assert rates.at(7 * 60) == 0 < rates.at(8 * 60)
+
+
+def arrivals_beside(**columns):
+    frame = pd.DataFrame(columns)
+    return frame.assign(time=pd.date_range("2024-03-18", periods=len(frame), freq="7min"))
+
+
+@pytest.mark.parametrize("read", [sv.read_sample, sv.read_schedule])
+@pytest.mark.parametrize("cases", [2, 50])
+def test_a_log_of_events_is_known_whatever_its_headers(read, cases):
+    log = arrivals_beside(badge=np.repeat(np.arange(cases) + 700, 2), place=["desk", "ward"] * cases)
+    with pytest.warns(UserWarning, match="read_log"):
+        read(log, "time")
+
+
+@pytest.mark.parametrize("rows", [30, 100, 1000])
+def test_patients_who_come_back_make_no_log_of_events(rows):
+    rng = np.random.default_rng(0)
+    log = arrivals_beside(MRN=rng.integers(rows // 3, size=rows), Location=rng.choice([*"ABC"], rows))
+    assert list(sv.read_sample(log, "time")) == [7] * (rows - 1)
+
+
+def test_a_count_per_day_beside_hours_is_asked_about(file):
+    counts = file("hour,mean arrivals per day|8,12|9,18")
+    with pytest.warns(UserWarning, match="meaning='per-period'"):
+        sv.read_schedule(counts)
+    assert sv.read_schedule(counts, meaning="per-period").at(0) == pytest.approx(0.2)
+    assert sv.read_schedule(file("hour,rate per day|8,144|9,72")).at(0) == pytest.approx(0.1)
+
+
+def test_hours_as_columns_may_have_a_letter(file):
+    assert sv.read_schedule(file("h8,h9|12,18"), meaning="per-hour").at(60) == pytest.approx(0.3)
+    hospitals = file("time,h1,h2|08:00,4,5|09:00,6,7")
+    assert sv.read_schedule(hospitals, "h2", meaning="as-is").at(60) == 7
+
+
+@pytest.mark.parametrize(
+    "read, header",
+    [(sv.read_schedule, "start,end,nurses"), (sv.read_log, "case,activity,time"), (sv.read_sample, "wait")],
+)
+def test_a_header_alone_has_no_rows(file, read, header):
+    with pytest.raises(sv.InputError, match="no rows of data"):
+        read(file(header))
+
+
+def test_a_spreadsheets_error_is_no_case(file):
+    with pytest.warns(UserWarning, match=r"No case \(skipped\): row 3"):
+        log = sv.read_log(file("case,activity,start,end|#1,A,0,5|#DIV/0!,A,10,19|#2,A,60,72"))
+    assert list(log.durations["A"]) == [5, 12]

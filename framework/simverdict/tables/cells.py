@@ -17,6 +17,7 @@ Texts = NDArray[np.object_]
 MISSING = {"", "-", "--", "–", "—", ".", "?", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "missing"}
 MISSING |= {"nat", "<na>", "\\n"}  # as pandas and databases write it
 LONGEST_MISSING = max(map(len, MISSING))
+FORMULA_ERRORS = {"#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
 BATCH = 10_000  # cells that are unpacked at once in a loop
 LONGEST_NUMBERED = 80  # bytes; longer texts are told apart sooner as strings
 
@@ -140,4 +141,7 @@ class Labels(NamedTuple):
 
     @property
     def missing(self) -> Mask:
-        return self.distinct.missing[self.places]
+        """A spreadsheet's error, such as #REF!, names nothing either."""
+        failed = self.distinct.spans.starting_with("#")
+        failed[failed] = [text in FORMULA_ERRORS for text in self.distinct[failed].texts]
+        return (self.distinct.missing | failed)[self.places]

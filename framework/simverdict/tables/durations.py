@@ -1,4 +1,4 @@
-"""Cells as lengths of time: 00:12:30, 0 days 00:12:30, 12 min, 1h 30m or PT12M."""
+"""Cells as lengths of time: 00:12:30, 0 days 00:12:30, 12 min, 1h 30m, 1h30 or PT12M."""
 
 import re
 
@@ -7,7 +7,15 @@ import numpy as np
 from simverdict.stats.estimate import Array
 from simverdict.tables.cells import Cell, Cells
 from simverdict.tables.grid import Grid
-from simverdict.tables.kinds import DAY, DAYS_AND_CLOCK, IN_UNITS, ISO_DURATION, PART, UNIT_SECONDS
+from simverdict.tables.kinds import (
+    DAY,
+    DAYS_AND_CLOCK,
+    HOURS_AND_MINUTES,
+    IN_UNITS,
+    ISO_DURATION,
+    PART,
+    UNIT_SECONDS,
+)
 from simverdict.tables.numbers import decimal_mark, number
 from simverdict.tables.shapes import Shape, shapes
 
@@ -47,13 +55,19 @@ def _in_units(grid: Grid, cells: Cells) -> Array:
     mark = decimal_mark(grid, amounts)
     if {unit for pairs in parts for _, unit in pairs} == {"m"}:
         grid.note(f"the m of {texts[0]!r} was read as minutes. If it is not, remove it.")
-    return np.array([_total(pairs, mark) for pairs in parts], float)[places]
+    totals = np.array([_total(pairs, mark) for pairs in parts], float)
+    short = next(filter(HOURS_AND_MINUTES.fullmatch, texts), None)
+    if short and np.median(totals) >= DAY / 4 and totals.max() < DAY:  # the French write 08:10 as 8h10
+        grid.note(f"{short!r} was read as a duration. If it is a time of day, write it with its date.")
+    return totals[places]
 
 
 def _parts(text: str) -> list[tuple[str, str]]:
     """Each amount with its unit; none if the text is no duration."""
     if len(text) > 60:
         return []
+    if short := HOURS_AND_MINUTES.fullmatch(text):
+        return [(short[1], "h"), (short[2], "min")]
     if iso := ISO_DURATION.fullmatch(text):
         pairs = zip(iso.groups(), ("w", "d", "h", "min", "s"), strict=True)
         return [(amount, unit) for amount, unit in pairs if amount]

@@ -30,6 +30,7 @@ DATE = re.compile(
 AMOUNT = r"\d+(?:[.,]\d+)*|[.,]\d+"
 PART = re.compile(rf"(?i)({AMOUNT})\s*({'|'.join(UNIT_SECONDS)})(?![a-z])\.?")
 IN_UNITS = re.compile(rf"(?i)(?:{PART.pattern[4:]}(?:,?\s*(?:and\s)?))+")
+HOURS_AND_MINUTES = re.compile(r"(?i)(\d+) ?h ?([0-5]\d)")
 ISO_DURATION = re.compile(
     rf"(?i)P(?=.*\d)(?:({AMOUNT})W)?(?:({AMOUNT})D)?(?:T(?:({AMOUNT})H)?(?:({AMOUNT})M)?(?:({AMOUNT})S)?)?"
 )
@@ -53,7 +54,7 @@ def kind(text: str) -> str:
         return "number"
     if CLOCK.fullmatch(text):
         return "clock"
-    if IN_UNITS.fullmatch(text) or ISO_DURATION.fullmatch(text) or _has_days(text):
+    if any(form.fullmatch(text) for form in (IN_UNITS, HOURS_AND_MINUTES, ISO_DURATION)) or _has_days(text):
         return "duration"
     ends = PERIOD.split(text)
     if len(ends) == 2 and all(CLOCK.fullmatch(end) for end in ends):

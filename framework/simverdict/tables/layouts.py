@@ -13,6 +13,7 @@ TIME = (
     r"(?P<hour>\d\d?)(?:[:.]?(?P<minute>\d\d)(?:[:.]?(?P<sec>\d\d)(?:[.,:](?P<fraction>\d+))?)?)?"
     r"(?:\s*(?P<half>[ap])\.?m\.?)?"
 )
+REGION = r"[A-Za-z]+(?:/[A-Za-z_-]+)+"  # such as Europe/London
 ZONE = r"\s*(?:Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<zone_hours>\d\d)(?::?(?P<zone_minutes>\d\d))?)?"
 DATES = (  # each with what may stand between it and the time
     (
@@ -24,7 +25,7 @@ DATES = (  # each with what may stand between it and the time
     (rf"{MONTH}[-/.\s]+(?P<first>\d\d?){ORDINAL}[-/,\s]+(?P<third>\d{{4}})", BEFORE_TIME),
     (r"(?P<first>\d{4})(?P<second>\d\d)(?P<third>\d\d)", r"(?:[-T_\s]|(?=\d{4}(?:\d\d)?(?!\d)))"),
 )
-LAYOUTS = [re.compile(rf"(?i){WEEKDAY}{date}(?:{gap}{TIME})?{ZONE}") for date, gap in DATES]
+LAYOUTS = [re.compile(rf"(?i){WEEKDAY}{date}(?:{gap}{TIME})?(?:{ZONE}|\s+{REGION})") for date, gap in DATES]
 COMPACT_DATE = r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
 WORDED = re.compile(
     r"(?i)(?=.*\d.*\d).*\b(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)[a-z]*\b.{0,30}\d.{0,6}"

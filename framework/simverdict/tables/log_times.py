@@ -12,6 +12,7 @@ from simverdict.tables.column import Column
 from simverdict.tables.durations import durations
 from simverdict.tables.header_units import unit_of
 from simverdict.tables.kinds import DAY, UNIT_SECONDS
+from simverdict.tables.layouts import REGION
 from simverdict.tables.log_columns import UNITS, is_length, words_of
 from simverdict.tables.numbers import numbers
 from simverdict.tables.samples import seconds_in
@@ -23,7 +24,7 @@ A_MONDAY = 4 * DAY  # since 1970: where times that have no date are put
 EARLIEST, LATEST = -65 * YEAR, 128 * YEAR  # since 1970; spreadsheets begin in 1900 or 1904
 FAR = 5 * YEAR  # from the other times
 LONGEST = 200 * YEAR
-ZONE = re.compile(r":\d\d.*[-+]\d")
+ZONE = re.compile(rf":\d\d.*[-+]\d|\s[-+]\d|\s{REGION}$")
 
 
 class Times(NamedTuple):

@@ -12,8 +12,10 @@ from simverdict.tables.cells import Cells, factorize
 from simverdict.tables.kinds import DAY
 from simverdict.tables.layouts import MONTHS, WEEKDAYS, WORDED, layout
 from simverdict.tables.shapes import Shape, shapes
+from simverdict.tables.zones import NAME, Zones
 
 LAST_YEAR = 9999
+LONGEST = 100  # characters
 
 
 def weekdays(moments: Array) -> Array:
@@ -21,14 +23,18 @@ def weekdays(moments: Array) -> Array:
     return (moments // DAY + 3) % 7
 
 
-def readings(cells: Cells, orders: Sequence[str], local: bool) -> dict[str, Array]:
+def readings(cells: Cells, orders: Sequence[str], local: bool) -> tuple[dict[str, Array], Zones]:
     """The moments under each order, such as "dmy", with NaN where a cell is no timestamp in that order.
 
-    The orders share one array for as long as no cell depends on the order.
+    The orders share one array for as long as no cell depends on the order. Zones that are given by name
+    are only listed, and their cells are read by the clock on the wall.
     """
     shared = np.empty(len(cells))
     moments = dict.fromkeys(orders, shared)
+    zones: Zones = {}
     for shape in shapes(cells):
+        if zone := NAME.search(shape.outline[:LONGEST]):
+            zones.setdefault(zone[0], []).append(shape.places)
         by_order = _moments(shape, orders, local)
         if len(by_order) > 1 and moments[orders[0]] is shared:
             moments = {order: shared.copy() for order in orders}
@@ -37,7 +43,7 @@ def readings(cells: Cells, orders: Sequence[str], local: bool) -> dict[str, Arra
         else:
             for order in orders:
                 moments[order][shape.places] = by_order.get(order, by_order[orders[0]])
-    return moments
+    return moments, zones
 
 
 def _moments(shape: Shape, orders: Sequence[str], local: bool) -> dict[str, Array]:
@@ -112,10 +118,10 @@ def moment_in_words(text: str, local: bool) -> float | None:
     """The slow way, for a date with a month's name in none of the usual layouts."""
     from dateutil.parser import parse
 
-    if len(text) > 100 or not WORDED.fullmatch(text):
+    if len(text) > LONGEST or not WORDED.fullmatch(text):
         return None
     try:
-        moment = parse(text, default=datetime.datetime(2000, 1, 1))
+        moment = parse(text, default=datetime.datetime(2000, 1, 1), tzinfos=lambda name, offset: offset)
         ahead = moment.utcoffset() or datetime.timedelta()
     except (ValueError, OverflowError):
         return None

@@ -37,7 +37,8 @@ def outline(grid: Grid, names: Collection[str], named_rows: bool) -> Outline:
         aside |= _foot(grid, body, valued)
     grid.skipped(grid.lines.numbers[body[aside]], "a remark, a total or a repeated header")
     data = body[~aside]
-    if not len(data):
+    is_only_a_header = len(grid) == 1 and not grid.titles and not valued
+    if not len(data) or is_only_a_header:
         raise grid.error("it has no rows of data.")
     if header:
         if grid.separator == ",":

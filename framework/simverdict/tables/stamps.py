@@ -12,6 +12,7 @@ from simverdict.tables.kinds import DAY, kind
 from simverdict.tables.layouts import COMPACT_DATE, layout
 from simverdict.tables.moments import readings
 from simverdict.tables.numbers import numbers
+from simverdict.tables.zones import in_utc
 
 ORDERS = ("dmy", "mdy", "ymd")
 SERIAL_OF_1970 = 25_569
@@ -28,11 +29,12 @@ def stamps(grid: Grid, cells: Cells, local: bool = False, calendar: bool = False
     if _are_counted(grid, cells):
         return _counted(grid, cells)
     order = grid.format.get("dates", "")
-    moments = readings(cells, [order] if order in ORDERS else ORDERS, local)
+    moments, zones = readings(cells, [order] if order in ORDERS else ORDERS, local)
     if order not in ORDERS:
         order = _order(grid, cells, moments, calendar)
     mend = " If the order is another, give dates='dmy', 'mdy' or 'ymd'."
-    return grid.checked(cells, moments[order], f"a timestamp ({order})", mend)
+    read = grid.checked(cells, moments[order], f"a timestamp ({order})", mend)
+    return in_utc(grid, cells, read, zones) if zones and not local else read
 
 
 def has_times(cells: Cells) -> bool:
@@ -88,7 +90,7 @@ def _differ(one: Array, other: Array, calendar: bool) -> bool:
 def _order_elsewhere(grid: Grid) -> str:
     """The one order that suits the other dates of the file; empty if there is none."""
     dates = Cells.of((row, text) for row, texts in grid.sample for text in texts if kind(text) == "stamp")
-    moments = readings(dates, ("dmy", "mdy"), local=True)
+    moments, _ = readings(dates, ("dmy", "mdy"), local=True)
     day_first, month_first = np.isfinite(moments["dmy"]), np.isfinite(moments["mdy"])
     only_day, only_month = (day_first & ~month_first).any(), (month_first & ~day_first).any()
     return "" if only_day == only_month else "dmy" if only_day else "mdy"

@@ -11,6 +11,7 @@ from simverdict.tables.cells import Mask, Places
 from simverdict.tables.clocks import times_of_day
 from simverdict.tables.column import Column, plain_name
 from simverdict.tables.grid import row_list
+from simverdict.tables.header_units import unit_of
 from simverdict.tables.kinds import DAY, MILITARY
 from simverdict.tables.layouts import COMPACT_DATE
 from simverdict.tables.numbers import numbers
@@ -26,6 +27,7 @@ FAR_LONGER = 1000  # times the median, from which a stay or a gap of over a year
 DATE_OR_TIME = re.compile(r"date|time|datum|uhrzeit|zeit|heure|fecha|hora|(dt|tm)$")
 CLOCK_AS_NUMBER = re.compile(r"(1?\d|2[0-3]|0\d)[.,]?[0-5]\d")
 FEWEST_CLOCKS = 6  # fewer numbers may all look like times of day by chance
+EARLIEST_HOUR = 6
 
 
 def dates_in(table: Table) -> list[Column]:
@@ -148,12 +150,20 @@ def _note_clocks(table: Table, entry: Column, leaving: Column) -> None:
     texts = {*entry.sample.texts, *leaving.sample.texts}
     off_the_hour = [text for text in texts if not text.endswith(("00", "50"))]
     is_padded = any(re.match(r"0\d", text) for text in texts)
-    is_likely = is_padded or (len(texts) >= FEWEST_CLOCKS and off_the_hour)
-    if is_likely and all(map(CLOCK_AS_NUMBER.fullmatch, texts)):
+    if not all(map(CLOCK_AS_NUMBER.fullmatch, texts)):
+        return
+    if is_padded or (off_the_hour and (len(texts) >= FEWEST_CLOCKS or _fit_a_working_day(entry, texts))):
         table.grid.note(
             f"{entry} and {leaving} were read as plain numbers. If {entry.sample.at(0).text} is a time of "
             "day, write them with a colon, as in 08:50."
         )
+
+
+def _fit_a_working_day(entry: Column, texts: set[str]) -> bool:
+    """Whether a few numbers with no unit would be daytime, and would then give other stays."""
+    hours = {int(text[:-2].rstrip(".,")) for text in texts}
+    is_same_either_way = len(hours) == 1 and all(map(str.isdigit, texts))
+    return not unit_of(entry) and min(hours) >= EARLIEST_HOUR and not is_same_either_way
 
 
 def _note_long_nights(table: Table, rows: list[int], leaving: Column, entry: Column) -> None:

@@ -48,6 +48,10 @@ class Table:
         """The beginning of each row's first cell that is not empty, where a total has its label."""
         return self.grid.lines.leads(self._places)
 
+    def head(self, column: Column, rows: int) -> Cells:
+        """A column's first cells, without the cost of the rest."""
+        return self.grid.lines.cells(column.position, self._places[:rows])
+
     def _columns(self) -> list[Column]:
         grid = self.grid
         is_data = np.zeros(len(grid), bool)

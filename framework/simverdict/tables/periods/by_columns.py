@@ -1,5 +1,6 @@
 """Tables with a column for each hour or period, and one row, or a row for each day."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from simverdict.tables.periods.weekdays import day_column, days_of
 from simverdict.tables.table import Table
 
 FEWEST_BARE_HOURS = 4  # fewer numbers in a row may rise by chance
+NAMED_HOUR = re.compile(r"(?i)(?:h|hr|hour)[ _]?([01]?\d|2[0-4])")
 
 
 def titles_of(table: Table) -> dict[Column, str]:
@@ -33,9 +35,20 @@ def hour_titles(table: Table) -> dict[int, str]:
         hours = np.array([float(title) for title in bare.values()])
         if are_military(list(bare.values())) or (hours.max() <= 24 and (np.diff(hours) % 24 == 1).all()):
             clocks = bare
+    clocks = clocks or _named_hours(table, titled)
     below = (kind(text) for column in clocks for text in column.sample.texts[1:])
     are_values = len(clocks) > 1 and all(found not in ("clock", "period") for found in below)
     return {column.position: title for column, title in clocks.items()} if are_values else {}
+
+
+def _named_hours(table: Table, titled: dict[Column, str]) -> dict[Column, str]:
+    """h8 and h9 as times. Beside a column that could hold the periods, they may as well be two hospitals."""
+    hours = {c: int(found[1]) for c, title in titled.items() if (found := NAMED_HOUR.fullmatch(title))}
+    others = [column.kind for column in titled if column not in hours]
+    if len(hours) < 2 or others not in ([], ["text"]) or (np.diff(list(hours.values())) % 24 != 1).any():
+        return {}
+    has_one_row_a_day = len(table.rows) == 1 or day_column(table)
+    return {column: f"{hour}:00" for column, hour in hours.items()} if has_one_row_a_day else {}
 
 
 def entries_by_columns(table: Table, titles: dict[int, str]) -> Entries:

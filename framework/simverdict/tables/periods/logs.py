@@ -77,7 +77,7 @@ def _lists_periods(table: Table, request: Request, chosen: list[Column], counts:
     is_a_rota = (
         any(headers.says(c.name, staff) for c in table.columns) or bool(dates) or len(table.columns) < 4
     )
-    return bool(values) or (is_a_rota and not event_logs.looks_like_events(table))
+    return bool(values) or (is_a_rota and not event_logs.named_as_events(table))
 
 
 def _moments_column(table: Table, chosen: list[Column]) -> Column | None:

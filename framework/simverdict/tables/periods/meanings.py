@@ -7,6 +7,7 @@ import numpy as np
 from simverdict.stats.estimate import Array
 from simverdict.tables.arrivals import HOUR
 from simverdict.tables.grid import Grid, row_list
+from simverdict.tables.kinds import DAY
 from simverdict.tables.periods import headers
 from simverdict.tables.periods.entries import Entries
 from simverdict.tables.periods.request import Request
@@ -30,6 +31,11 @@ def meaning_of(grid: Grid, entries: Entries, lengths: Array, request: Request) -
     if per:
         if subject == "capacity":
             grid.note(f"{entries.title} was converted as a rate. If it is a capacity, give meaning='as-is'.")
+        elif subject != "rate" and entries.on_clock and lengths.max() < DAY <= per:
+            grid.note(
+                f"{entries.title} was converted as a rate, though each period is shorter than a day. If it "
+                "is the count in each period, give meaning='per-period'. If not, put 'rate' in the header."
+            )
         return Meaning("per-hour" if per == HOUR else "as-is", per)
     if subject in ("rate", "arrivals"):
         if entries.on_clock and np.allclose(lengths, HOUR) and "per" not in headers.words(entries.header):
