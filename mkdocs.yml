@@ -29,11 +29,13 @@ nav:
       - Which procedure?: choosing.md
   - Model:
       - Writing a model: modelling.md
+      - Plant and people: plant.md
       - Is it still SimPy?: kernel.md
   - Use your data:
       - Reading files: data.md
       - Rotas and rates: schedules.md
-      - Fitting and validating: fitting.md
+      - Fitting distributions: fitting.md
+      - Validating a model: validation.md
       - From an event log: from-a-log.md
   - See:
       - Watching a run: replay.md
