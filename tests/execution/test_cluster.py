@@ -101,6 +101,39 @@ def test_a_script_travels_whole_and_runs_in_two_threads_at_once(threaded, tmp_pa
     assert there.samples.equals(sv.replicate(walkin, n=60, workers=1).samples)
 
 
+def test_a_script_resumes_from_the_store_until_any_of_its_files_changes(threaded, tmp_path):
+    files = {
+        "shop.py": (
+            "import pathlib, random, simpy, rules\n"
+            "SCALE = float(pathlib.Path(__file__).with_name('scale.txt').read_text())\n"
+            "env, times = simpy.Environment(), []\n"
+            "def job():\n"
+            "    yield env.timeout(1 * rules.FACTOR * SCALE * random.random())\n"
+            "    times.append(env.now)\n"
+            "env.process(job())\n"
+            "env.run()\n"
+        ),
+        "rules.py": "FACTOR = 1\n",
+        "scale.txt": "1",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+
+    def run():
+        """The mean, and how many tasks the cluster was given."""
+        shop = sv.script(tmp_path / "shop.py")
+        with distributed.get_task_stream(threaded) as tasks:
+            there = sv.replicate(shop, n=8, executor=threaded, store=tmp_path / "study.db")
+        assert there.samples.equals(sv.replicate(shop, n=8, workers=1).samples)
+        return there["times"].mean, len(tasks.data)
+
+    (first, many), (again, few) = run(), run()
+    assert again == first and few <= 1 < many  # the last replication is run again, as a check
+    for edits, (name, text) in enumerate(files.items(), 1):
+        (tmp_path / name).write_text(text.replace("1", "2.0"))
+        assert run()[0] == pytest.approx(first * 2**edits)
+
+
 @pytest.mark.parametrize(
     "call",
     [

@@ -12,6 +12,7 @@ from simverdict.experiments.estimation import (
     paired_difference,
     with_hidden_skew,
 )
+from simverdict.experiments.per_observation import PooledMean
 from simverdict.stats.estimate import Trouble
 from simverdict.stats.intervals import mean_interval, proportion_interval, welch_interval
 
@@ -153,3 +154,11 @@ def test_twelve_doubtful_outputs_are_marked_in_their_rows_and_share_one_paragrap
     result = sv.replicate(idle, 30, workers=1)
     assert result.table["doubt"].tolist() == ["", *["never varied"] * 12]
     assert len(result.warnings) == 1 and "and 8 more" in result.warnings[0]
+
+
+@pytest.mark.parametrize("name", ["desk.wait", "desk.wait_p90", "desk.wait_above_10", "stay.above_4 for a=1"])
+def test_no_interval_of_a_wait_or_a_share_goes_below_zero(name):
+    values, counts = np.array([0, 0, 0, 0.1, 0, 0.9]), np.arange(5.0, 11)
+    assert mean_of(values, 0.95, "profit").low < 0 == mean_of(values, 0.95, name).low
+    pooled = PooledMean(values, counts)
+    assert pooled.estimate(0.95, "profit").low < 0 == pooled.estimate(0.95, name).low

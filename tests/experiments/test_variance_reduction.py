@@ -142,3 +142,14 @@ def test_a_mistake_is_named(arguments, cause):
 def test_the_flags(cli, line, words):
     code, out, err = cli(f"{line} --report r.html")
     assert code == 0 and words in " ".join(out.split()), err
+
+
+def test_importance_sampling_goes_on_beside_an_output_that_is_never_observed():
+    @sv.model
+    def with_an_empty_tally(sim):
+        draws(sim)
+        sim.tally("never")
+
+    sampling = {"e": sv.Exponential(mean=1.1)}
+    found = [sv.replicate(model, 20, sampling=sampling) for model in (with_an_empty_tally, draws)]
+    assert found[0]["exp"] == found[1]["exp"]

@@ -28,3 +28,27 @@ def test_mser_leaves_less_of_a_transient_that_fades_into_the_noise():
     cut = mser_share(np.column_stack([transient + noise, np.ones(SLICES)])[None])
     left_by_plain_mser = transient[sv.stats.mser(transient + noise) :].mean()
     assert cut < NEAR_MIDDLE and transient[times >= cut].mean() < left_by_plain_mser / 2
+
+
+@sv.model(length=200)
+def counter(sim, clerks: int = 2):
+    gap, work = (sim.stream(name, sv.Exponential(mean=4)) for name in ("gap", "work"))
+    clerk = sim.resource("clerk", clerks, quantiles=[0.9])
+
+    def arrivals():
+        while True:
+            yield sim.env.timeout(gap())
+            clerk.use(work())
+
+    sim.env.process(arrivals())
+
+
+def test_mser_follows_the_mean_in_place_of_its_quantile():
+    found = [sv.replicate(counter, 2, output=o, warmup="mser") for o in ("clerk.wait_p90", "clerk.wait")]
+    assert len({result.to_dict()["settings"]["warmup"] for result in found}) == 1
+
+
+def test_mser_passes_over_an_objective_that_is_a_parameter():
+    limit = {"subject_to": {"clerk.wait": (None, 50)}, "budget": 40, "workers": 1}
+    result = sv.optimize(counter, {"clerks": [2, 3]}, minimize="clerks", warmup="mser", **limit)
+    assert result.best == {"clerks": 2}

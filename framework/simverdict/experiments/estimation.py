@@ -39,7 +39,8 @@ OFTEN_ZERO = (
     ".wait",
     ".queue_length",
 )
-AFTER_THE_OUTPUT = re.compile(r"(\.(p[\d.]+|max))?( for .*)?$")  # in a name: its quantile, and its design
+AFTER_THE_OUTPUT = re.compile(r"([._]p[\d.]+|\.max)?( for .*)?$")  # in a name: its quantile, and its design
+SHARE = re.compile(r".+\.(wait_)?above_-?\d[\d.e+-]*")
 
 
 def mean_of(
@@ -63,9 +64,9 @@ def mean_of(
 
 
 def not_below_zero(estimate: Estimate, x: Array, name: str) -> Estimate:
-    """For a wait or a count that was 0 at times. Another output may have negative values, yet unseen."""
-    output = "." + AFTER_THE_OUTPUT.sub("", name)
-    if output.endswith(OFTEN_ZERO) and x.min() == 0:
+    """For a wait, a count or a share that was 0 at times. Another output may have negative values, unseen."""
+    output = AFTER_THE_OUTPUT.sub("", name)
+    if (f".{output}".endswith(OFTEN_ZERO) or SHARE.fullmatch(output)) and x.min() == 0:
         return replace(estimate, low=max(estimate.low, 0.0))
     return estimate
 

@@ -1,7 +1,6 @@
 """Estimates over all observations of all replications, with intervals whose unit is the replication."""
 
 import math
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,7 +19,6 @@ from simverdict.stats.pooling import KNOTS, Mixture, angle_between, combined, ps
 
 REPLICATION, OBSERVATION = "replication", "observation"
 PROBE = Observed()
-SHARE = re.compile(r".+\.(wait_)?above_-?\d[\d.e+-]*")
 # The most by which a skewed side is stretched. A mean has no bound, and feels the unseen busiest days most.
 MEAN_STRETCH, GAP_STRETCH, QUANTILE_STRETCH = 2.0, 1.5, 1.25
 PLACES = 9  # ranks near a quantile, at which two designs on common random numbers are compared
@@ -67,7 +65,9 @@ class PooledMean:
         means, counts = self.own[self.counts > 0], self.counts[self.counts > 0]
         values, stretch = pseudo_values(means, counts), 1.0 if self.is_share else MEAN_STRETCH
         found = estimation.ratio_of(values, means, confidence, name, stretch=stretch, asked=asked)
-        return replace(found, low=max(found.low, 0.0), high=min(found.high, 1.0)) if self.is_share else found
+        if self.is_share:
+            return replace(found, low=max(found.low, 0.0), high=min(found.high, 1.0))
+        return estimation.not_below_zero(found, means, name)
 
 
 @dataclass(frozen=True)
@@ -151,7 +151,7 @@ def pooled(samples: Samples, output: str) -> Pooled | None:
     if np.count_nonzero(counts) < 2:
         return None
     if tally == output:
-        return PooledMean(samples.column(output), counts, bool(SHARE.fullmatch(output)))
+        return PooledMean(samples.column(output), counts, bool(estimation.SHARE.fullmatch(output)))
     knots = np.column_stack([samples.column(knot_name(tally, place)) for place in range(KNOTS)])
     q = float(np.nanmax(samples.column(QUANTILE + output)))
     return PooledQuantile(samples.column(output), Mixture(knots, counts), q)

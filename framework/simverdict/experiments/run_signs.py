@@ -62,6 +62,11 @@ class Evidence:
     def designs(self) -> list[Design]:
         return [design for design, _ in self._seen.values()]
 
+    def is_of_observations(self, output: str) -> bool:
+        """Whether an output is the mean of a tally or of waits, and not one over time or a formula."""
+        purposes = (parts for _, by_purpose in self._seen.values() for parts in by_purpose.values())
+        return any(signs.COUNT + output in part.columns for parts in purposes for part in parts)
+
     def of(self, design: Design) -> Samples:
         """Each replication once, with only the columns that hold one number a replication."""
         _, by_purpose = self._seen.get(_key(design), (design, {}))

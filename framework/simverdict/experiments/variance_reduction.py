@@ -32,7 +32,7 @@ class Reduced(NamedTuple):
 
 
 def effective_size(weights: Array) -> float:
-    weights = np.abs(weights) / (np.abs(weights).max() or 1)
+    weights = np.abs(weights) / (np.abs(weights).max(initial=0) or 1)
     return float(weights.sum() ** 2 / (weights @ weights or 1))
 
 

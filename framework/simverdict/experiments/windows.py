@@ -9,7 +9,9 @@ from simverdict.execution.jobs import Job, Piece
 from simverdict.execution.runner import Runner
 from simverdict.experiments.options import Settings
 from simverdict.modeling.model import Design
+from simverdict.modeling.monitors import Kind
 from simverdict.modeling.run import Run, Window, no_inside
+from simverdict.probes.observations import NAME_OF_A_QUANTILE, tally_of
 from simverdict.probes.slices import SLICED, TimeSlices
 from simverdict.probes.trace import loads
 from simverdict.randomness.streams import Key
@@ -114,9 +116,13 @@ def _mser_time(
 ) -> float:
     """Pilot runs are doubled, up to three times, while the cut is too near their middle to be believed."""
     first = pilot_length(design, length)
+    outputs = [_followed(design, output) for output in outputs]
     for length in (first, 2 * first, 4 * first, 8 * first):
         job = pilot_job(design, length, seed, outputs)
         (pilots,) = runner.run([Piece(job, range(PILOTS))])
+        measured = [name for name in outputs if name in pilots.outputs or name not in design.parameters]
+        if measured != outputs:  # an objective may be a parameter, which has nothing to settle
+            return _mser_time(design, first, seed, runner, measured)
         for output in outputs:
             one_of("output", output, pilots.outputs)
         sliced = (x for name, x in pilots.columns.items() if name.startswith(SLICED))
@@ -125,3 +131,11 @@ def _mser_time(
             return share * length
     runner.warnings[unsettled(design, 8 * first)] = None
     return 4 * first
+
+
+def _followed(design: Design, output: str) -> str:
+    """A quantile is known only at the end of a run, so MSER follows the mean of the same values."""
+    if not NAME_OF_A_QUANTILE.fullmatch(output):
+        return output
+    gauge = Run(design, Key()).gauges().get(output)
+    return tally_of(output) if gauge and gauge.kind is Kind.FINAL else output

@@ -1,5 +1,6 @@
 """A replication that also tells how many observations are behind each output, and how they were spread."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -15,6 +16,7 @@ from simverdict.stats.pooling import knot_ranks
 
 OBSERVATIONS = f"{HIDDEN}observations of "  # followed by a mean or a share: how many it had
 QUANTILE = f"{HIDDEN}quantile "  # by a quantile's output: which share it is, such as 0.9
+NAME_OF_A_QUANTILE = re.compile(r".+[._]p\d[\d.]*")
 
 
 def knot_name(tally: str, place: int) -> str:

@@ -27,6 +27,7 @@ from simverdict.randomness.streams import Key, Stream
 from simverdict.stats.estimate import Array
 
 SENSED = f"{HIDDEN}sensed"
+UNFORESEEN = f"{HIDDEN}unforeseen"  # how many streams a replication made whose response was not sensed
 MEMORY = 4  # the score reaches back four slices of half a warm-up each
 MOST_SLICES = 2000
 SLICES_A_CYCLE = 16  # of the fastest oscillation
@@ -68,6 +69,9 @@ class Reweighted:
 
     def __call__(self, design: Design, window: Window, key: Key) -> Outcome:
         run = Run(design, key)
+        return _with_unforeseen(self._sensed(run, window), run, self.nominal)
+
+    def _sensed(self, run: Run, window: Window) -> Outcome:
         gauge = run.gauges().get(self.output) if window.warmup else None
         if not window.length or gauge is None or gauge.kind is Kind.FINAL:  # one memory: the whole run
             outcome = run.observe(window)
@@ -105,6 +109,10 @@ class Reweighted:
                 draws = np.array([drawn.get(name, 0) for drawn in positions])
                 logs += log_ratios(stream, others, draws)
         return logs
+
+
+def _with_unforeseen(outcome: Outcome, run: Run, nominal: Distributions) -> Outcome:
+    return outcome.plus(UNFORESEEN, float(len(run.streams.keys() - nominal.keys())))
 
 
 def _drawn(run: Run) -> dict[str, int]:
@@ -161,6 +169,7 @@ class Oscillating:
 
     output: str
     nudges: Sequence[Nudge]
+    nominal: Distributions
 
     def __call__(self, design: Design, window: Window, key: Key) -> Outcome:
         assert window.length
@@ -172,7 +181,7 @@ class Oscillating:
         gauge = run.gauges().get(self.output)
         if gauge and gauge.kind is Kind.COUNT:
             swing *= window.length
-        return run.outcome().plus(SENSED, _gains(swing, amplitudes))
+        return _with_unforeseen(run.outcome(), run, self.nominal).plus(SENSED, _gains(swing, amplitudes))
 
     def _slices(
         self, design: Design, window: Window, key: Key, amplitudes: Array, count: int

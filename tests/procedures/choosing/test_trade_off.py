@@ -145,3 +145,17 @@ def test_the_command_takes_a_space():
     line = "trade-off clinic --over early_nurses=2:3 --minimize early_nurses --minimize nurse.wait"
     done = CliRunner().invoke(app, [*line.split(), "--length=200", "--budget=200", "--workers=1", "--json"])
     assert json.loads(done.stdout)["sure"] == ["early_nurses=2", "early_nurses=3"]
+
+
+def test_steps_allow_for_hidden_skew_as_the_differences_of_compare_do():
+    @sv.black_box
+    def skewed(seed, staff: int = 1):
+        noise = np.random.default_rng([seed, staff]).lognormal(sigma=1.0 if staff % 2 else 0.4)
+        return {"wait": 100 - 20 * staff + noise}
+
+    designs = skewed.grid(staff=[1, 2, 3, 4, 5])
+    result = sv.trade_off(designs, minimize=["staff", "wait"], budget=100, workers=1)
+    n = result["staff=1", "wait"].n
+    pair = sv.compare(skewed.grid(staff=[1, 2]), "wait", n, confidence=1 - 0.05 / 4, workers=1)
+    fall = pair.difference("staff=1", "staff=2")
+    assert f"lowers wait by {fall}" in result.conclusion

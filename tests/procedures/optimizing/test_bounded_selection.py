@@ -95,3 +95,17 @@ def test_a_shortage_that_never_came_is_not_ruled_out():
 def test_any_bound_keeps_to_the_budget_and_gives_a_confidence(budget, output, bound, axis, fails_above):
     result = least_stock({output: bound}, shop(fails_above=fails_above), axis, budget=budget)
     assert result.replications <= budget and 0 <= result.feasibility <= 1
+
+
+def test_a_bolder_rung_that_was_never_tried_is_not_trusted():
+    """Every batch passes at 3, which leaves 2 with even odds, though it is far beyond the bound."""
+
+    @sv.black_box
+    def ward(seed, nurses: int = 2):
+        return {"wait": {2: 24, 3: 4}.get(nurses, 0.5) * Random(seed).lognormvariate(-0.1, 0.45)}
+
+    limit = {"subject_to": {"wait": (None, 10)}, "budget": 200, "workers": 1}
+    found = [
+        sv.optimize(ward, {"nurses": sv.Int(2, 5)}, minimize="nurses", seed=s, **limit) for s in range(12)
+    ]
+    assert min(result.best["nurses"] for result in found) == 3

@@ -11,7 +11,7 @@ from simverdict.modeling.model import Design
 from simverdict.modeling.run import Run
 from simverdict.probes.sensitivity import Frozen
 from simverdict.procedures.exploring.parameters import is_whole, scale
-from simverdict.randomness.perturbation import Distributions, Nudge
+from simverdict.randomness.perturbation import Distributions, Nudge, replaced
 from simverdict.randomness.streams import Key
 
 SHOVE = 0.1  # how far a parameter is moved to see whether it acts outside the streams
@@ -92,6 +92,21 @@ class Influence:
                 f"{listing(culprits)} also acts outside the streams, as a cost or a delay does"
             )
         self._known_inside.add((output, *names))
+
+    def require_foreseen(self, names: Sequence[str], purpose: str, replications: Sequence[int]) -> None:
+        """These replications made streams that the pilot did not, and no parameter may act on those."""
+        for replication in replications[: self.pilots]:
+            key = Key(self.lab.seed, purpose, replication)
+            own, shoved = (self._unforeseen(design, key) for design in (self.design, self._shoved(names, 1)))
+            if moved := [repr(k) for k in own if k in shoved and own[k] != shoved[k]]:
+                raise NotApplicableError(
+                    f"only some replications make the stream {moved[0]}, which depends on {listing(names)}"
+                )
+
+    def _unforeseen(self, design: Design, key: Key) -> Distributions:
+        run = Run(design, key, replaced(self.nominal))
+        run.observe(self.lab.window)
+        return {name: stream.distribution for name, stream in run.streams.items() if name not in self.nominal}
 
     def _acts_outside(self, names: Sequence[str], output: str) -> bool:
         """Half of the pilots have the parameters shoved up, and half down."""

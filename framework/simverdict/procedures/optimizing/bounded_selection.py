@@ -62,7 +62,8 @@ def ranked(search: Search, confirming: int) -> list[Point]:
 
     bounds = bounds_of(search._merit, search._seen)
     chances = _chances(batches, bounds, len(rungs), confirming)
-    first, safer = (int(np.argmax(chances >= level)) for level in (LIKELY_ENOUGH, VERY_LIKELY))
+    # Even odds are not enough: they are those of a bolder rung that was never tried, beside one that passed.
+    first, safer = (int(np.argmax(chances > level)) for level in (LIKELY_ENOUGH, VERY_LIKELY))
     trusted = [rungs[first], rungs[safer]]
     others = [*finalists[: 1 + RIVALS], haven]
     if finalists[0] in rungs[first:]:

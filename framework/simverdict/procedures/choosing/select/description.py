@@ -1,6 +1,7 @@
 """The page of a selection."""
 
 from simverdict.errors import listing
+from simverdict.experiments.caveats.averaging import own_figures
 from simverdict.experiments.experiment import Experiment
 from simverdict.presentation.page import Intervals, Page, Row, Table, interval_cells
 from simverdict.procedures.choosing.select.analysis import Findings
@@ -19,7 +20,7 @@ def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
     output = question.goal.output
     return lab.page(
         f"Selection among {len(question.designs):,} designs",
-        _conclusion(lab, question, findings),
+        _conclusion(lab, question, findings) + own_figures(lab.evidence, [output]),
         _tables(lab, output, findings),
         _charts(lab, output, findings),
         _caveats(question, findings),

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from simverdict.experiments.estimation import mean_of, paired_difference
+from simverdict.experiments.estimation import mean_of, paired_difference, with_hidden_skew
 from simverdict.experiments.objective import Goal
 from simverdict.procedures.choosing.trade_off.question import Question
 from simverdict.procedures.choosing.trade_off.runs import Runs
@@ -110,7 +110,9 @@ def _steps(
         n = min(len(before), len(after))
         if name in exact:
             return _exactly(after[0] - before[0], each, n)
-        return paired_difference(after[:n], before[:n], each, f"{name} for {end} − {start}")
+        before, after = before[:n], after[:n]
+        gap = paired_difference(after, before, each, f"{name} for {end} − {start}")
+        return with_hidden_skew(gap, after - before, after, before)
 
     return [Step(a, b, {name: change(a, b, name) for name in values[a]}) for a, b in pairwise(path)]
 

@@ -3,6 +3,7 @@
 from itertools import combinations
 
 from simverdict.errors import listing
+from simverdict.experiments.caveats.averaging import own_figures
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.objective import Goal
 from simverdict.experiments.wording import amount
@@ -17,14 +18,15 @@ MOST_STEPS, MOST_NAMED, MOST_FOR_ALL_PAIRS, LONGEST_NAME, MOST_LABELLED = 4, 5, 
 
 
 def describe(lab: Experiment, question: Question, runs: Runs, findings: Findings) -> Page:
+    noisy = [goal.output for goal in findings.goals if goal.output not in findings.exact]
     page = lab.page(
         f"Trade-off among {len(runs.designs):,} designs",
-        _conclusion(lab, runs, findings),
+        _conclusion(lab, runs, findings) + own_figures(lab.evidence, noisy),
         [_places(lab, findings), *_steps(lab, findings)],
         _charts(lab, findings),
         _caveats(runs),
         _method(question, runs, findings),
-        about=[goal.output for goal in findings.goals if goal.output not in findings.exact],
+        about=noisy,
     )
     page.data = _numbers(findings, page.tables[0])
     return page

@@ -103,6 +103,8 @@ def _stencil(task: Task, name: str) -> Stencil:
     down = value - lower.parameters[name]
     up = higher.parameters[name] - value
     if not down + up:
+        if not task.design.model.black_box:
+            Run(task.design, Key())  # if the design itself fails, that is the error to show
         raise InputError(f"The model refuses {name} both a step below and a step above {value}.")
     return Stencil(name, lower, higher, down, up)
 

@@ -11,7 +11,7 @@ from simverdict.stats.estimate import Array
 
 
 def by_frequency(task: Task) -> Slopes:
-    samples = task.sense(Oscillating(task.output, _oscillations(task)))
+    samples = task.sense(Oscillating(task.output, _oscillations(task), task.influence.nominal))
     in_phase, out_of_phase = np.moveaxis(samples.columns[SENSED], 1, 0)
     lagging = [name for i, name in enumerate(task.names) if _lags(in_phase[:, i], out_of_phase[:, i])]
     diagnostics = [PhaseLag(task.output, lagging)] if lagging else []

@@ -24,13 +24,23 @@ def differentiate(task: Task, method: str) -> Slopes:
         raise InputError(f"The method {method!r} would be wrong here: {reason}. Use 'difference'.") from None
 
 
+def differentiate_somehow(task: Task, preferred: str) -> tuple[str, Slopes]:
+    """For "auto": a method that passed its pilot may yet prove wrong in the full runs."""
+    try:
+        return preferred, METHODS[preferred](task)
+    except NotApplicableError:
+        return "difference", by_difference(task)
+
+
 def checked_derivatives(task: Task, method: str, order: int) -> tuple[str, Slopes]:
     """The method used, and its slopes, after a search for jumps if it is one that could miss them.
 
     Where that finds any, "auto" turns to the score, if the score has seen them too.
     """
-    chosen = best_method(task, order) if method == "auto" else method
-    slopes = differentiate(task, chosen)
+    if method == "auto":
+        chosen, slopes = differentiate_somehow(task, best_method(task, order))
+    else:
+        chosen, slopes = method, differentiate(task, method)
     if chosen in ("difference", "ipa"):
         slopes = checked_widely(task, slopes, order)
     jumps = [found for found in slopes.diagnostics if isinstance(found, Jump)]

@@ -8,6 +8,7 @@ from simverdict.execution.samples import Samples
 from simverdict.experiments.estimation import complete
 from simverdict.experiments.experiment import Experiment
 from simverdict.modeling.model import Design
+from simverdict.probes.sensitivity import UNFORESEEN
 from simverdict.procedures.exploring.applicability import Influence
 from simverdict.procedures.exploring.derivatives.diagnostics import Diagnostic
 from simverdict.randomness.perturbation import Nudge
@@ -49,6 +50,8 @@ class Task:
         job = self.lab.job(self.design, self.purpose, probe)
         (samples,) = self.lab.run([(job, range(self.n))], [self.output])
         complete(samples, self.output, self.design)
+        unusual = samples.replications[samples.column(UNFORESEEN) > 0].astype(int).tolist()
+        self.influence.require_foreseen(self.names, self.purpose, unusual)
         return samples
 
     def require_smooth(self) -> None:

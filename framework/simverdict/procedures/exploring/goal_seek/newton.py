@@ -11,7 +11,11 @@ from simverdict.experiments.estimation import complete
 from simverdict.experiments.experiment import Experiment
 from simverdict.procedures.exploring.derivatives.diagnostics import Diagnostic, RareEffect
 from simverdict.procedures.exploring.derivatives.differences import jacobian
-from simverdict.procedures.exploring.derivatives.methods import best_method, differentiate
+from simverdict.procedures.exploring.derivatives.methods import (
+    best_method,
+    differentiate,
+    differentiate_somehow,
+)
 from simverdict.procedures.exploring.derivatives.task import Slopes, Task
 from simverdict.procedures.exploring.goal_seek.interval import checked_at_ends
 from simverdict.procedures.exploring.goal_seek.question import Question
@@ -82,7 +86,11 @@ def _tasks(lab: Experiment, question: Question, point: Array, iteration: int) ->
 def _evaluate(tasks: Sequence[Task], question: Question, method: str) -> _Evaluation:
     if method == "auto":
         method = best_method(tasks[0]) if len(tasks) == 1 else "difference"
-    found = _differentiate(tasks, method)
+    if question.method == "auto" and method == "score":
+        method, slopes = differentiate_somehow(tasks[0], method)
+        found = [slopes]
+    else:
+        found = _differentiate(tasks, method)
     outputs = np.column_stack([complete(found[0].samples, task.output, task.design) for task in tasks])
     misses = outputs - list(question.targets.values())
     gradients = np.stack([slopes.first for slopes in found], axis=1)

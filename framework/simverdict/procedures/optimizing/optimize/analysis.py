@@ -9,7 +9,6 @@ import numpy as np
 
 from simverdict.experiments.estimation import mean_of
 from simverdict.procedures.optimizing.feasibility import bounds_of, confidence_within
-from simverdict.procedures.optimizing.merit import Merit
 from simverdict.procedures.optimizing.observations import Failure
 from simverdict.procedures.optimizing.optimize.question import Question
 from simverdict.procedures.optimizing.optimize.runs import Runs
@@ -18,11 +17,10 @@ from simverdict.stats.estimate import Array, Estimate
 
 @dataclass(frozen=True)
 class Progress:
-    """For each evaluation: the replications spent by then, its objective, and the best feasible so far."""
+    """For each evaluation: the replications spent by then, and its objective."""
 
     spent: Array
     means: Array
-    luckiest: Array
 
 
 @dataclass(frozen=True)
@@ -65,7 +63,7 @@ def analyse(question: Question, runs: Runs, confidence: float) -> Findings:
         seems_feasible=not merit.violations(runs.values.mean(axis=0, keepdims=True)).any(),
         replications=seen.replications,
         failures=list(seen.failures.values()),
-        progress=_progress(merit, seen.history),
+        progress=_progress(question.goal.output, seen.history),
         interrupted=runs.interrupted,
         goal_is_a_parameter=seen.goal_is_a_parameter,
     )
@@ -77,10 +75,7 @@ def _interval(values: Array, confidence: float, output: str) -> Estimate:
     return mean_of(values, confidence, output)
 
 
-def _progress(merit: Merit, history: Sequence[dict[str, Any]]) -> Progress:
+def _progress(objective: str, history: Sequence[dict[str, Any]]) -> Progress:
     rows = [row for row in history if row["stage"] == "search"]
     spent = np.array([row["replications"] for row in rows])
-    means = np.reshape([[row[output] for output in merit.outputs] for row in rows], (-1, len(merit.outputs)))
-    infeasible = merit.violations(means).any(axis=1)
-    signed = np.where(infeasible, np.nan, merit.sign * means[:, 0])
-    return Progress(spent, means[:, 0], luckiest=merit.sign * np.fmin.accumulate(signed))
+    return Progress(spent, np.array([row[objective] for row in rows], dtype=float))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from simverdict.experiments import wording
+from simverdict.experiments.caveats.averaging import own_figures
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.objective import Goal
 from simverdict.presentation.page import Curve, Curves, Page, Table, interval_cells, shortened
@@ -23,7 +24,7 @@ def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
     goal = str(question.goal).replace(" mean ", " ", 1) if findings.goal_is_a_parameter else question.goal
     page = lab.page(
         f"Search for the {goal} of {question.design}",
-        _conclusion(lab, question, findings),
+        _conclusion(lab, question, findings) + own_figures(lab.evidence, question.merit.outputs),
         _tables(findings),
         _charts(lab, question.goal, findings),
         _caveats(findings),
@@ -68,15 +69,15 @@ def _tables(findings: Findings) -> list[Table]:
 
 
 def _charts(lab: Experiment, goal: Goal, findings: Findings) -> list[Curves]:
-    progress, final = findings.progress, findings.estimates[goal.output]
-    curves = [
-        _tried(progress, goal.sign),
-        Curve("luckiest so far", progress.spent, progress.luckiest, style="steps"),
-    ]
+    """There is no line of the best so far: points run on different numbers, so it would trace their luck."""
+    final = findings.estimates[goal.output]
+    curves = [_tried(findings.progress, goal.sign)]
     if math.isfinite(final.half_width):
-        at = [findings.replications]
-        curves.append(Curve("winner, afresh", at, [final.mean], [final.low], [final.high], "points"))
-    return [Curves("Progress of the search", "replications spent", lab.axis(goal.output), curves)]
+        mean, low, high = ([value] * 2 for value in (final.mean, final.low, final.high))
+        label = "best so far, too good" if findings.interrupted else "winner, afresh"
+        curves.append(Curve(label, [0, findings.replications], mean, low, high))
+    title = "The points tried, each with the luck of a few runs"
+    return [Curves(title, "replications spent", lab.axis(goal.output), curves)]
 
 
 def _tried(progress: Progress, sign: int) -> Curve:

@@ -3,6 +3,7 @@
 from itertools import groupby
 
 from simverdict.errors import listing
+from simverdict.experiments.caveats.averaging import own_figures
 from simverdict.experiments.experiment import Experiment
 from simverdict.presentation.page import Intervals, Page, Row, Table, interval_cells
 from simverdict.procedures.choosing.select.constrained.analysis import Findings
@@ -12,9 +13,10 @@ from simverdict.stats.feasibility import Limit
 
 def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
     sentences = [_choice(lab, question, findings), *_verdicts(findings)]
+    conclusion = f"{' '.join(sentences)} It took {findings.replications:,} replications."
     return lab.page(
         f"Selection among {len(question.designs):,} designs, under limits",
-        f"{' '.join(sentences)} It took {findings.replications:,} replications.",
+        conclusion + own_figures(lab.evidence, question.outputs),
         [_table(lab, question, findings)],
         _charts(lab, question, findings),
         _caveats(question, findings),
