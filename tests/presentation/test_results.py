@@ -7,6 +7,7 @@ import pytest
 import simverdict as sv
 from simverdict.presentation import files
 from simverdict.presentation.page import Table
+from simverdict.presentation.text import table_text
 
 LABELS = ["<script>alert(1)</script>", "$x$", "[bold]", "=1+1", "\x1b[2J"]
 
@@ -55,3 +56,20 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 def test_no_control_character_reaches_a_csv_file():
     table = Table("", [{"a\x1b[2J": "b\x07\x9b\x00\nc", "d": "\t=1"}])
     assert files.table_csv(table) == "a\\x1b[2J,d\r\nb\\x07\\x9b\\x00\\nc,'\\t=1\r\n"
+
+
+def test_a_mean_that_is_lost_in_its_margin_is_written_like_its_ends():
+    assert str(sv.Estimate(2.1e-5, -0.0012, 0.0012, 0.95, 9)) == "0.0000 (-0.0012 to 0.0012)"
+    assert str(sv.Estimate(2.1e-6, 1.1e-6, 3.2e-6, 0.95, 9)) == "2.1e-06 (1.1e-06 to 3.2e-06)"
+
+
+def test_long_labels_fold_in_the_terminal_and_code_does_not():
+    label = ", ".join(f"parameter_{k}=1" for k in range(9))
+    lines = table_text(Table("", [{"design": label, "mean": 1.5}])).splitlines()
+    assert max(map(len, lines)) <= 112 and lines[2].endswith("1.5") and lines[3].endswith("parameter_8=1")
+    assert label in table_text(Table("", [{"family": "gamma", "code": label}]))
+
+
+def test_whatever_is_no_number_is_aligned_as_text():
+    table = Table("", [{"rota": (1, 2), "n": 3, "ok": True, "mean": None}])
+    assert [table.is_text(name) for name in table.columns] == [True, False, True, False]

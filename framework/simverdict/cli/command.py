@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout
 from functools import wraps
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -127,11 +128,24 @@ def assignments(flag: str, items: list[str] | None, example: str) -> dict[str, s
     return found
 
 
+def _repeatable(words: list[str], settled: dict[str, int]) -> list[str]:
+    """The command with the amount of work that was done, in place of the limits that it had."""
+    if not settled:
+        return words
+    amounts = {f"-{name}" if len(name) == 1 else f"--{name}": str(x) for name, x in settled.items()}
+    limits = {"--seconds", *amounts}
+    kept = [w for before, w in pairwise(["", *words]) if limits.isdisjoint({before, w.partition("=")[0]})]
+    return kept + [word for flag in amounts.items() for word in flag]
+
+
 def show(result: "Result", as_json: bool, csv: Path | None, report: Path | None) -> None:
     from simverdict.presentation import files, text
 
     page = result._page
     page.command = shlex.join(["simverdict", *sys.argv[1:]])
+    page.shell = shlex.join(
+        ["simverdict", *_repeatable(sys.argv[1:], page.rerun.settled if page.rerun else {})]
+    )
     print(json.dumps(result.to_dict(), indent=2) if as_json else text.page_text(page), flush=True)
     if page.warnings:
         print(f"\n{text.warnings_text(page)}", file=sys.stderr)

@@ -20,9 +20,13 @@ from simverdict.execution.jobs import Job, Piece, Probe
 from simverdict.execution.runner import Runner
 from simverdict.execution.samples import Samples
 from simverdict.experiments import caveats, run_signs
-from simverdict.experiments.caveats import Grave, estimates, reproducibility, runs, tables as marking
+from simverdict.experiments.caveats import Grave, estimates, inert, reproducibility, runs, tables as marking
+from simverdict.experiments.checklist import checklist
+from simverdict.experiments.checklist.conduct import Conduct
+from simverdict.experiments.checklist.facts import Facts
 from simverdict.experiments.interruption import Interrupted, so_far
 from simverdict.experiments.options import settings
+from simverdict.experiments.rerun import current_call
 from simverdict.experiments.windows import shared_window
 from simverdict.experiments.wording import percent, with_unit
 from simverdict.modeling.model import Design, Model
@@ -108,6 +112,7 @@ class Experiment:
         **arguments: Any,
     ) -> None:
         self.procedure, self.arguments = procedure, arguments
+        self.call, self.conduct = current_call(), Conduct()
         self.designs = {str(designs): designs} if isinstance(designs, Design) else designs
         self.settings = settings(options, arguments, self._first_design)
         self.seed, self.confidence = self.settings.seed, self.settings.confidence
@@ -134,9 +139,18 @@ class Experiment:
         except KeyboardInterrupt:
             kind = KeyboardInterrupt
         finally:
-            self.runner.close()
+            self._close()
         if kind is KeyboardInterrupt:
             raise Interrupted(so_far(self._interrupted_page(), self.known(), self.confidence)) from None
+
+    def _close(self) -> None:
+        self.conduct.look_at(self.runner)
+        self.runner.close()
+
+    def settle(self, **amount: int) -> None:
+        """Put on record how much work was done, where the call did not fix that."""
+        self.arguments |= amount
+        self.call.settled |= amount
 
     def _interrupted_page(self) -> Page:
         stored = self.settings.store
@@ -168,7 +182,7 @@ class Experiment:
 
     def in_one_run(self) -> None:
         """For a procedure that keeps runs alive in this process: say which options it cannot honour."""
-        self._generators = GlobalGenerators()
+        self._generators, self.conduct.is_in_one_run = GlobalGenerators(), True
         options = ("store", "executor", "time_limit")
         idle = [name for name in options if getattr(self.settings, name) is not None]
         if idle:
@@ -215,6 +229,7 @@ class Experiment:
         found = self.runner.run(requests, watch, seconds)
         needed.check()
         for (job, _), samples in zip(requests, found, strict=True):
+            self.conduct.count(job, len(samples))
             if not getattr(job.probe, "sampling", None):  # under other distributions a queue means nothing
                 self.evidence.add(job.design, job.purpose, samples)
         return found
@@ -255,18 +270,41 @@ class Experiment:
         Those come from the doubts in its tables' rows, and from the runs of the designs at stake. `about` has
         the outputs of the conclusion, if the arguments do not name them.
         """
-        self.runner.close()
+        self._close()
+        self.conduct.pause()
         samples = {label: self.evidence.of(design) for label, design in self._designs_at_stake().items()}
         paired = len(self.designs) > 1 and self.arguments.get("crn", True)
         signs = run_signs.signs_in(samples, self.confidence, paired)
         labelled = len(samples) > 1
-        shared = [*runs.caveats(signs, labelled), *estimates.caveats(marking.doubts_in(tables))]
-        found = caveats.ranked([*self._faults(), *warnings, *self.runner.warnings, *shared])
+        shared = [*inert.caveats(self.evidence), *runs.caveats(signs, labelled)]
+        shared += estimates.caveats(marking.doubts_in(tables))
+        faults = self._faults()
+        found = caveats.ranked([*faults, *warnings, *self.runner.warnings, *shared])
         if self.arguments.get("per") != "observation":
             conclusion += _averaging(samples, about or self._outputs)
         conclusion = _with_caveats(conclusion, found)
         marked = [marking.marked(table, signs) for table in tables]
-        return Page(title, conclusion, marked, charts, found, method, self._record(), self._command())
+        page = Page(title, conclusion, marked, charts, found, method, self._record(), self._command())
+        page.rerun = self.call.rerun(self.designs, seed=self.seed, confidence=self.confidence)
+        if method:  # which work that was cut short does not have
+            page.checklist = checklist(self._facts(method, bool(faults)))
+        return page
+
+    def _facts(self, method: str, has_faults: bool) -> Facts:
+        windows, designs = self.conduct.windows, self.designs.values()
+        return Facts(
+            self.procedure,
+            list(dict.fromkeys(design.model for design in designs)),
+            self.call.given,
+            self.arguments,
+            self.settings,
+            next(iter(windows)) if len(windows) == 1 else self.window,
+            self.conduct,
+            [self.conduct.of(design) for design in designs],
+            method,
+            has_faults,
+            versions(),
+        )
 
     def _designs_at_stake(self) -> Mapping[str, Design]:
         if self.at_stake is not None:
@@ -295,7 +333,7 @@ class Experiment:
         }
 
     def _command(self) -> str:
-        """The Python that makes this call again."""
+        """The call in short, with its defaults and without its imports."""
         subject = dict(self.designs) if len(self.designs) > 1 else self._first_design
         keywords = self._chosen | self.settings.window
         given = ", ".join(f"{name}={value!r}" for name, value in keywords.items() if value is not None)

@@ -40,6 +40,7 @@ def page_dict(page: Page) -> dict[str, Any]:
         "other_tables": {table.title: table.rows for table in page.for_programs[1:]},
         "description": page.method,
         "command": page.command,
+        "rerun": "\n".join(page.again),
     }
     found |= page.record
     if page.understood:

@@ -6,6 +6,7 @@ import warnings
 from functools import cache
 from typing import Any
 
+from simverdict.presentation.columns import layout, stacking
 from simverdict.presentation.page import Chart, Page, printable
 
 NARROW = 4.0  # inches: a phone gets its own drawing, so that the lettering keeps its size
@@ -30,7 +31,7 @@ def template(name: str) -> Any:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(picture=_picture, printable=printable)
+    environment.filters.update(picture=_picture, printable=printable, layout=layout, stacking=stacking)
     return environment.get_template(name)
 
 

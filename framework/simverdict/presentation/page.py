@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from simverdict.stats.estimate import Doubt, Estimate, figure
 
 Row = dict[str, Any]
 DOUBT = "\0doubts"  # a row's cell of doubts, until `Experiment.page` has made a mark and caveats of them
+WIDEST_CALL = 88  # characters on one line
 
 
 class Table(NamedTuple):
@@ -29,7 +31,8 @@ class Table(NamedTuple):
         return list(dict.fromkeys(name for row in self.rows for name in row))
 
     def is_text(self, column: str) -> bool:
-        return any(isinstance(row.get(column), (str, bool)) for row in self.rows)
+        values = (row.get(column) for row in self.rows)
+        return any(isinstance(value, bool) or not isinstance(value, (Real, type(None))) for value in values)
 
     def cells(self) -> list[list[str]]:
         """The rows as text. An estimate gets the digits that its interval supports."""
@@ -166,9 +169,47 @@ Chart = Intervals | Curves | Histogram | Shares | Bars | Surface | HeatMap | Cal
 """The last is a study's own function, which draws on matplotlib axes."""
 
 
+class Rerun(NamedTuple):
+    """The Python that makes a result again: the lines of `setup`, and then a call.
+
+    `supply` describes each name that only the reader can give, and `settings` has what was set. `settled` has
+    the amount of work that was done, where the call did not fix it.
+    """
+
+    setup: list[str]
+    function: str
+    arguments: list[str]
+    supply: dict[str, str]
+    settings: dict[str, str]
+    settled: dict[str, int]
+
+    @property
+    def expression(self) -> str:
+        return f"{self.function}({', '.join(self.arguments)})"
+
+    @property
+    def lines(self) -> list[str]:
+        wanted = [f"# First define {name}: {printable(what)}." for name, what in self.supply.items()]
+        call = [f"result = {self.expression}"]
+        if len(call[0]) > WIDEST_CALL:
+            call = [f"result = {self.function}(", *(f"    {argument}," for argument in self.arguments), ")"]
+        return [*wanted, *self.setup, *call, "print(result)"]
+
+
+class Item(NamedTuple):
+    """One of a reporting checklist: what is known, and what the author must still add."""
+
+    heading: str
+    known: str
+    to_add: str
+
+
 @dataclass
 class Page:
-    """`record` is what is needed to run it again; `parts` are the pages of a study's experiments."""
+    """`record` and `command` tell programs of the call; `parts` are the pages of a study's experiments.
+
+    Readers get `rerun`, or `shell` if the call came from the command line.
+    """
 
     title: str
     conclusion: str
@@ -182,6 +223,14 @@ class Page:
     interrupted: bool = False
     data: Table | None = None  # the numbers behind tables that are laid out for reading
     understood: str = ""  # how a user's file was read
+    rerun: Rerun | None = None
+    shell: str = ""
+    checklist: Sequence[Item] = field(default=(), compare=False)  # which has the time that the work took
+
+    @property
+    def again(self) -> list[str]:
+        """The lines that make this result again."""
+        return [self.shell] if self.shell else self.rerun.lines if self.rerun else []
 
     @property
     def for_programs(self) -> Sequence[Table]:

@@ -80,7 +80,8 @@ def figure(value: float, margin: float = 0.0) -> str:
     size = math.floor(math.log10(abs(value)))
     known = math.isfinite(margin) and margin > abs(value) * 1e-9
     decimals = 1 - math.floor(math.log10(margin)) if known else 3 - size
-    if not -5 < size < 12:
+    is_lost_in_margin = known and margin >= 1e-4  # so that it is written as the ends of its interval are
+    if size >= 12 or (size <= -5 and not is_lost_in_margin):
         return f"{value:.{min(max(size + decimals, 1), 9)}e}"
     text = f"{value:z,.{max(decimals, 0)}f}"
     return text if known or "." not in text else text.rstrip("0").rstrip(".")

@@ -2,6 +2,7 @@ import html
 import json
 import re
 import shlex
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -72,12 +73,20 @@ def test_the_command_of_a_script_gives_that_very_run(notable, cli):
     assert outputs_of(cli, command)["nurse.wait"] == result.samples["nurse.wait"][int(number)]
 
 
-def test_python_stands_in_where_no_command_can_be_written(notable, cli, clinic):
-    assert notable(sv.replicate(clinic(nurses=3), 3))["worst"][2].startswith("sv.replay(clinic(nurses=3), ")
-    Path("shop.py").write_text(MODEL)
-    shop = load_model("shop.py")
+def test_python_stands_in_where_no_command_can_be_written(notable, cli, clinic, monkeypatch):
+    line = notable(sv.replicate(clinic(nurses=3), 3))["worst"][2]
+    assert "; sv.replay(clinic(nurses=3), " in line and "# First define clinic: the model clinic" in line
+    Path("till.py").write_text(MODEL)
+    monkeypatch.syspath_prepend(".")
+    shop = import_module("till").shop
     for design, how in [(shop(extra="12"), {}), (shop(extra=range(3)), {}), (shop, {"length": None})]:
-        assert notable(sv.replicate(design, 3, **how))["worst"][2].startswith("sv.replay(shop(")
+        result = sv.replicate(design, 3, **how)
+        number, _, line = notable(result)["worst"]
+        names = {}
+        exec(line.replace("sv.replay(", "run = sv.simulate(").partition(".report(")[0], names)
+        assert names["run"]["desk.wait"] == result.samples["desk.wait"][int(number)]
+    exec(line, {})
+    assert Path(f"replication-{number}.html").exists()
 
 
 def test_no_command_is_given_for_a_run_that_it_would_not_replay(notable, clinic):

@@ -14,6 +14,7 @@ from simverdict.execution.samples import Samples
 from simverdict.experiments import estimation, wording
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
+from simverdict.experiments.rerun import recorded
 from simverdict.experiments.result import Result
 from simverdict.modeling.model import Design, Model, as_design
 from simverdict.presentation.page import Chart, Intervals, Page, Table, interval_cells
@@ -50,6 +51,7 @@ class OptionsAndReading(Options, Format, total=False):
     where: Mapping[str, Any]
 
 
+@recorded
 def validate(
     design: Design | Model,
     output: str,

@@ -14,6 +14,7 @@ from simverdict.experiments.caveats import Grave
 from simverdict.experiments.estimation import check_n
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
+from simverdict.experiments.rerun import recorded
 from simverdict.experiments.result import Result
 from simverdict.experiments.wording import with_unit
 from simverdict.modeling import signs
@@ -42,6 +43,7 @@ class Warmup(Result):
     _IN_DICT = ("warmup",)
 
 
+@recorded
 def find_warmup(design: Design | Model, output: str, n: int = 20, **options: Unpack[Options]) -> Warmup:
     """Average `output` over `n` runs from time 0, and mark where MSER-5 and Abate–Whitt would cut.
 

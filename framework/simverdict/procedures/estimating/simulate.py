@@ -15,6 +15,7 @@ from simverdict.experiments.caveats import estimates
 from simverdict.experiments.estimation import missing
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
+from simverdict.experiments.rerun import recorded
 from simverdict.experiments.result import Result, frame
 from simverdict.modeling.logbook import LOGBOOK, Logbook
 from simverdict.modeling.model import Design, Model, as_design
@@ -80,6 +81,7 @@ class Simulation(Result):
         return self._trace
 
 
+@recorded
 def simulate(
     design: Design | Model, replication: int = 0, trace: bool = False, **options: Unpack[Options]
 ) -> Simulation:

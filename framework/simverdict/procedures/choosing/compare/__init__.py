@@ -7,6 +7,7 @@ from typing import Any, Unpack, overload
 from simverdict.errors import one_of
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
+from simverdict.experiments.rerun import recorded
 from simverdict.experiments.result import Result
 from simverdict.experiments.variance_reduction import Controls
 from simverdict.modeling.model import Designs
@@ -77,6 +78,7 @@ def compare(
     maximize: Names = ...,
     **options: Unpack[Options],
 ) -> Scorecard: ...
+@recorded
 def compare(
     designs: Designs,
     output: Names = None,

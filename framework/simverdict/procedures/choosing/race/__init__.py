@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Unpack
 
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
+from simverdict.experiments.rerun import recorded
 from simverdict.experiments.result import Result, frame
 from simverdict.modeling.model import Designs
 from simverdict.procedures.choosing.race.analysis import analyse
@@ -46,6 +47,7 @@ class Race(Result):
             seconds: Stop after this much longer. None sets no limit, and needs `events`.
         """
         live = self._live
+        live.lab.conduct.resume()
         live.advance(check_limits(events, seconds))
         findings = analyse(live.question, live, live.lab.confidence)
         self._page = describe(live.lab, live.question, findings)
@@ -53,6 +55,7 @@ class Race(Result):
         return self
 
 
+@recorded
 def race(
     designs: Designs,
     *,

@@ -45,7 +45,7 @@ class LiveRace:
         self._log()
         self.lab.evidence = self._evidence()
         self.interrupted = pressed.is_set()
-        self.lab.arguments["events"] = self.contest.events  # so that the record gives this very race again
+        self.lab.settle(events=self.contest.events)  # so that the record gives this very race again
 
     def _spend(self, limits: Limits, pressed: Event, board: Board) -> None:
         contest = self.contest

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from typing import Unpack, overload
 
 from simverdict.experiments.caveats import Grave
+from simverdict.experiments.caveats.averaging import refuse_per
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.objective import Goal
 from simverdict.experiments.options import Options
+from simverdict.experiments.rerun import recorded
 from simverdict.experiments.result import Result
 from simverdict.modeling.model import Designs
 from simverdict.procedures.choosing.select.analysis import analyse
@@ -64,6 +66,7 @@ def select(
     budget: int | None = None,
     **options: Unpack[Options],
 ) -> ConstrainedSelection: ...
+@recorded
 def select(
     designs: Designs,
     *,
@@ -98,6 +101,7 @@ def select(
             "ocba" needs a number.
         **options: The options that every procedure takes, such as `seed` and `workers`.
     """
+    refuse_per(options)
     if subject_to or tolerance:
         goal = Goal.of(minimize, maximize)
         limited = check_limited(designs, goal, subject_to, tolerance, indifference, method, budget)

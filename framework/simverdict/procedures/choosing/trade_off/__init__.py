@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import Unpack
 
 from simverdict.errors import InputError, one_of
+from simverdict.experiments.caveats.averaging import refuse_per
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
+from simverdict.experiments.rerun import recorded
 from simverdict.experiments.result import Result
 from simverdict.experiments.space import Over
 from simverdict.modeling.model import Design, Designs, Model
@@ -47,6 +49,7 @@ class TradeOff(Result):
         return super().__getitem__(name)
 
 
+@recorded
 def trade_off(
     designs: Designs | Design | Model,
     over: Over | None = None,
@@ -76,6 +79,7 @@ def trade_off(
             allows every point. It needs `over`.
         **options: The options that every procedure takes, such as `seed` and `workers`.
     """
+    refuse_per(options)
     question = check(designs, over, minimize, maximize, budget, where)
     with Experiment("trade_off", question.subject, options, **question.arguments) as lab:
         runs = run(lab, question)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simverdict.errors import InputError
+from simverdict.experiments.rerun import current_call, recorded
 from simverdict.experiments.result import Result
 from simverdict.procedures.data.fit.analysis import Findings, analyse
 from simverdict.procedures.data.fit.description import code_of, describe
@@ -58,6 +59,7 @@ class Fit(Result):
         )
 
 
+@recorded
 def fit(
     values_or_path: ArrayLike | File,
     column: str | int | None = None,
@@ -88,4 +90,5 @@ def fit(
     findings = analyse(run(question))
     best = findings.best
     page = describe(question, findings)
+    page.rerun = current_call().rerun(seed=question.seed)
     return Fit(page, {}, best.distribution, best.family, code_of(best.distribution), findings)

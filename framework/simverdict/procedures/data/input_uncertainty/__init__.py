@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
+from simverdict.experiments.rerun import recorded
 from simverdict.experiments.result import Result
 from simverdict.modeling.model import Design, Model
 from simverdict.procedures.data.fit import Fit
@@ -30,6 +31,7 @@ class InputUncertainty(Result):
     _IN_DICT = ("data_share",)
 
 
+@recorded
 def input_uncertainty(
     design: Design | Model,
     output: str,

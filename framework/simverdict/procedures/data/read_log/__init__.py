@@ -6,8 +6,9 @@ from collections.abc import Callable
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Unpack
 
+from simverdict.experiments.rerun import current_call, recorded
 from simverdict.experiments.result import Result
-from simverdict.presentation.page import Page
+from simverdict.presentation.page import Page, Rerun
 from simverdict.procedures.data.read_log.analysis import Findings, analyse
 from simverdict.procedures.data.read_log.caveats import caveats
 from simverdict.procedures.data.read_log.description import describe
@@ -41,6 +42,7 @@ class EventLog(Result):
         understood: str,
         warnings: list[str],
         describe: Callable[[dict[str, Fitted]], Page],
+        rerun: Rerun,
     ) -> None:
         from pandas import DataFrame
 
@@ -50,11 +52,14 @@ class EventLog(Result):
         self.understood = understood
         self._estimates = {}
         self._findings, self._warnings, self._describe = findings, warnings, describe
+        self._rerun = rerun
 
     @cached_property
     def _page(self) -> Page:  # type: ignore[override]
         """Made when it is first shown, since the fits take longer than the reading."""
-        return self._describe({name: fitted(values) for name, values in self._findings.durations.items()})
+        page = self._describe({name: fitted(values) for name, values in self._findings.durations.items()})
+        page.rerun = self._rerun
+        return page
 
     @property
     def warnings(self) -> list[str]:
@@ -65,6 +70,7 @@ class EventLog(Result):
         return super().to_dict() | {"arrivals": arrivals, "routing": self.routing.to_dict("index")}
 
 
+@recorded
 def read_log(
     path: Source,
     *,
@@ -103,5 +109,5 @@ def read_log(
     findings = analyse(reading.value, question.seconds)
     warnings = [*reading.notes, *caveats(findings)]
     page = partial(describe, question, findings, understood=reading.understood, warnings=warnings)
-    log = EventLog(findings, reading.understood, warnings, page)
-    return Reading(log, reading.understood, warnings).told()
+    log = EventLog(findings, reading.understood, warnings, page, current_call().rerun())
+    return Reading(log, reading.understood, warnings).told(wrappers=1)

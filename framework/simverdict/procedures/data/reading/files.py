@@ -31,10 +31,10 @@ class Reading(Generic[Value]):
     understood: str
     notes: list[str]
 
-    def told(self) -> Value:
+    def told(self, wrappers: int = 0) -> Value:
         """The value, for a public reader to return. Each note becomes a warning at the user's own line."""
         for note in self.notes:
-            warnings.warn(note, stacklevel=USERS_FRAME)
+            warnings.warn(note, stacklevel=USERS_FRAME + wrappers)
         return self.value
 
 

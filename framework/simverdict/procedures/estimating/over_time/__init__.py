@@ -4,6 +4,7 @@ from typing import Unpack
 
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
+from simverdict.experiments.rerun import recorded
 from simverdict.experiments.result import Result
 from simverdict.modeling.model import Design, Model
 from simverdict.procedures.estimating.over_time.analysis import analyse
@@ -12,6 +13,7 @@ from simverdict.procedures.estimating.over_time.question import check
 from simverdict.procedures.estimating.over_time.runs import run
 
 
+@recorded
 def over_time(
     design: Design | Model,
     output: str,

@@ -9,6 +9,7 @@ from simverdict.errors import one_of
 from simverdict.execution.samples import Samples
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
+from simverdict.experiments.rerun import recorded
 from simverdict.experiments.result import Result
 from simverdict.modeling.model import Design, Designs, Model
 from simverdict.presentation import files
@@ -53,6 +54,7 @@ class Replay(Result):
         return player.notebook_html(self._page, self._show)
 
 
+@recorded
 def replay(designs: Design | Model | Designs, replication: int = 0, **options: Unpack[Options]) -> Replay:
     """Watch the very replication that `replicate` and `compare` run under that number and seed.
 

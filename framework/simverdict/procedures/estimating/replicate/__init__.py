@@ -14,6 +14,7 @@ from simverdict.execution.samples import Samples
 from simverdict.experiments.estimation import observed
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
+from simverdict.experiments.rerun import recorded
 from simverdict.experiments.result import Result, frame
 from simverdict.experiments.variance_reduction import Controls, Reduction
 from simverdict.modeling.model import Design, Model
@@ -83,6 +84,7 @@ class Replications(Result):
         return files.write(path, html.report_html(page))
 
 
+@recorded
 def replicate(
     design: Design | Model,
     n: int | None = None,

@@ -8,6 +8,8 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
+from simverdict.experiments.rerun.origins import can_be_loaded, relative
+from simverdict.experiments.rerun.spelling import Speller
 from simverdict.modeling.model import Design, Model
 from simverdict.modeling.parameters import Parameter
 from simverdict.modeling.run import Window
@@ -21,31 +23,26 @@ def replay_of(design: Design, replication: int, seed: int, window: Window) -> st
     model = design.model
     options: dict[str, Any] = {"replication": replication, "seed": seed}
     options |= {name: x for name, x in window._asdict().items() if x != getattr(model, name)}
-    keywords = ", ".join(f"{name}={_plain(value)!r}" for name, value in options.items())
     if model.black_box:  # which has nothing to watch
-        return f"sv.simulate({design!r}, {keywords})"
-    place = _place(model)
+        return _in_python("print(sv.simulate({}))", design, options)
+    place, page = _place(model), f"replication-{replication}.html"
     settings = {name: _as_text(model.parameters[name], value) for name, value in design._chosen().items()}
     if place is None or None in settings.values() or None in options.values():
-        return f"sv.replay({_in_python(design)}, {keywords})"
+        return _in_python(f"sv.replay({{}}).report({page!r})", design, options)
     words = ["simverdict", "replay", place]
     for name, text in settings.items():
         words += ["--set", f"{name}={text}"]
     for name, value in options.items():
         words += [f"--{name}", str(value)]
-    return shlex.join([*words, "--report", f"replication-{replication}.html"])
+    return shlex.join([*words, "--report", page])
 
 
-def _plain(number: Any) -> Any:
-    return float(number) if isinstance(number, float) else number  # numpy's repr names its type
-
-
-def _in_python(design: Design) -> str:
-    program = design.model.function
-    if not isinstance(program, Program):
-        return repr(design)
-    script = f"sv.script({_path(program.main.path)!r}, call={program.call!r}, streams={program.streams})"
-    return f"{script}(**{design._chosen()!r})"
+def _in_python(template: str, design: Design, options: dict[str, Any]) -> str:
+    """On one line, with its imports."""
+    speller = Speller()
+    call = template.format(", ".join([speller.spell(design, "design"), *speller.keywords(options)]))
+    wanted = "".join(f"  # First define {name}: {what}." for name, what in speller.supply.items())
+    return "; ".join([*speller.setup, call]) + wanted
 
 
 def _place(model: Model) -> str | None:
@@ -63,13 +60,13 @@ def _place(model: Model) -> str | None:
     file = function.__code__.co_filename
     is_at_top_level = linecache.getline(file, function.__code__.co_firstlineno).startswith("@")
     is_in_a_file = file.endswith(".py") and file == names.get("__file__") and Path(file).is_file()
-    return f"{_path(file)}:{model.name}" if is_at_top_level and is_in_a_file else None
+    is_loadable = names.get("__name__") != "__main__" or can_be_loaded(file, model.name)
+    return f"{_path(file)}:{model.name}" if is_at_top_level and is_in_a_file and is_loadable else None
 
 
 def _path(file: str) -> str:
-    path = Path(file).absolute()
-    shown = str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
-    return str(path) if shown.startswith("-") else shown
+    shown = relative(file)
+    return f"./{shown}" if shown.startswith("-") else shown
 
 
 def _as_text(parameter: Parameter, value: Any) -> str | None:

@@ -1,6 +1,7 @@
 """Replicating a set number of times, for a set time, or to a precision."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -27,7 +28,9 @@ def run(lab: Experiment, question: Question) -> Samples:
     (samples,) = lab.run([(job, range(question.n))], needs, question.seconds or math.inf)
     if question.seconds:  # a store may hold later ones, which need not be a fair sample
         samples = samples.unbroken()
-        lab.arguments["n"] = len(samples)
+        if question.reduction.antithetic and len(samples) % 2:  # the last has no partner
+            samples = replace(samples, replications=samples.replications[:-1]).unbroken()
+        lab.settle(n=len(samples))
     return samples
 
 

@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
+from simverdict.experiments.rerun import recorded
 from simverdict.experiments.result import Result
 from simverdict.experiments.variance_reduction import Controls
 from simverdict.modeling.model import Design, Model
@@ -31,6 +32,7 @@ class SteadyState(Result):
     _IN_DICT = ("warmup", "length", "variance_reduction")
 
 
+@recorded
 def steady_state(
     design: Design | Model,
     output: str,

@@ -9,6 +9,7 @@ from simverdict.experiments.run_signs import Sign, Symptom
 from simverdict.experiments.variance_reduction import LEAST_EFFECTIVE, little_fails
 from simverdict.presentation.page import Chart, Curve, Curves, Histogram, Page, Table, interval_cells
 from simverdict.procedures.estimating.steady_state.analysis import CHANGING, Findings, Tail
+from simverdict.procedures.estimating.steady_state.batching import kept_run
 from simverdict.procedures.estimating.steady_state.observations import LongRun
 from simverdict.procedures.estimating.steady_state.question import Question
 from simverdict.procedures.estimating.steady_state.rare_tails import GROUP
@@ -26,6 +27,8 @@ MARKS = {steady.RARE: Trouble.SKEWED, steady.CONSTANT: Trouble.CONSTANT}  # any 
 
 
 def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
+    if isinstance(findings.evidence, LongRun):
+        lab.conduct.long_run = kept_run(question, findings, findings.evidence)
     page = lab.page(
         f"Steady state of {question.design}",
         _conclusion(lab, question, findings),

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Unpack
 from simverdict.errors import one_of
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
+from simverdict.experiments.rerun import recorded
 from simverdict.experiments.result import Result, frame
 from simverdict.modeling.model import Design, Model
 from simverdict.presentation.page import Row
@@ -42,6 +43,7 @@ class GoalSeek(Result):
         return frame(self._history)
 
 
+@recorded
 def goal_seek(
     design: Design | Model,
     output: str | Sequence[str],

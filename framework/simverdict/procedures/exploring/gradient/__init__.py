@@ -7,6 +7,7 @@ from typing import Unpack
 from simverdict.errors import fraction
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
+from simverdict.experiments.rerun import recorded
 from simverdict.experiments.result import Result
 from simverdict.modeling.model import Design, Model
 from simverdict.procedures.exploring.derivatives.methods import checked_derivatives
@@ -29,6 +30,7 @@ class Gradient(Result):
     _IN_DICT = ("method",)
 
 
+@recorded
 def gradient(
     design: Design | Model,
     output: str,

@@ -5,6 +5,7 @@ from typing import Any, Unpack
 
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
+from simverdict.experiments.rerun import recorded
 from simverdict.experiments.result import Result
 from simverdict.experiments.space import Over
 from simverdict.modeling.model import Design, Model
@@ -44,6 +45,7 @@ class Metamodel(Result):
         return self._fit.at(parameters)
 
 
+@recorded
 def metamodel(
     design: Design | Model,
     output: str,

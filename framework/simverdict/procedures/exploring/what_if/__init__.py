@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
+from simverdict.experiments.rerun import recorded
 from simverdict.experiments.result import Result
 from simverdict.modeling.model import Design, Model
 from simverdict.procedures.exploring.applicability import NotApplicableError
@@ -30,6 +31,7 @@ class WhatIf(Result):
         return super().__getitem__(name if isinstance(name, str) else label(name, self._digits))
 
 
+@recorded
 def what_if(
     design: Design | Model,
     output: str,
@@ -69,7 +71,7 @@ def run(lab: Experiment, question: Question) -> Runs:
             raise NotApplicableError(f"{question.vary} changes no stream")
         for changed in distant:
             task.influence.require_same_support(question.vary, changed)
+        slopes, reweightings = reweigh(task, nudges, distant)
     except NotApplicableError as refusal:
         return Runs(checked_widely(task, by_difference(task), order=2), {}, refusal)
-    slopes, reweightings = reweigh(task, nudges, distant)
     return Runs(slopes, dict(zip(question.values, reweightings, strict=True)))

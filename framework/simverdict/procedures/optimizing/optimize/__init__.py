@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Unpack
 
+from simverdict.experiments.caveats.averaging import refuse_per
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.options import Options
+from simverdict.experiments.rerun import recorded
 from simverdict.experiments.result import Result, frame
 from simverdict.experiments.space import Over
 from simverdict.modeling.model import Design, Model
@@ -44,6 +46,7 @@ class Optimum(Result):
         return frame(self._history)
 
 
+@recorded
 def optimize(
     design: Design | Model,
     over: Over,
@@ -77,6 +80,7 @@ def optimize(
             goal may then be a number in `over`. None sets no bounds.
         **options: The options that every procedure takes, such as `seed` and `workers`.
     """
+    refuse_per(options)
     question = check(design, over, minimize, maximize, budget, method, where, subject_to)
     with Experiment("optimize", question.design, options, **question.arguments) as lab:
         runs = run(lab, question)
