@@ -57,6 +57,7 @@ nav:
       - Metamodels: metamodel.md
   - Scale up and share:
       - Long studies: long-studies.md
+      - Reports: reports.md
   - Check:
       - Coverage: coverage.md
       - Performance: performance.md
