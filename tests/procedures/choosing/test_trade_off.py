@@ -155,7 +155,10 @@ def test_steps_allow_for_hidden_skew_as_the_differences_of_compare_do():
 
     designs = skewed.grid(staff=[1, 2, 3, 4, 5])
     result = sv.trade_off(designs, minimize=["staff", "wait"], budget=100, workers=1)
-    n = result["staff=1", "wait"].n
-    pair = sv.compare(skewed.grid(staff=[1, 2]), "wait", n, confidence=1 - 0.05 / 4, workers=1)
-    fall = pair.difference("staff=1", "staff=2")
-    assert f"lowers wait by {fall}" in result.conclusion
+    for staff in range(1, 5):
+        labels = f"staff={staff}", f"staff={staff + 1}"
+        n = min(result[label, "wait"].n for label in labels)
+        pair = sv.compare(
+            skewed.grid(staff=[staff, staff + 1]), "wait", n, confidence=1 - 0.05 / 4, workers=1
+        )
+        assert f"lowers wait by {pair.difference(*labels)}" in result.conclusion

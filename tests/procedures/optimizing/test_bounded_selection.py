@@ -98,14 +98,20 @@ def test_any_bound_keeps_to_the_budget_and_gives_a_confidence(budget, output, bo
 
 
 def test_a_bolder_rung_that_was_never_tried_is_not_trusted():
-    """Every batch passes at 3, which leaves 2 with even odds, though it is far beyond the bound."""
+    """Every batch passes at 3 nurses, which leaves 2 with even odds, though its figure is twice the bound."""
 
-    @sv.black_box
-    def ward(seed, nurses: int = 2):
-        return {"wait": {2: 24, 3: 4}.get(nurses, 0.5) * Random(seed).lognormvariate(-0.1, 0.45)}
+    @sv.model(length=480)
+    def ward(sim, nurses: int = 2):
+        gap = sim.stream("arrivals", sv.Exponential(mean=6))
+        consult = sim.stream("consult", sv.Lognormal(mean=10, sd=4))
+        nurse = sim.resource("nurse", nurses, quantiles=[0.9])
 
-    limit = {"subject_to": {"wait": (None, 10)}, "budget": 200, "workers": 1}
-    found = [
-        sv.optimize(ward, {"nurses": sv.Int(2, 5)}, minimize="nurses", seed=s, **limit) for s in range(12)
-    ]
-    assert min(result.best["nurses"] for result in found) == 3
+        def arrivals():
+            while True:
+                yield sim.env.timeout(gap())
+                nurse.use(consult())
+
+        sim.env.process(arrivals())
+
+    limit = {"subject_to": {"nurse.wait_p90": (None, 10)}, "budget": 200, "workers": 1}
+    assert sv.optimize(ward, {"nurses": sv.Int(2, 5)}, minimize="nurses", **limit).best == {"nurses": 3}
