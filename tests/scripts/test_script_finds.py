@@ -1,5 +1,7 @@
 """The parameters and outputs that are found in a script."""
 
+import textwrap
+
 import pytest
 
 import simverdict as sv
@@ -44,7 +46,7 @@ def test_outputs_worked_by_hand(script):
 
 def test_derived_values_follow_a_parameter(script):
     desk = script(DESK)
-    assert set(desk.parameters) == {"GAP", "work", "HOURS"}
+    assert set(desk.parameters) == {"GAP", "work", "HOURS", "desk.capacity"}
     assert sv.simulate(desk(HOURS=4, work=1))["served"] == 20
 
 
@@ -269,3 +271,160 @@ def test_the_command_line_lists_and_compares(cli, write):
     assert code == 0 and "HOURS" in listed and "desk.wait" in listed
     code, shown, _ = cli("compare model.py --vary work=1,3 --output desk.wait -n 3")
     assert code == 0 and "work=1" in shown
+
+
+TICKING = """
+import simpy
+{top}
+
+def tick(env):
+    while True:
+        yield env.timeout(1)
+        {each}
+
+env = simpy.Environment()
+env.process(tick(env))
+env.run(until=100.5)
+{after}
+"""
+
+
+def ticking(top, each, after=""):
+    return TICKING.format(top=top, each=each, after=after)
+
+
+@pytest.mark.parametrize(
+    ("top", "each", "name"),
+    [
+        ("class P:\n  n = 0\nclass Order:\n  def __init__(self):\n    P.n += 1", "Order()", "P.n"),
+        ("n = 0", "global n; n = n + 1", "n"),
+        ("seen = {}", "seen['k'] = seen.get('k', 0) + 1", "seen.k"),
+        ("seen, KIND = {'a': 0}, 'a'", "seen[KIND] += 1", "seen.a"),
+        ("class Stats:\n  n = 0\nstats = Stats()", "stats.n += 1", "stats.n"),
+        ("class S:\n  __slots__ = ('n',)\n  def __init__(self):\n    self.n = 0\ns = S()", "s.n += 1", "s.n"),
+        ("class S:\n  def reset(self):\n    self.n = 0\ns = S()\ns.reset()", "s.n += 1", "s.n"),
+        ("line = {'cut': {'time': {'busy': 0}}}", "line['cut']['time']['busy'] += 1", "line.cut.time.busy"),
+    ],
+)
+def test_a_count_starts_afresh_after_the_warmup_however_it_is_written(script, top, each, name):
+    model = script(ticking(top, each))
+    assert sv.simulate(model)[name] == 100 and name not in model.parameters
+    assert sv.simulate(model, warmup=50.5, length=30)[name] == 30
+
+
+def test_a_count_of_the_object_that_runs_the_clock_starts_afresh_too(script):
+    model = script("""
+        import simpy
+
+        class Shop:
+            def sell(self):
+                while True:
+                    yield self.env.timeout(1)
+                    self.sold += 1
+
+            def run(self):
+                self.env, self.sold = simpy.Environment(), 0
+                self.env.process(self.sell())
+                self.env.run(until=100.5)
+
+        Shop().run()
+    """)
+    assert sv.simulate(model, warmup=50.5, length=30)["sold"] == 30
+
+
+def test_a_total_that_keeps_its_warmup_is_named(script):
+    model = script(ticking("n = cost = odd = 0", "global n, cost, odd; n += 1; cost = 3 * n; odd = n % 2"))
+    run = sv.simulate(model, warmup=50.5, length=30)
+    assert (run["n"], run["cost"]) == (30, 240)
+    assert "What the warm-up added is still in cost." in run.warnings[0]
+    assert not sv.simulate(model).warnings
+
+
+def test_a_total_that_is_worked_out_after_the_run_is_not_reported_as_zero(script):
+    top = "class P:\n  n = total = 0\ndef add_up():\n  P.total = 2 * P.n"
+    model = script(ticking(top, "P.n += 1", "add_up()"))
+    assert sv.simulate(model)["P.total"] == 200
+    with pytest.raises(sv.InputError, match=r"the lines after env\.run are not run"):
+        sv.replicate(model, n=2, output="P.total", length=30)
+
+
+def test_a_default_that_only_objects_assign_is_no_output(script):
+    top = "from dataclasses import dataclass\n@dataclass\nclass Visit:\n  wait: float = 0.0\nlast = Visit()"
+    run = sv.simulate(script(ticking(top, "last.wait = env.now")))
+    assert run.outputs == {"last.wait": 100}
+
+
+def test_the_properties_of_changed_objects_are_outputs_unless_they_draw(script):
+    top = textwrap.dedent("""
+        import random
+        class Results:
+            def __init__(self):
+                self.total = 0
+            @property
+            def mean(self):
+                return self.total / 100
+            @property
+            def next_gap(self):
+                return random.random()
+            @property
+            def broken(self):
+                return 1 / 0
+        results, unused = Results(), Results()
+    """)
+    model = script(ticking(top, "results.total += env.now"))
+    found = {name: x for name, x in sv.simulate(model).outputs.items() if not name.endswith("total")}
+    assert found == {"results.mean": 50.5}
+    assert "results.mean" not in sv.simulate(model, warmup=10, length=10).outputs
+
+
+@pytest.mark.parametrize(
+    ("top", "step", "name"),
+    [
+        ("WARD = {'beds': 1, 'rule': len}", "WARD['beds']", "WARD.beds"),
+        ("SITE = dict(ward={'beds': 1})", "SITE['ward']['beds']", "SITE.ward.beds"),
+        ("WARD = {'beds': 7}\nWARD['beds'] = 1", "WARD['beds']", "WARD.beds"),
+        ("from types import SimpleNamespace as Ward\nW = [Ward(beds=1)]", "W[0].beds", "W[0].beds"),
+    ],
+)
+def test_a_constant_within_a_dict_or_an_object_is_a_parameter(script, top, step, name):
+    model = script(ticking(f"{top}\nn = 0", f"global n; n += {step}"))
+    assert [sv.simulate(design)["n"] for design in (model, model(**{name: 3}))] == [100, 300]
+
+
+def test_a_dict_is_set_whole_or_by_its_entries_but_not_both(script, cli):
+    model = script(ticking("WARD = {'beds': 1, 'bays': 1}\nn = 0", "global n; n += WARD['beds']"))
+    assert sv.simulate(model(WARD={"beds": 2}))["n"] == 200
+    with pytest.raises(sv.InputError, match=r"WARD\.beds is a part of WARD"):
+        sv.simulate(model(WARD={"beds": 2}, **{"WARD.beds": 3}))
+    wholes = "WARD={'beds':1,'bays':1},{'beds':2,'bays':1}"
+    assert cli(["compare", "model.py", "--vary", wholes, "--output", "n", "-n", "2"])[0] == 0
+
+
+def test_a_comment_that_names_us_does_not_let_the_script_run_unguarded(write, cli, tmp_path):
+    write("# simverdict run model.py" + ticking("n = 0", "global n; n += 1", "open('out.txt', 'w').close()"))
+    code, out, _ = cli("list model.py")
+    assert code == 0 and "a total" in out and not (tmp_path / "out.txt").exists()
+
+
+OWN_GRANTS = (
+    "class Desk(simpy.Resource):\n    def _do_put(self, event):\n        return super()._do_put(event)\n"
+)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        DESK.replace(
+            "GAP, work", "from simpy.resources.resource import Request\nTurn = list[Request]\nGAP, work"
+        ),
+        DESK.replace("GAP, work", f"{OWN_GRANTS}GAP, work").replace("desk = simpy.Resource", "desk = Desk"),
+    ],
+    ids=["a type hint", "its own grants"],
+)
+def test_a_script_that_builds_on_simpys_machinery_loses_no_output_caveat_or_trace(script, text):
+    plain = sv.simulate(script(DESK), trace=True)
+    model = script(text)
+    run = sv.simulate(model, trace=True)
+    assert run.outputs == plain.outputs and run.warnings == plain.warnings != []
+    assert run.trace.equals(plain.trace) and run.event_log("pm4py").equals(plain.event_log("pm4py"))
+    assert "The longest wait is 6" in sv.replay(model).conclusion

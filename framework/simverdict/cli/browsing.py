@@ -37,7 +37,7 @@ def _list_one(name: str, settings: list[str] | None) -> None:
     from simverdict.cli.loading import fixed_values, load_model
     from simverdict.execution.samples import Samples
     from simverdict.modeling.parameters import REQUIRED
-    from simverdict.modeling.run import Window, replication
+    from simverdict.modeling.run import Run, Window, replication
     from simverdict.presentation.page import Table
     from simverdict.presentation.text import table_text
     from simverdict.randomness.streams import Key
@@ -49,9 +49,30 @@ def _list_one(name: str, settings: list[str] | None) -> None:
     rows: list[dict[str, Any]] = [{"parameter": k, "default": shorten(v, 60)} for k, v in defaults.items()]
     print(table_text(Table("", rows), len(rows)) if rows else f"{model.name} has no parameters.", flush=True)
     window = Window(0.0 if isinstance(model.warmup, str) else model.warmup, model.length)
-    run = Samples.of([0], [replication(model(**fixed_values(model, settings)), window, Key())])
-    rows = [{"output": output, "in one run": float(run[output][0])} for output in run.outputs]
+    design = model(**fixed_values(model, settings))
+    if model.black_box:
+        outcome, gauges = replication(design, window, Key()), {}
+    else:
+        run = Run(design, Key())
+        outcome, gauges = run.observe(window), run.gauges()
+    values = Samples.of([0], [outcome])
+    rows = [
+        {"output": output, "in one run": float(values[output][0]), "what it is": _meaning(output, gauges)}
+        for output in values.outputs
+    ]
     print(f"\n{table_text(Table('', rows), len(rows)) if rows else 'It has no outputs.'}")
+
+
+def _meaning(output: str, gauges: dict[str, Any]) -> str:
+    from simverdict.probes.observations import NAME_OF_A_QUANTILE
+
+    if (gauge := gauges.get(output)) is None:
+        return "worked out at the end"
+    if gauge.kind.name == "FINAL":
+        return "a quantile" if NAME_OF_A_QUANTILE.fullmatch(output) else "the value at the end"
+    if gauge.kind.name == "AVERAGE":
+        return "a mean over time" if gauge.value else "a mean of observations"
+    return "a total" if gauge.kind.name == "COUNT" else "a share of the time"
 
 
 def _list_packaged() -> None:

@@ -6,7 +6,7 @@ from typer import Option
 
 import simverdict as sv
 from simverdict.cli import flags
-from simverdict.cli.arguments import design_of, designs_of, given, reduction_of
+from simverdict.cli.arguments import designs_of, given, reduction_of
 from simverdict.cli.command import assignments, command, literal
 
 if TYPE_CHECKING:
@@ -121,11 +121,10 @@ def optimize(
     **options: Any,
 ) -> "Result":
     """Search for the best parameter values."""
-    from simverdict.cli.loading import load_limits, load_predicate, load_space
+    from simverdict.cli.loading import load_design_and_space, load_limits, load_predicate
 
-    design = design_of(model, settings)
+    design, space = load_design_and_space(model, settings, over)
     predicate = load_predicate(where) if where else None
     arguments = given(minimize=minimize, maximize=maximize, budget=budget, method=method, where=predicate)
-    space = load_space(design.model, over)
     limits = load_limits(subject_to) or None
     return sv.optimize(design, space, subject_to=limits, **arguments, **options)

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 import shlex
 import sys
 from collections.abc import Callable
@@ -92,6 +93,8 @@ def command(function: Callable[..., "Result"]) -> Callable[..., "Result"]:
         try:
             with redirect_stdout(sys.stderr if as_json else sys.stdout):  # a model may print
                 result = function(**given)
+        except InputError as error:
+            raise InputError(_with_flags(str(error), flags)) from error
         except KeyboardInterrupt as interrupt:
             if not hasattr(interrupt, "result"):
                 raise typer.Exit(130) from None
@@ -103,6 +106,14 @@ def command(function: Callable[..., "Result"]) -> Callable[..., "Result"]:
     run.__annotations__ = {p.name: p.annotation for p in flags}
     app.command()(run)
     return function
+
+
+def _with_flags(message: str, flags: list[inspect.Parameter]) -> str:
+    """Where it asks for an argument, as `indifference=`, it is to ask for the flag."""
+    names = "|".join(flag.name for flag in flags)
+    return re.sub(
+        rf"(?<= )({names})=(?=[ ,]|\.( |$))", lambda found: f"--{found[1].replace('_', '-')}", message
+    )
 
 
 def literal(text: str) -> Any:

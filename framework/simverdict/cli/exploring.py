@@ -77,8 +77,8 @@ def metamodel(
     **options: Any,
 ) -> "Result":
     """Fit a polynomial, and rank the parameters."""
-    from simverdict.cli.loading import load_space
+    from simverdict.cli.loading import load_design_and_space
 
-    design = design_of(model, settings)
+    design, space = load_design_and_space(model, settings, over)
     arguments = given(degree=degree, budget=budget, plan=plan)
-    return sv.metamodel(design, output, load_space(design.model, over), **arguments, **options)
+    return sv.metamodel(design, output, space, **arguments, **options)

@@ -2,6 +2,7 @@
 
 import ast
 import importlib.util
+import re
 import sys
 import traceback
 from collections.abc import Callable
@@ -14,7 +15,7 @@ from typing import Any
 from simverdict.cli.command import assignments, literal
 from simverdict.cli.spaces import every_value, spelled
 from simverdict.errors import InputError, ModelError, listing, one_of
-from simverdict.experiments.space import Int, Real
+from simverdict.experiments.space import Int, Real, design_to_vary
 from simverdict.modeling.model import Design, Model
 from simverdict.presentation.page import printable
 from simverdict.procedures.data.reading import designs_reading
@@ -59,7 +60,7 @@ def _mentions(path: Path) -> set[str]:
 
 def _is_plain_simpy(path: Path) -> bool:
     """Told without running it, since a script's top level is its whole run."""
-    if b"simverdict" in path.read_bytes():
+    if re.search(rb"(?m)^(import|from) +simverdict", path.read_bytes()):
         return False
     words = _mentions(path)
     return "simpy" in words and not any(word.startswith("simverdict") for word in words)
@@ -107,7 +108,7 @@ def parameter_values(model: Model, name: str, text: str) -> Any:
 
 def _listed(model: Model, name: str, text: str) -> list[Any]:
     """The commas inside "(1,2),(2,1)" do not part its values."""
-    if text.startswith(("(", "[")) and model.parameters[name].kind is None:
+    if text.startswith(("(", "[", "{")) and model.parameters[name].kind is None:
         with suppress(SyntaxError, ValueError):
             return list(ast.literal_eval(f"[{text}]"))
     return [parameter_value(model, name, item) for item in text.split(",")]
@@ -143,7 +144,13 @@ def load_designs(
     return model.grid(**fixed, **{k: parameter_values(model, k, text) for k, text in lists.items()})
 
 
-def load_space(model: Model, over: list[str]) -> dict[str, Any]:
+def load_design_and_space(name: str, settings: list[str] | None, over: list[str]) -> tuple[Design, Any]:
+    model = load_model(name)
+    space = _space(model, over)
+    return design_to_vary(model, space, **fixed_values(model, settings)), space
+
+
+def _space(model: Model, over: list[str]) -> dict[str, Any]:
     """LOW:HIGH is whole numbers for an integer parameter, and real ones otherwise."""
     space: dict[str, Any] = {}
     for name, text in assignments("--over", over, "s=0:80").items():

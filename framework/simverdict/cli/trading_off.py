@@ -6,7 +6,7 @@ from typer import Option
 
 import simverdict as sv
 from simverdict.cli import flags
-from simverdict.cli.arguments import design_of, designs_of, given
+from simverdict.cli.arguments import designs_of, given
 from simverdict.cli.command import command
 from simverdict.errors import InputError
 
@@ -37,7 +37,7 @@ def trade_off(
     **options: Any,
 ) -> "Result":
     """Find the designs that no other beats in every objective."""
-    from simverdict.cli.loading import load_predicate, load_space
+    from simverdict.cli.loading import load_design_and_space, load_predicate
 
     if bool(over) == bool(vary or designs):
         raise InputError(
@@ -47,5 +47,5 @@ def trade_off(
     arguments = given(minimize=minimize, maximize=maximize, budget=budget, where=predicate)
     if not over:
         return sv.trade_off(designs_of(model, settings, vary, designs, format), **arguments, **options)
-    design = design_of(model, settings)
-    return sv.trade_off(design, load_space(design.model, over), **arguments, **options)
+    design, space = load_design_and_space(model, settings, over)
+    return sv.trade_off(design, space, **arguments, **options)

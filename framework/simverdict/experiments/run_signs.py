@@ -30,6 +30,7 @@ class Symptom(Enum):
     GROWING = "growing queue"
     LEFT_WAITING = "left waiting"
     FROZEN = "froze"
+    GATHERED = "warm-up kept"
     STOPPED = "stopped"
 
 
@@ -70,15 +71,35 @@ class Evidence:
     def of(self, design: Design) -> Samples:
         """Each replication once, with only the columns that hold one number a replication."""
         _, by_purpose = self._seen.get(_key(design), (design, {}))
-        parts = max(by_purpose.values(), key=lambda parts: sum(map(len, parts)), default=[])
-        flat = (Samples(p.replications, {k: x for k, x in p.columns.items() if x.ndim == 1}) for p in parts)
-        joined = Samples.join(flat)
-        numbers, first = np.unique(joined.replications, return_index=True)
-        return Samples(numbers, {name: x[first] for name, x in joined.columns.items()})
+        return _joined(max(by_purpose.values(), key=lambda parts: sum(map(len, parts)), default=[]))
+
+    def runs_alike(self, a: Design, b: Design) -> int | None:
+        """How many replications two designs share, if their outputs agree in them all; otherwise None."""
+        ours, theirs = self._seen[_key(a)][1], self._seen[_key(b)][1]
+        shared = 0
+        for purpose in ours.keys() & theirs.keys():
+            x, y = _joined(ours[purpose]), _joined(theirs[purpose])
+            both, in_x, in_y = np.intersect1d(x.replications, y.replications, return_indices=True)
+            for name in {*x.outputs, *y.outputs}:
+                if not np.array_equal(x.column(name)[in_x], y.column(name)[in_y], equal_nan=True):
+                    return None
+            shared += len(both)
+        return shared
+
+
+def _joined(parts: list[Samples]) -> Samples:
+    flat = (Samples(p.replications, {k: x for k, x in p.columns.items() if x.ndim == 1}) for p in parts)
+    joined = Samples.join(flat)
+    numbers, first = np.unique(joined.replications, return_index=True)
+    return Samples(numbers, {name: x[first] for name, x in joined.columns.items()})
+
+
+def parameter_key(value: Any) -> Any:
+    return value if type(value) in ATOMS else id(value)
 
 
 def _key(design: Design) -> Any:
-    return design.model, tuple(v if type(v) in ATOMS else id(v) for v in design.parameters.values())
+    return design.model, tuple(map(parameter_key, design.parameters.values()))
 
 
 def signs_in(samples: Mapping[str, Samples], confidence: float, paired: bool) -> list[Sign]:
@@ -99,6 +120,9 @@ def _named(samples: Samples, prefix: str) -> Iterator[tuple[str, Array]]:
 def _signs(label: str, samples: Samples, confidence: float) -> Iterator[Sign]:
     for line, _ in _named(samples, signs.STOPPED):
         yield Sign(Symptom.STOPPED, (label,), line, ())
+    for name, grew in _named(samples, signs.GATHERED):
+        if (grew == 1).all():
+            yield Sign(Symptom.GATHERED, (label,), name, ())
     deadlocks = list(_named(samples, signs.DEADLOCK))
     if deadlocks:  # the rest would only be its effects
         story, _ = max(deadlocks, key=lambda pair: np.isfinite(pair[1]).sum())

@@ -11,14 +11,16 @@ from simverdict.modeling.model import Design
 from simverdict.modeling.monitors import Level
 from simverdict.modeling.resources.buffers import Measured
 from simverdict.modeling.resources.line import Line
+from simverdict.modeling.resources.line_outputs import MeasuredLine
 from simverdict.modeling.resources.resource import Resource
 from simverdict.modeling.run import Outcome, Run, Window
-from simverdict.probes.attendance import Attendance
+from simverdict.probes.attendance import MOST_UNITS, Attendance
 from simverdict.probes.cast import Cast
 from simverdict.probes.footage import NO_UNIT, Draw, Footage, Life, Place, Span, State, Visit
 from simverdict.probes.trace import HOLDING, TracedSim, UnitNumbers
 from simverdict.probes.unawaited import Unawaited
 from simverdict.randomness.streams import Key
+from simverdict.scripts.stock_resources import MeasuredResource
 
 LONGEST_VALUE = 60  # characters of a draw
 
@@ -77,6 +79,9 @@ class FilmedSim(TracedSim):
             self._places[monitor] = Place(
                 "", "pool" if monitor._is_pool else "team", members=members, needs=needs
             )
+        elif isinstance(monitor, MeasuredResource):
+            self._places[monitor] = Place("", "resource", units=int(min(monitor.capacity, MOST_UNITS)))
+            self._step(monitor, monitor.capacity)
         elif isinstance(monitor, Measured):
             ledger = monitor._ledger
             self._places[monitor] = Place(
@@ -134,7 +139,7 @@ class FilmedSim(TracedSim):
         if event == "draw" and self._keeps():
             self._cast.note(Draw(self.env.now, name, _brief(value)))
 
-    def _hear(self, line: Line, numbers: UnitNumbers, what: str, request: Claim) -> None:
+    def _hear(self, line: MeasuredLine, numbers: UnitNumbers, what: str, request: Claim) -> None:
         if self.env.now <= self._cut:
             self._film(line, numbers, what, request, self._life_behind(what, request))
         else:
@@ -158,7 +163,9 @@ class FilmedSim(TracedSim):
                 for span in self._open.get((claim, line), ()):
                     span.life = life
 
-    def _film(self, line: Line, numbers: UnitNumbers, what: str, request: Claim, life: Life | None) -> None:
+    def _film(
+        self, line: MeasuredLine, numbers: UnitNumbers, what: str, request: Claim, life: Life | None
+    ) -> None:
         place, now = self._places[line], self.env.now
         units = [NO_UNIT if unit is None else unit for unit in numbers.of(line, what, request)]
         following = []
@@ -227,7 +234,7 @@ class FilmedSim(TracedSim):
         ]
 
 
-def _rejoins(request: Claim, line: Line) -> bool:
+def _rejoins(request: Claim, line: MeasuredLine) -> bool:
     return isinstance(request, Operation) and request._station is line
 
 

@@ -7,13 +7,14 @@ from heapq import heappop, heappush
 from typing import Any, NamedTuple
 
 import numpy as np
+import simpy
 
 from simverdict.kernel.queueing import Claim
 from simverdict.kernel.units import Unit
 from simverdict.modeling.model import Design
 from simverdict.modeling.monitors import Counter, Level, Tally
 from simverdict.modeling.resources.buffers import Measured
-from simverdict.modeling.resources.line import Line
+from simverdict.modeling.resources.line_outputs import MeasuredLine
 from simverdict.modeling.resources.resource import Resource
 from simverdict.modeling.run import Run, Window
 from simverdict.modeling.sim import Load, M, Sim
@@ -48,11 +49,11 @@ class UnitNumbers:
         self._taken: dict[Claim, int] = {}
         self._free: list[int] = []
 
-    def of(self, line: Line, what: str, request: Claim) -> list[int | None]:
+    def of(self, line: MeasuredLine, what: str, request: Claim) -> list[int | None]:
         if request in self._taken and what in LEAVING:
             heappush(self._free, number := self._taken.pop(request))
             return [number]
-        if what not in (*HOLDING, *LEAVING) or not isinstance(line, Resource):
+        if what not in (*HOLDING, *LEAVING) or not isinstance(line, simpy.Resource):
             return [None]
         if request._held:
             return [unit.number for unit in request._held if unit.bank.station is line]
@@ -93,7 +94,7 @@ class TracedSim(Sim):
         return super()._add(monitor)
 
     def _follow(self, monitor: Any) -> None:
-        if isinstance(monitor, Line):
+        if isinstance(monitor, MeasuredLine):
             monitor._listeners.append(partial(self._hear, monitor, UnitNumbers()))
         if isinstance(monitor, Resource) and monitor._roster:
             monitor._roster.listeners.append(self._stopped)
@@ -106,7 +107,7 @@ class TracedSim(Sim):
     def _measured(self, event: str, name: str, value: Any) -> None:
         self._write(event, name, value, self.env.active_process)
 
-    def _hear(self, line: Line, numbers: UnitNumbers, what: str, request: Claim) -> None:
+    def _hear(self, line: MeasuredLine, numbers: UnitNumbers, what: str, request: Claim) -> None:
         since = request.usage_since if what in LEAVING else request.time
         since = request._since if what in ("start", "move") else since
         value = None if what == "request" or since is None else self.env.now - since

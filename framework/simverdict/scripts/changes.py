@@ -1,87 +1,153 @@
-"""What a file's text says about how its names change."""
+"""What a script's text says about how its numbers change."""
 
 import ast
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import NamedTuple
 
 from simverdict.scripts.sources import Source
 
-CLOCKS = {"time", "perf_counter", "process_time", "monotonic", "default_timer", "time_ns"}
-SCOPES = (
-    ast.FunctionDef,
-    ast.ClassDef,
-    ast.Lambda,
-    ast.ListComp,
-    ast.SetComp,
-    ast.DictComp,
-    ast.GeneratorExp,
-)
+ANY_KEY = "*"
+SET_UP = ("__init__", "__post_init__")
+OWN_CLASS = {"cls", "type", "__class__"}
+Function = ast.FunctionDef | ast.Lambda
 
 
-@lru_cache(maxsize=256)
-def changes_in(source: Source) -> dict[str, bool]:
-    """The names and attributes that functions assign, and whether they only ever add to one."""
-    only_added: dict[str, bool] = {}
-    for function in ast.walk(source.parsed.tree):
-        if not isinstance(function, ast.FunctionDef) or function.name == "__init__":
-            continue
-        nodes = list(ast.walk(function))
-        declared = {name for node in nodes if isinstance(node, ast.Global) for name in node.names}
-        added = {id(n.target) for n in nodes if isinstance(n, ast.AugAssign) and isinstance(n.op, ast.Add)}
-        for node in nodes:
-            if isinstance(getattr(node, "ctx", None), ast.Store) and (name := _stored(node, declared)):
-                only_added[name] = id(node) in added and only_added.get(name, True)
-    return only_added
+class Slot(NamedTuple):
+    """Where a number is kept: under `key` in what is called `owner`, or with no owner at the top level."""
+
+    owner: str
+    key: str
+    is_in_class: bool = False
 
 
-def _stored(node: ast.AST, declared: set[str]) -> str | None:
-    if isinstance(node, ast.Name):
-        return node.id if node.id in declared else None
-    if isinstance(node, ast.Subscript) and isinstance(node.slice, ast.Constant):
-        return f".{node.slice.value!s}"
-    return f".{node.attr}" if isinstance(node, ast.Attribute) else None
+class Change(NamedTuple):
+    """One assignment in a function. It is `in_run` if a process may call that function."""
+
+    slot: Slot
+    adds: bool
+    in_run: bool
 
 
-@lru_cache(maxsize=256)
-def no_results(source: Source, function: str, line: int) -> set[str]:
-    """In a function, or with "<module>" at the top level, from whose line the clock is run.
+class Changes:
+    """Attributes and entries are known by their own names, since a text does not show whose they are."""
 
-    They are the names that hold only a loop's last turn, and those that time the script itself.
-    """
-    functions = (node for node in ast.walk(source.parsed.tree) if isinstance(node, ast.FunctionDef))
-    scope = next((f for f in functions if f.name == function and _spans(f, line)), source.parsed.tree)
-    stores = list(_stores(scope, line, in_loop=False))
-    lasting = {name for name, in_loop in stores if not in_loop}
-    return {name for name, _ in stores if name not in lasting} | _timings(scope)
+    def __init__(self, sources: tuple[Source, ...]) -> None:
+        nodes = [node for source in sources for node in ast.walk(source.parsed.tree)]
+        self._imported = {node.asname or node.name for node in nodes if isinstance(node, ast.alias)}
+        classes = {node.name for node in nodes if isinstance(node, ast.ClassDef)}
+        self._classes = classes | self._imported | OWN_CLASS
+        functions = [node for node in nodes if isinstance(node, Function)]
+        in_run = _reached_by_processes(functions, nodes)
+        self._by_key: dict[str, list[Change]] = defaultdict(list)
+        for function in functions:
+            for slot, adds in _assignments(function):
+                self._by_key[slot.key].append(Change(slot, adds, function in in_run))
+
+    def of(self, slot: Slot) -> list[Change]:
+        named = self._by_key.get(slot.key, [])
+        if not slot.owner:  # which another module reaches as `module.name`
+            return [c for c in named if not c.slot.owner or c.slot.owner in self._imported]
+        if slot.is_in_class:  # to assign to an object's attribute leaves its class's as it is
+            return [change for change in named if change.slot.owner in self._classes]
+        by_any_key = [change for change in self._by_key.get(ANY_KEY, []) if change.slot.owner == slot.owner]
+        return [change for change in named if change.slot.owner] + by_any_key
+
+    def is_count(self, slot: Slot) -> bool:
+        """Whether the run does nothing but add to it."""
+        in_run = [change for change in self.of(slot) if change.in_run]
+        return bool(in_run) and all(change.adds for change in in_run)
 
 
-def _spans(node: ast.stmt, line: int) -> bool:
-    return node.lineno <= line <= (node.end_lineno or node.lineno)
+changes_in = lru_cache(maxsize=32)(Changes)
 
 
-def _stores(node: ast.AST, line: int, in_loop: bool) -> Iterator[tuple[str, bool]]:
-    """The loop that runs the clock has only one turn, so what its body assigns lasts."""
+def _own_nodes(node: ast.AST) -> Iterator[ast.AST]:
+    """Without those of the functions that are defined inside."""
     for child in ast.iter_child_nodes(node):
-        if isinstance(child, ast.Name) and isinstance(child.ctx, ast.Store):
-            yield child.id, in_loop
-        elif isinstance(node, ast.For) and child is node.target:
-            yield from _stores(ast.Expr(child), line, in_loop=True)
-        if not isinstance(child, SCOPES):
-            repeats = isinstance(child, ast.For) and not _spans(child, line)
-            yield from _stores(child, line, in_loop or repeats)
+        if not isinstance(child, Function):
+            yield child
+            yield from _own_nodes(child)
 
 
-def _timings(scope: ast.AST) -> set[str]:
-    found: set[str] = set()
-    assignments = [node for node in ast.walk(scope) if isinstance(node, ast.Assign)]
-    for assignment in sorted(assignments, key=lambda node: node.lineno):
-        if any(_is_timing(node, found) for node in ast.walk(assignment.value)):
-            found.update(target.id for target in assignment.targets if isinstance(target, ast.Name))
-    return found
+def _name(node: ast.AST) -> str:
+    """The last name in an expression, as `counts` in `self.counts[kind]`."""
+    if isinstance(node, ast.Subscript):
+        return str(node.slice.value) if isinstance(node.slice, ast.Constant) else _name(node.value)
+    if isinstance(node, ast.Call):
+        return _name(node.func)
+    return getattr(node, "id", None) or getattr(node, "attr", "")
 
 
-def _is_timing(node: ast.AST, known: set[str]) -> bool:
-    if isinstance(node, ast.Call) and not node.args:
-        module, _, name = ast.unparse(node.func).rpartition(".")
-        return module in ("", "time", "timeit") and name in CLOCKS
-    return isinstance(node, ast.Name) and node.id in known
+def _reached_by_processes(functions: list[Function], nodes: list[ast.AST]) -> set[Function]:
+    """Generators; what is called without being named, as callbacks are; and whatever those name."""
+    callees = {node.func for node in nodes if isinstance(node, ast.Call)}
+    handed_on = {
+        _name(node)
+        for node in nodes
+        if isinstance(node, (ast.Name, ast.Attribute))
+        and isinstance(node.ctx, ast.Load)
+        and node not in callees
+    }
+
+    def is_a_start(function: Function) -> bool:
+        if isinstance(function, ast.Lambda) or function.name in handed_on:
+            return True
+        is_special = function.name.startswith(("__", "_do_", "_trigger_"))
+        return is_special or any(isinstance(n, (ast.Yield, ast.YieldFrom)) for n in _own_nodes(function))
+
+    reached: set[Function] = set()
+    found = set(filter(is_a_start, functions))
+    while found:
+        reached |= found
+        called = {_name(n) for function in found for n in _own_nodes(function) if isinstance(n, ast.Call)}
+        found = {function for function in functions if getattr(function, "name", None) in called} - reached
+    return reached
+
+
+def _assignments(function: Function) -> Iterator[tuple[Slot, bool]]:
+    """Each with whether it adds. An object's set-up of itself changes nothing that was there."""
+    nodes = list(_own_nodes(function))
+    declared = {name for node in nodes if isinstance(node, ast.Global) for name in node.names}
+    added_to = {target for node in nodes for target in _added_to(node)}
+    is_set_up = getattr(function, "name", "") in SET_UP
+    for node in nodes:
+        if isinstance(getattr(node, "ctx", None), ast.Store) and (slot := _slot(node, declared)):
+            is_own = is_set_up and node not in added_to and ast.unparse(node).startswith("self.")
+            if not is_own:
+                yield slot, node in added_to
+
+
+def _slot(target: ast.AST, declared: set[str]) -> Slot | None:
+    if isinstance(target, ast.Name):
+        return Slot("", target.id) if target.id in declared else None
+    if isinstance(target, ast.Attribute):
+        return Slot(_name(target.value), target.attr)
+    if isinstance(target, ast.Subscript):
+        key = str(target.slice.value) if isinstance(target.slice, ast.Constant) else ANY_KEY
+        return Slot(_name(target.value), key)
+    return None
+
+
+def _added_to(node: ast.AST) -> list[ast.expr]:
+    """As in `n += 1`, `n = n + 1` and `seen[k] = seen.get(k, 0) + 1`."""
+    if isinstance(node, ast.AugAssign):
+        return [node.target] if isinstance(node.op, ast.Add) else []
+    if not isinstance(node, ast.Assign):
+        return []
+    terms = list(map(_as_entry, _terms(node.value)))
+    return [target for target in node.targets if len(terms) > 1 and ast.unparse(target) in terms]
+
+
+def _terms(expression: ast.expr) -> list[ast.expr]:
+    if isinstance(expression, ast.BinOp) and isinstance(expression.op, ast.Add):
+        return [*_terms(expression.left), *_terms(expression.right)]
+    return [expression]
+
+
+def _as_entry(term: ast.expr) -> str:
+    match term:
+        case ast.Call(func=ast.Attribute(value=owner, attr="get"), args=[key, *_]):
+            return f"{ast.unparse(owner)}[{ast.unparse(key)}]"
+    return ast.unparse(term)

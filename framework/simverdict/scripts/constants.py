@@ -1,4 +1,4 @@
-"""The names that a file gives a constant, at its top level or in a class."""
+"""The names that a file gives a constant, at its top level or in a class, and the constants within those."""
 
 import ast
 from collections.abc import Iterator
@@ -10,14 +10,19 @@ LITERAL_NODES = (
     *(ast.List, ast.Tuple, ast.Dict),
 )
 ENUMERATIONS = ("Enum", "Flag")
+MOST_PARTS = 100  # of one value; with more, it is a table of data
 
 
 class Assignment(NamedTuple):
-    """`name` is "NURSES" or "g.nurses". `node` is the statement, and `value` the expression for this name."""
+    """`name` is "NURSES" or "g.nurses". `node` is the statement, and `value` the expression for this name.
+
+    A part such as "WARD.beds" names the `wholes` that it lies in.
+    """
 
     name: str
     node: ast.stmt
     value: ast.expr
+    wholes: tuple[str, ...] = ()
 
 
 def value_of(expression: ast.expr) -> Any:
@@ -40,9 +45,10 @@ def assignments(body: list[ast.stmt], prefix: str = "") -> Iterator[Assignment]:
                 yield from assignments(node.body, f"{prefix}{node.name}.")
         elif isinstance(node, (ast.Assign, ast.AnnAssign)) and node.value:
             for target in node.targets if isinstance(node, ast.Assign) else [node.target]:
-                yield from (
-                    Assignment(prefix + name, node, value) for name, value in _pairs(target, node.value)
-                )
+                for name, value in _pairs(target, node.value):
+                    yield (whole := Assignment(prefix + name, node, value))
+                    parts = list(_parts(whole))
+                    yield from parts if len(parts) <= MOST_PARTS else ()
         elif not isinstance(node, (ast.FunctionDef, ast.AsyncFunctionDef)):
             if isinstance(node, ast.For) and isinstance(node.target, ast.Name):
                 yield Assignment(prefix + node.target.id, node, node.iter)
@@ -50,11 +56,13 @@ def assignments(body: list[ast.stmt], prefix: str = "") -> Iterator[Assignment]:
                 yield from assignments(getattr(node, field, []), prefix)
 
 
-def _pairs(target: ast.expr, value: ast.expr) -> Iterator[tuple[str, ast.expr]]:
+def _pairs(target: ast.AST, value: ast.expr) -> Iterator[tuple[str, ast.expr]]:
     if isinstance(target, ast.Name):
         yield target.id, value
     elif isinstance(target, ast.Attribute) and isinstance(target.value, ast.Name):
         yield ast.unparse(target), value
+    elif isinstance(target, ast.Subscript) and isinstance(target.slice, ast.Constant):
+        yield from ((f"{name}.{target.slice.value!s}", value) for name, _ in _pairs(target.value, value))
     elif (
         isinstance(target, ast.Tuple) and isinstance(value, ast.Tuple) and len(target.elts) == len(value.elts)
     ):
@@ -62,15 +70,41 @@ def _pairs(target: ast.expr, value: ast.expr) -> Iterator[tuple[str, ast.expr]]:
             yield from _pairs(*pair)
 
 
+def _parts(whole: Assignment) -> Iterator[Assignment]:
+    for ending, value in _inside(whole.value):
+        part = Assignment(whole.name + ending, whole.node, value, (*whole.wholes, whole.name))
+        yield part
+        yield from _parts(part)
+
+
+def _inside(value: ast.expr) -> list[tuple[str, ast.expr]]:
+    """A dict's entries, the numbers that a class is given by name, and such dicts and objects in a list."""
+    match value:
+        case ast.Dict(keys, values):
+            entries = [(k.value, v) for k, v in zip(keys, values, strict=True) if isinstance(k, ast.Constant)]
+        case ast.Call(ast.Name("dict"), keywords=keywords):
+            entries = [(keyword.arg, keyword.value) for keyword in keywords if keyword.arg]
+        case ast.Call(ast.Name(name) | ast.Attribute(attr=name), keywords=keywords) if name[0].isupper():
+            named = [(keyword.arg, keyword.value) for keyword in keywords if keyword.arg]
+            return [(f".{key}", v) for key, v in named if isinstance(value_of(v), (int, float)) or _inside(v)]
+        case ast.List(items) | ast.Tuple(items):
+            return [(f"[{place}]", item) for place, item in enumerate(items) if _inside(item)]
+        case _:
+            return []
+    is_for_counting = not any(value_of(entry) for _, entry in entries)
+    return [] if is_for_counting else [(f".{key!s}", entry) for key, entry in entries]
+
+
 def replaceable(tree: ast.Module) -> list[Assignment]:
     """Every assignment of a name that is given a constant, except those that build on its own value."""
     found = [a for a in assignments(tree.body) if not a.name.rpartition(".")[2].startswith("__")]
     names = {a.name for a in found if not isinstance(a.node, ast.For) and _is_setting(value_of(a.value))}
-    return [a for a in found if a.name in names and a.name not in map(ast.unparse, _mentions(a.value))]
+    return [a for a in found if a.name in names and not _builds_on_itself(a)]
 
 
-def _mentions(expression: ast.expr) -> Iterator[ast.expr]:
-    return (node for node in ast.walk(expression) if isinstance(node, (ast.Name, ast.Attribute)))
+def _builds_on_itself(assignment: Assignment) -> bool:
+    mentioned = (name for node in ast.walk(assignment.value) for name, _ in _pairs(node, assignment.value))
+    return assignment.name in mentioned
 
 
 def _is_setting(value: Any) -> bool:
@@ -83,6 +117,6 @@ def _is_setting(value: Any) -> bool:
 def constants_in(tree: ast.Module) -> dict[str, list[Any]]:
     """By name, the value of each of its assignments; NOT_CONSTANT for one that is computed."""
     found: dict[str, list[Any]] = {}
-    for name, node, value in replaceable(tree):
+    for name, node, value, _ in replaceable(tree):
         found.setdefault(name, []).append(NOT_CONSTANT if isinstance(node, ast.For) else value_of(value))
     return found

@@ -17,14 +17,21 @@ from simverdict.modeling.fresh import GLOBAL_GENERATORS
 from simverdict.modeling.model import Model
 from simverdict.modeling.run import Run, Window
 from simverdict.randomness.streams import Key
+from simverdict.scripts.changes import Slot, changes_in
+from simverdict.scripts.constants import assignments
 from simverdict.scripts.generators import Generator, Random, RandomState
 from simverdict.scripts.places import line_of
 from simverdict.scripts.program import Program
+from simverdict.scripts.sources import Source
 
 REAL_GENERATORS = (Random.__mro__[2], np.random.Generator, np.random.RandomState)
 UNSEEDABLE = {"urandom", "getrandom", "time", "time_ns", "perf_counter", "now"}
 EVENTS, LOOKS_A_LINE, MOST_HEARD = 500, 2, 1_000_000
 MEND = "Give it a seed that the script draws, such as random.randrange(2**32), or draw in the script itself."
+TAKEN_OVER = (
+    "with a length or a warm-up, and in a long run, the lines after env.run are not run. Leave those out and "
+    "set the script's own constants, or use an output that the run itself keeps."
+)
 
 
 class _Watch:
@@ -106,6 +113,13 @@ def out_of_reach(model: Model) -> str:
 
 
 def why_no_output(program: Program, name: str) -> str:
+    *owners, last = name.split(".")
+    changes = changes_in(program.files).of(Slot("".join(owners[-1:]), last))
+    if program.call and _is_a_key(program, last):
+        return f"If {program.call} returns {name}: {TAKEN_OVER}"
+    is_at_the_top = any(name in _assigned_at_the_top(file) for file in program.files)
+    if is_at_the_top or (changes and not any(change.in_run for change in changes)):
+        return f"If the script works {name} out after env.run: {TAKEN_OVER}"
     for file in program.files:
         for function in ast.walk(file.parsed.tree):
             for node in ast.walk(function) if isinstance(function, ast.FunctionDef) else ():
@@ -121,3 +135,12 @@ def why_no_output(program: Program, name: str) -> str:
         "A script's outputs are its resources, its processes, and the top-level numbers and lists that a run "
         "changes."
     )
+
+
+def _is_a_key(program: Program, name: str) -> bool:
+    nodes = (node for file in program.files for node in ast.walk(file.parsed.tree))
+    return bool(name) and any(isinstance(node, ast.Constant) and node.value == name for node in nodes)
+
+
+def _assigned_at_the_top(file: Source) -> set[str]:
+    return {found.name for found in assignments(file.parsed.tree.body)}

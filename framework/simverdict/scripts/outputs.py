@@ -2,7 +2,8 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from numbers import Real
 from operator import is_not
@@ -10,7 +11,8 @@ from typing import Any
 
 from simverdict.kernel.chance import Kind as ProcessKind
 from simverdict.modeling.monitors import Gauge, Kind, Reading
-from simverdict.scripts.variables import Read, Variables, is_list, is_number
+from simverdict.scripts.changes import Changes, Slot
+from simverdict.scripts.variables import DEPTH, Read, Variables, is_list, is_number
 
 
 def process_gauges(kind: ProcessKind, now: Read, time_unit: str) -> dict[str, Gauge]:
@@ -62,14 +64,15 @@ def _finite_numbers(items: list[Any]) -> list[Any] | None:
 class OwnResults:
     """The numbers and lists that a run changes."""
 
-    def __init__(self, variables: Variables, changes: Mapping[str, bool], now: Read) -> None:
+    def __init__(self, variables: Variables, changes: Changes, now: Read) -> None:
         self._variables, self._changes, self._now = variables, changes, now
-        readers = variables.find()
+        readers = {name: variable.read for name, variable in variables.find().items()}
         self._before = {name: _state(read()) for name, read in readers.items()}
         self._lists: dict[str, _ListMean] = {}
         # A script may clear its results for its next run, so they are also noted when the clock stops.
         self._from_zero = {name: read for name, read in readers.items() if not self._before[name]}
         self._at_stop: dict[str, Any] = {}
+        self._properties: dict[str, float] = {}
 
     def clock_stopped(self) -> None:
         for name, read in self._from_zero.items():
@@ -82,18 +85,41 @@ class OwnResults:
         for mean in self._lists.values():
             mean.reading()
 
+    def starts_at_zero(self, name: str) -> bool:
+        """Whether that is a number of the script's that was 0 when the clock started."""
+        return is_number(self._before.get(name)) and not self._before[name]
+
+    def script_ended(self) -> None:
+        """Ask each object that the run has changed for its properties, such as a mean that it works out."""
+        variables = self._variables.find().items()
+        holders = {
+            holder_name: holder
+            for name, variable in variables
+            if variable.holders and self._is_changed(name, variable.read())
+            for holder_name, holder in variable.holders
+        }
+        for holder_name, holder in holders.items():
+            for name, value in _numeric_properties(holder):
+                self._properties[f"{holder_name}.{name}".removeprefix("self.")] = value
+
+    def _is_changed(self, name: str, value: Any) -> bool:
+        return name not in self._before or _differs(self._before[name], value)
+
+    def _may_change(self, slot: Slot, is_running: bool) -> bool:
+        """So that a number which this run left at 0 is an output of it all the same."""
+        return any(change.in_run or not is_running for change in self._changes.of(slot))
+
     def gauges(self, is_running: bool) -> dict[str, Gauge]:
         """While the clock `is_running`, a list that is still empty may yet turn out to hold numbers."""
-        gauges = {}
-        for name, read in self._variables.find().items():
+        gauges = {name: self._number(partial(self._properties.get, name), False) for name in self._properties}
+        for name, (_, read, slot, _) in self._variables.find().items():
             value, at_stop = read(), self._at_stop.get(name)
-            is_changed = name not in self._before or _differs(self._before[name], value)
+            is_changed = self._is_changed(name, value)
             if is_number(value):
-                only_added = self._changes.get(f".{name.rpartition('.')[2]}" if "." in name else name)
                 if not value and is_number(at_stop) and at_stop:
                     gauges[name] = self._number(partial(self._at_stop.get, name), is_count=False)
-                elif is_changed or only_added is not None:
-                    gauges[name] = self._number(read, only_added and name in self._before)
+                elif is_changed or self._may_change(slot, is_running):
+                    gauges[name] = self._number(read, self._changes.is_count(slot))
             elif (is_changed and value) or (is_running and not value):
                 mean = self._lists.setdefault(name, _ListMean(read))
                 if mean.reading() and mean.is_numeric:
@@ -102,7 +128,7 @@ class OwnResults:
                 gauges[name] = at_stop.gauge()
         return gauges
 
-    def _number(self, read: Read, is_count: bool | None) -> Gauge:
+    def _number(self, read: Read, is_count: bool) -> Gauge:
         """A count starts afresh after a warm-up. Any other number is taken as it stands at the end."""
 
         def value() -> float:
@@ -116,6 +142,15 @@ class OwnResults:
         return Gauge(Kind.FINAL, lambda: (value(), 1.0))
 
 
+def _numeric_properties(owner: Any) -> Iterator[tuple[str, float]]:
+    """One that gives another value when it is asked again is a draw, and no result."""
+    kinds = (kind for kind in type(owner).__mro__ if not kind.__module__.startswith(("simpy", "simverdict")))
+    for name in [name for kind in kinds for name, member in vars(kind).items() if type(member) is property]:
+        with suppress(Exception):
+            if name[0] != "_" and is_number(value := getattr(owner, name)) and value == getattr(owner, name):
+                yield name, value
+
+
 def _state(value: Any) -> Any:
     return list(value) if is_list(value) else value
 
@@ -126,7 +161,7 @@ def _differs(state: Any, value: Any) -> bool:
     return is_number(state) != is_number(value) or state != value
 
 
-def returned(name: str, value: Any, depth: int = 2) -> Iterator[tuple[str, float, float | None]]:
+def returned(name: str, value: Any, depth: int = DEPTH) -> Iterator[tuple[str, float, float | None]]:
     """A number, the mean of a list of them, or those in a dict, tuple, dataclass, Series or DataFrame.
 
     Each comes after its name, and before the count of its values if it is a list's mean.
@@ -135,7 +170,7 @@ def returned(name: str, value: Any, depth: int = 2) -> Iterator[tuple[str, float
         yield name, float(value) if math.isfinite(value) else math.nan, None
     elif depth and (parts := _named_parts(value)) is not None:
         for key, part in parts:
-            yield from returned(str(key) if depth == 2 else f"{name}.{key}", part, depth - 1)
+            yield from returned(str(key) if depth == DEPTH else f"{name}.{key}", part, depth - 1)
     elif depth and isinstance(value, tuple):
         for place, part in enumerate(value):
             yield from returned(f"{name}[{place}]", part, depth)

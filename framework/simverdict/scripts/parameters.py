@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from simverdict.errors import InputError, unknown
 from simverdict.modeling.parameters import REQUIRED, Parameter
-from simverdict.scripts.changes import changes_in
+from simverdict.scripts.changes import Slot, changes_in
 from simverdict.scripts.constants import NOT_CONSTANT, assignments, value_of
 from simverdict.scripts.sources import Source
 
@@ -50,10 +50,11 @@ class Parameters(dict[str, Parameter]):
             self[name], self.homes[name] = _parameter(name, values), home
 
     def _objection(self, name: str, values: list[Any]) -> str:
-        last = name.rpartition(".")[2]
-        if all(source.parsed.reads.isdisjoint({last, *READ_ANYTHING}) for source in self._sources):
+        *owners, last = name.split(".")
+        is_part = any(name in source.parsed.wholes for source in self._sources)
+        if not is_part and all(s.parsed.reads.isdisjoint({last, *READ_ANYTHING}) for s in self._sources):
             return f"The script never reads {name}, so varying it would change nothing."
-        is_changed = any({name, f".{last}"} & changes_in(source).keys() for source in self._sources)
+        is_changed = changes_in(tuple(self._sources)).of(Slot("".join(owners[-1:]), last))
         if is_changed and all(value == 0 and value is not False for value in values):
             return f"{name} starts at 0 and the run changes it, so it is an output."
         return ""

@@ -8,8 +8,9 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
+from simverdict.errors import InputError
 from simverdict.scripts import simpy_classes
-from simverdict.scripts.parameters import Default, Parameters
+from simverdict.scripts.parameters import Default, Home, Parameters
 from simverdict.scripts.places import Places, line_of, outline_of
 from simverdict.scripts.sources import Source
 
@@ -55,15 +56,35 @@ class Program:
 
     @cached_property
     def simpy_classes(self) -> dict[Any, Any]:
-        return simpy_classes.stand_ins(self.words)
+        return simpy_classes.stand_ins(self.words, [file.parsed.tree for file in self.files])
 
     def given(self, parameters: Mapping[str, Any]) -> dict[str | None, dict[str, Any]]:
         """By module, and under None for the call."""
+        set_wholes = [name for name in self._wholes if not self._is_as_written(name, parameters[name])]
+        for whole in set_wholes:
+            for part in self._wholes[whole]:
+                if not self._is_as_written(part, parameters[part]):
+                    raise InputError(f"{part} is a part of {whole}, and both were set. Set only one.")
         found: dict[str | None, dict[str, Any]] = {}
         for name, value in parameters.items():
-            if value is not Default.AS_WRITTEN:
+            is_left_to_its_parts = name in self._wholes and name not in set_wholes
+            if value is not Default.AS_WRITTEN and not is_left_to_its_parts:
                 module, own_name = self.parameters.homes[name]
                 found.setdefault(module, {})[own_name] = value
+        return found
+
+    def _is_as_written(self, name: str, value: Any) -> bool:
+        return repr(value) == repr(self.parameters[name].default)
+
+    @cached_property
+    def _wholes(self) -> dict[str, list[str]]:
+        """The parameters that hold others, as a dict holds its entries."""
+        names = {home: name for name, home in self.parameters.homes.items()}
+        found: dict[str, list[str]] = {}
+        for (module, own_name), name in names.items():
+            for whole in self.sources[module].parsed.wholes.get(own_name, ()) if module else ():
+                if Home(module, whole) in names:
+                    found.setdefault(names[Home(module, whole)], []).append(name)
         return found
 
     @cached_property

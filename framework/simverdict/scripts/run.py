@@ -8,7 +8,7 @@ from simverdict.modeling import signs
 from simverdict.modeling.failures import explain
 from simverdict.modeling.fresh import own_parameters
 from simverdict.modeling.model import Design
-from simverdict.modeling.monitors import Gauge, Tally
+from simverdict.modeling.monitors import Gauge, Kind, Tally
 from simverdict.modeling.run import Outcome, Run, Window
 from simverdict.modeling.sim import Sim
 from simverdict.randomness.streams import Key, Source, Stream
@@ -64,10 +64,6 @@ class ScriptRun(Run):
     def now(self) -> float:
         return self._stage.env.now - self._stage.origin
 
-    @property
-    def finished(self) -> bool:
-        return self._stopped or self._stage.env.peek() == math.inf
-
     def advance(self, until: float = math.inf, events: float = math.inf) -> None:
         stage = self._stage
         with stage.active():
@@ -108,9 +104,20 @@ class ScriptRun(Run):
             del outcome.outputs[name]
         for name, value, count in outputs.returned(self._program.call or "", stage.returned):
             outcome.outputs[name], self._returned_counts[name] = value, count
+        outcome.outputs.update(self._gathered(outcome))
         if stage.stopped_at:
             outcome.outputs[signs.STOPPED + stage.stopped_at] = self.now
         return outcome
+
+    def _gathered(self, outcome: Outcome) -> dict[str, float]:
+        """A number that is taken as it stands at the end may be a total, with the warm-up's part in it."""
+        results, gauges = self._stage.results, self.gauges() if self._start else {}
+        assert results
+        return {
+            signs.GATHERED + name: float(0 < abs(self._start[name][0]) < abs(outcome.outputs[name]))
+            for name, gauge in gauges.items()
+            if gauge.kind is Kind.FINAL and name in self._start and results.starts_at_zero(name)
+        }
 
     def observation_counts(self) -> dict[str, float]:
         counts = {**super().observation_counts(), **self._returned_counts}

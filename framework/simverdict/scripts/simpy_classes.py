@@ -1,5 +1,6 @@
 """What a script gets in place of SimPy's environment, resources, stores and containers."""
 
+import ast
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -14,17 +15,9 @@ from simverdict.modeling.resources.buffers import Measured
 from simverdict.scripts.side_effects import current
 from simverdict.scripts.stock_resources import MeasuredResource
 
-# A script that mentions one of these builds on SimPy's own machinery, and so keeps it.
-MACHINERY = {
-    "_do_put",
-    "_do_get",
-    "PutQueue",
-    "GetQueue",
-    "BoundClass",
-    "SortedQueue",
-    "PriorityRequest",
-    "Request",
-}
+# A script that mentions one of these, or makes requests of its own, builds on SimPy's machinery and keeps it.
+MACHINERY = {"_do_put", "_do_get", "PutQueue", "GetQueue", "BoundClass", "SortedQueue"}
+REQUESTS = ("Request", "PriorityRequest")
 
 
 @core.with_own_methods
@@ -154,6 +147,18 @@ OURS = {kind._stock: kind for kind in (Resource, PriorityResource, PreemptiveRes
 ON_SIMPYS_MACHINERY = {stock: _measured(stock, MeasuredResource, "request") for stock in OURS}
 
 
-def stand_ins(words: set[str]) -> dict[Any, Any]:
-    """By SimPy's class, for a script that mentions these words."""
-    return ENVIRONMENTS | BUFFERS | (OURS if MACHINERY.isdisjoint(words) else ON_SIMPYS_MACHINERY)
+def stand_ins(words: set[str], trees: list[ast.Module]) -> dict[Any, Any]:
+    """By SimPy's class, for a script with these words and files."""
+    keeps_simpys = not MACHINERY.isdisjoint(words) or any(map(_makes_requests, trees))
+    return ENVIRONMENTS | BUFFERS | (ON_SIMPYS_MACHINERY if keeps_simpys else OURS)
+
+
+def _makes_requests(tree: ast.Module) -> bool:
+    """Whether it calls or extends a class of SimPy's requests. To name one, as a type, does no harm."""
+    nodes = list(ast.walk(tree))
+    imports = [node for node in nodes if isinstance(node, ast.ImportFrom) and "simpy" in str(node.module)]
+    names = {a.asname or a.name for node in imports for a in node.names if a.name in REQUESTS}
+    names |= set(REQUESTS) if any(alias.name == "*" for node in imports for alias in node.names) else set()
+    used = [node.func for node in nodes if isinstance(node, ast.Call)]
+    used += [base for node in nodes if isinstance(node, ast.ClassDef) for base in node.bases]
+    return any(getattr(node, "id", "") in names or getattr(node, "attr", "") in REQUESTS for node in used)

@@ -69,6 +69,11 @@ class Parsed:
             return compile(rewritten(self._parse()), self._source.path, "exec", dont_inherit=True)
 
     @cached_property
+    def wholes(self) -> dict[str, tuple[str, ...]]:
+        """For each constant within another value, such as a dict's entry, the names of what it lies in."""
+        return {found.name: found.wholes for found in constants.replaceable(self.tree) if found.wholes}
+
+    @cached_property
     def words(self) -> set[str]:
         """Every name and attribute that it mentions."""
         fields = ("id", "attr", "name", "module")

@@ -137,7 +137,7 @@ class Stage:
                 del vars(env)["step"]
             if type(env).process is simpy_classes.Environment.process:
                 vars(env).setdefault("process", self.chance.start)  # the same, two calls shorter
-            changes = {k: v for source in self.places.sources.values() for k, v in changes_in(source).items()}
+            changes = changes_in(tuple(self.places.sources.values()))
             variables = Variables(self.importer.modules, self.places.sources, sys._getframe())
             self.results = OwnResults(variables, changes, lambda: env.now)
         elif env is not self.env and self.env.active_process is None:
@@ -203,6 +203,9 @@ class Stage:
                     self._call(getattr(module, program.call))
             except BaseException as error:
                 self._deal_with(error)
+            finally:
+                if self.results and not self.takes_over and "property" in program.words:
+                    self.results.script_ended()
         if self.env is None:
             raise InputError(program.why_no_run())
 

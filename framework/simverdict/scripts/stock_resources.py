@@ -2,15 +2,23 @@
 
 from typing import Any
 
-import simpy
+from simverdict.modeling.monitors import Gauge, Kind, Reading
+from simverdict.modeling.resources.line_outputs import MeasuredLine
 
-from simverdict.modeling.monitors import Gauge, Kind, Monitor, Reading
+
+class Ticket:
+    """What is known of one of SimPy's requests, under the names that probes know from our own."""
+
+    _held = usage_since = None
+
+    def __init__(self, request: Any) -> None:
+        self.proc, self.priority = request.proc, getattr(request, "priority", 0)
+        self.time = self._since = request.env.now
 
 
-class MeasuredResource(Monitor):
+class MeasuredResource(MeasuredLine):
     """Goes before SimPy's class, and compares its lists before and after each of its steps."""
 
-    _env: simpy.Environment
     users: list[Any]
     put_queue: list[Any]
     capacity: Any
@@ -19,8 +27,22 @@ class MeasuredResource(Monitor):
         self._label, self._time_unit = label, time_unit
         self._born = self._settled = self._env.now
         self._areas = [0.0, 0.0, 0.0]  # of the busy units, of all units, and of the line
-        self._asked: dict[Any, float] = {}
+        self._asked: dict[Any, Ticket] = {}
+        self._granted: dict[Any, Ticket] = {}
         self._waited, self._served, self._reneged = 0.0, 0, 0
+        self._listeners, self._classes = [], {}
+
+    @property
+    def _waiters(self) -> list[Ticket]:  # type: ignore[override]
+        return list(self._asked.values())
+
+    @property
+    def _holders(self) -> list[Ticket]:
+        return list(self._granted.values())
+
+    @property
+    def _waiting(self) -> int:  # type: ignore[override]
+        return len(self.put_queue)
 
     def _settle(self) -> None:
         """A request that has left the line is counted out when the resource is next touched."""
@@ -31,37 +53,43 @@ class MeasuredResource(Monitor):
     def _trigger_get(self, event: Any) -> None:
         self._settle()
         super()._trigger_get(event)  # type: ignore[misc]
-        self._compare()
+        self._compare(leaving="release")
 
     def _trigger_put(self, event: Any) -> None:
         self._settle()
-        for request in self.put_queue:
-            self._asked.setdefault(request, self._env.now)
+        for request in [request for request in self.put_queue if request not in self._asked]:
+            self._asked[request] = Ticket(request)
+            self._announce("request", self._asked[request])
         super()._trigger_put(event)  # type: ignore[misc]
-        self._compare()
+        self._compare(leaving="preempt")
 
-    def _compare(self) -> None:
-        if len(self._asked) > len(self.put_queue):
-            for request in self._asked.keys() - set(self.put_queue):
-                wait = self._env.now - self._asked.pop(request)
-                self._waited += wait if request.triggered else 0.0
-                self._served += request.triggered
-                self._reneged += not request.triggered
+    def _compare(self, leaving: str) -> None:
+        for request in _gone(self._granted, self.users):
+            self._announce(leaving, self._granted.pop(request))
+        for request in _gone(self._asked, self.put_queue):
+            ticket = self._asked.pop(request)
+            if request.triggered:
+                self._waited, self._served = self._waited + (self._env.now - ticket.time), self._served + 1
+                self._granted[request], ticket.usage_since = ticket, self._env.now
+            else:
+                self._reneged += 1
+            self._announce("start" if request.triggered else "renege", ticket)
+
+    def _announce(self, what: str, ticket: Ticket) -> None:
+        for listener in self._listeners:
+            listener(what, ticket)
 
     def _area(self, place: int, over: int | None) -> Reading:
         self._settle()
         return self._areas[place], self._env.now - self._born if over is None else self._areas[over]
 
-    def _gauges(self) -> dict[str, Gauge]:
-        env = self._env
-        gauges = {
-            "wait": Gauge(Kind.AVERAGE, lambda: (self._waited, self._served), self._time_unit),
-            "queue_length": Gauge(
-                Kind.AVERAGE, lambda: self._area(2, None), value=lambda: len(self.put_queue)
-            ),
-            "utilization": Gauge(Kind.SHARE, lambda: self._area(0, 1)),
-            "served": Gauge(Kind.COUNT, lambda: (self._served, env.now)),
-            "reneged": Gauge(Kind.COUNT, lambda: (self._reneged, env.now)),
-            "still_waiting": Gauge(Kind.FINAL, lambda: (len(self.put_queue), 1.0)),
-        }
-        return {f"{self._label}.{output}": gauge for output, gauge in gauges.items()}
+    def _queue_length(self) -> Reading:
+        return self._area(2, None)
+
+    def _unit_gauges(self) -> dict[str, Gauge]:
+        return {"utilization": Gauge(Kind.SHARE, lambda: self._area(0, 1))}
+
+
+def _gone(tickets: dict[Any, Ticket], requests: list[Any]) -> list[Any]:
+    present = set(requests)
+    return [request for request in tickets if request not in present]

@@ -4,15 +4,24 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from numbers import Real
-from types import FrameType, ModuleType
-from typing import Any
+from types import FrameType, MemberDescriptorType, ModuleType
+from typing import Any, NamedTuple
 
-from simverdict.scripts.changes import no_results
+from simverdict.scripts.changes import Slot
+from simverdict.scripts.leftovers import no_results
 from simverdict.scripts.sources import Source
 
-MOST_ENTRIES, MOST_OBJECTS, DEPTH = 100, 30, 2  # in a dict or object; in a list of objects; of nesting
+MOST_ENTRIES, MOST_OBJECTS, DEPTH = 100, 30, 3  # in a dict or object; in a list of objects; of nesting
 Read = Callable[[], Any]
-Found = Iterator[tuple[str, Read]]
+
+
+class Variable(NamedTuple):
+    """A number or a list. `holders` are the script's own objects that it lies in, by their names."""
+
+    name: str
+    read: Read
+    slot: Slot
+    holders: tuple[tuple[str, Any], ...] = ()
 
 
 def is_number(value: Any) -> bool:
@@ -36,14 +45,14 @@ class Variables:
         self._fixtures: set[int] | None = None  # the lists of objects that were there before the run
         self._seen: set[int] = set()
 
-    def find(self) -> dict[str, Read]:
+    def find(self) -> dict[str, Variable]:
         """Each once, though `from config import g` gives it several names."""
         self._seen, self._lists_of_objects = set(), set[int]()
-        found: dict[str, Read] = {}
+        found: dict[str, Variable] = {}
         for scope, name, read in self._roots():
-            for path, part in self._within(name, read, read(), DEPTH):
-                path = path.removeprefix("self.")
-                found[f"{scope}.{path}" if path in found else path] = part
+            for variable in self._within(Variable(name, read, Slot("", name)), read(), DEPTH):
+                path = variable.name.removeprefix("self.")
+                found[f"{scope}.{path}" if path in found else path] = variable
         self._fixtures = self._lists_of_objects if self._fixtures is None else self._fixtures
         return found
 
@@ -62,16 +71,28 @@ class Variables:
                 ]
                 yield from ((scope, name, partial(_local, frame, name)) for name in wanted)
 
-    def _within(self, name: str, read: Read, value: Any, depth: int) -> Found:
+    def _within(self, whole: Variable, value: Any, depth: int) -> Iterator[Variable]:
         if is_number(value):
-            yield name, read
+            yield whole
         elif id(value) not in self._seen:
             self._seen.add(id(value))
             if is_list(value):
-                yield name, read
-            for key, part in self._parts(value) if depth else ():
-                inner = f"{name}[{key}]" if is_list(value) else f"{name}.{key}"
-                yield from self._within(inner, partial(_part, read, key), part, depth - 1)
+                yield whole
+            if depth and (parts := self._parts(value)):
+                yield from self._inside(whole, value, parts, depth - 1)
+
+    def _inside(self, whole: Variable, value: Any, parts: list[Any], depth: int) -> Iterator[Variable]:
+        is_class = isinstance(value, type)
+        is_object = self._is_own(value) and not is_class
+        holders = (*whole.holders, (whole.name, value)) if is_object else whole.holders
+        for key, part in parts:
+            if is_list(value):
+                name, slot = f"{whole.name}[{key}]", whole.slot
+            else:
+                name, slot = f"{whole.name}.{key}", Slot(whole.slot.key, str(key), is_class)
+            yield from self._within(
+                Variable(name, partial(_part, whole.read, key), slot, holders), part, depth
+            )
 
     def _parts(self, value: Any) -> list[tuple[Any, Any]]:
         if isinstance(value, list):
@@ -80,7 +101,7 @@ class Variables:
         if isinstance(value, dict):
             found = value
         elif self._is_own(value):
-            found = value._asdict() if hasattr(type(value), "_asdict") else getattr(value, "__dict__", {})
+            found = value._asdict() if hasattr(type(value), "_asdict") else _attributes(value)
         if len(found) > MOST_ENTRIES:
             return []
         return [(k, part) for k, part in found.items() if isinstance(k, (str, int)) and str(k)[:1] != "_"]
@@ -96,6 +117,16 @@ class Variables:
         if 0 < len(items) <= MOST_OBJECTS and self._is_own(items[0]):
             self._lists_of_objects.add(id(items))
         return id(items) in self._lists_of_objects
+
+
+def _attributes(owner: Any) -> dict[str, Any]:
+    """An object's include its slots, and the zeros of its class from which it counts."""
+    found = dict(getattr(owner, "__dict__", {}))
+    for kind in () if isinstance(owner, type) else type(owner).__mro__[:-1]:
+        for name, value in vars(kind).items():
+            if type(value) is MemberDescriptorType or (type(value) in (int, float) and value == 0):
+                found.setdefault(name, getattr(owner, name, None))
+    return found
 
 
 def _is_top_of(frame: FrameType, names: dict[str, Any]) -> bool:

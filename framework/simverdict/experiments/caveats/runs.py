@@ -59,8 +59,8 @@ def _left_waiting(signs: list[Sign], labelled: bool) -> str:
         heads, omitted = sign.numbers
         against = f" more than with {sign.labels[1]}" if sign.labels[1:] else ""
         return (
-            f"{figure(heads, heads)} at {sign.subject}{_where(sign, labelled)}, who had waited "
-            f"{figure(omitted, omitted)} for each one served{against}"
+            f"{figure(heads, heads)} at {sign.subject}{_where(sign, labelled)}, whose time in line would add "
+            f"{figure(omitted, omitted)}{against} to the mean wait"
         )
 
     return (
@@ -78,7 +78,16 @@ def _stopped(signs: list[Sign], labelled: bool) -> str:
     )
 
 
+def _gathered(signs: list[Sign], labelled: bool) -> str:
+    return (
+        f"What the warm-up added is still in {listing(dict.fromkeys(sign.subject for sign in signs), 5)}. "
+        "A script's number starts afresh after a warm-up only if the run does nothing but add to it; any "
+        "other is taken as it stands at the end. Use the counts that it is made from."
+    )
+
+
 _PARAGRAPHS = {
+    Symptom.GATHERED: _gathered,
     Symptom.STOPPED: _stopped,
     Symptom.DEADLOCK: _deadlock,
     Symptom.GROWING: _growing,

@@ -23,11 +23,23 @@ from simverdict.experiments.space.ranges import (
 )
 from simverdict.experiments.space.ranks import Ranks
 from simverdict.experiments.space.shares import Shares
-from simverdict.modeling.model import Design
-from simverdict.modeling.parameters import Parameter
+from simverdict.modeling.model import Design, Model, as_design
+from simverdict.modeling.parameters import REQUIRED, Parameter
 from simverdict.stats.estimate import Array
 
-__all__ = ["Int", "Order", "Over", "Ranks", "Real", "Several", "Shares", "Space", "Split", "Vector"]
+__all__ = [
+    "Int",
+    "Order",
+    "Over",
+    "Ranks",
+    "Real",
+    "Several",
+    "Shares",
+    "Space",
+    "Split",
+    "Vector",
+    "design_to_vary",
+]
 
 
 class Space:
@@ -99,6 +111,18 @@ class Space:
         return list(
             dict.fromkeys(name for name, marked in zip(self.owners, coordinates, strict=True) if marked)
         )
+
+
+def design_to_vary(design: Design | Model, over: Over, **fixed: Any) -> Design:
+    """A parameter that has no default needs none if it is varied: it starts from the middle of its range."""
+    if not isinstance(design, Model):
+        return as_design(design)
+    lacking = [name for name, p in design.parameters.items() if p.default is REQUIRED and name not in fixed]
+    if not lacking:
+        return design(**fixed)
+    space = Space(Design(design, {}), over)
+    middle = space.parameters(space.snap(np.full(space.dimension, 0.5)))
+    return design(**fixed, **{name: middle[name] for name in lacking if name in middle})
 
 
 def _coding(parameter: Parameter, axis: Any) -> Cells | Shares | Ranks:

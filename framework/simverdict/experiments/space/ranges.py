@@ -101,7 +101,7 @@ class Split:
     def __post_init__(self) -> None:
         total, low = real("Split's total", self.total, 0), real("Split's low", self.low, 0)
         object.__setattr__(self, "parts", whole("Split's parts", self.parts, 2, LONGEST))
-        if self.is_whole:
+        if self._is_whole:
             whole("A whole total", self.total, 0, MOST_UNITS)
             if not low.is_integer():
                 raise InputError(
@@ -114,7 +114,7 @@ class Split:
             )
 
     @property
-    def is_whole(self) -> bool:
+    def _is_whole(self) -> bool:
         return isinstance(self.total, Integral)
 
     def __repr__(self) -> str:

@@ -29,7 +29,7 @@ class Shares:
         self._split = split
         self._free = max(split.total - split.parts * split.low, 0)
         self.width = split.parts
-        is_real = bool(self._free) and not split.is_whole
+        is_real = bool(self._free) and not split._is_whole
         self.units = MOST_UNITS if is_real else int(self._free)
         self._unit = self._free / MOST_UNITS if is_real else 1
         self._weight = self.units + self.width / 2  # of all parts, when each is in the middle of its cell
@@ -56,7 +56,7 @@ class Shares:
 
     def value(self, coordinates: Sequence[float]) -> tuple[float, ...]:
         counts = self.decode(np.array([coordinates]))[0].tolist()
-        if self._split.is_whole:
+        if self._split._is_whole:
             return tuple(int(self._split.low + count) for count in counts)
         return tuple(float(self._split.low + self._free * count / MOST_UNITS) for count in counts)
 
@@ -72,7 +72,7 @@ class Shares:
         split = self._split
         if not parts or not all(isinstance(part, Number) and float(part) >= split.low for part in parts):
             return False
-        if split.is_whole:
+        if split._is_whole:
             return all(float(part).is_integer() for part in parts) and sum(map(int, parts)) == split.total
         return math.isclose(math.fsum(parts), split.total, rel_tol=1e-7)
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from simverdict.modeling.resources.line import Line
+from simverdict.modeling.resources.line_outputs import MeasuredLine
 from simverdict.modeling.run import Run
 from simverdict.probes.trace import HOLDING, Entry, TracedSim
 
@@ -23,7 +23,7 @@ def finished_trace(run: Run) -> Trace:
     sim = run.sim
     assert isinstance(sim, TracedSim)
     alive = {name for process, name in sim._processes.items() if getattr(process, "is_alive", False)}
-    lines = [monitor for monitor in sim._monitors.values() if isinstance(monitor, Line)]
+    lines = [monitor for monitor in sim._monitors.values() if isinstance(monitor, MeasuredLine)]
     claims = [claim for line in lines for claim in (*line._waiters, *line._holders)]
     pending = {claim._traced_as for claim in claims if hasattr(claim, "_traced_as")}
     return Trace(sim.entries, run.design.model.time_unit, sim.env.now, alive, pending)

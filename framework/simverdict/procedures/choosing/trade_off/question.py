@@ -7,8 +7,8 @@ from typing import Any
 from simverdict.errors import InputError, whole
 from simverdict.experiments.objective import Goal
 from simverdict.experiments.options import MOST_REPLICATIONS
-from simverdict.experiments.space import Over, Space
-from simverdict.modeling.model import Design, Model, as_design, as_designs
+from simverdict.experiments.space import Over, Space, design_to_vary
+from simverdict.modeling.model import Design, Model, as_designs
 
 Where = Callable[[dict[str, Any]], bool]
 MOST_DESIGNS, LEAST_EACH, DEFAULT_EACH = 500, 10, 200
@@ -46,7 +46,7 @@ def check(designs: Any, over: Over | None, minimize: Any, maximize: Any, budget:
             f"budget, for {len(listed)} designs,", budget, LEAST_EACH * len(listed), MOST_REPLICATIONS
         )
         return Question(listed, None, None, goals, budget, arguments)
-    design = as_design(designs)
+    design = design_to_vary(designs, over)
     space = Space(design, over)
     if where is not None and not callable(where):
         raise InputError(f"where must be a function of a dict of parameters, not {where!r}.")

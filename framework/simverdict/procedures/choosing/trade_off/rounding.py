@@ -13,7 +13,7 @@ def rounded(space: Space, parameters: dict[str, Any]) -> dict[str, Any]:
 def _value(axis: object, value: Any) -> Any:
     if isinstance(axis, Vector):
         return tuple(_value(axis.each, item) for item in value)
-    if isinstance(axis, Split) and not axis.is_whole:
+    if isinstance(axis, Split) and not axis._is_whole:
         return _shares(axis, value)
     if isinstance(axis, Real) and not isinstance(axis, Int):
         span = value * math.log(axis.high / axis.low) if axis.log else axis.high - axis.low

@@ -5,8 +5,8 @@ from typing import Any
 
 from simverdict.errors import InputError, whole
 from simverdict.experiments.options import MOST_REPLICATIONS
-from simverdict.experiments.space import Over, Several, Space
-from simverdict.modeling.model import Design, Model, as_design
+from simverdict.experiments.space import Over, Several, Space, design_to_vary
+from simverdict.modeling.model import Design, Model
 from simverdict.procedures.exploring.metamodel.polynomial import Polynomial
 
 MOST_TERMS = 500
@@ -36,7 +36,7 @@ class Question:
 def check(
     design: Design | Model, output: str, over: Over, degree: int, budget: int, plan: str | None
 ) -> Question:
-    design = as_design(design)
+    design = design_to_vary(design, over)
     degree = whole("degree", degree, 1, 2)
     space = Space(design, over)
     for name, axis in over.items():

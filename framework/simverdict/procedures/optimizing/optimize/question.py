@@ -8,8 +8,8 @@ from typing import Any
 from simverdict.errors import InputError, real, whole
 from simverdict.experiments.objective import Goal
 from simverdict.experiments.options import MOST_REPLICATIONS
-from simverdict.experiments.space import Over, Space
-from simverdict.modeling.model import Design, Model, as_design
+from simverdict.experiments.space import Over, Space, design_to_vary
+from simverdict.modeling.model import Design, Model
 from simverdict.procedures.optimizing.merit import Merit
 from simverdict.procedures.optimizing.methods import Method, method_for
 from simverdict.procedures.optimizing.search import Where
@@ -41,7 +41,7 @@ def check(
     where: Where | None,
     subject_to: Limits | None,
 ) -> Question:
-    design = as_design(design)
+    design = design_to_vary(design, over)
     goal = Goal.of(minimize, maximize)
     bounds = {output: _bounds(output, pair) for output, pair in (subject_to or {}).items()}
     space = Space(design, over)

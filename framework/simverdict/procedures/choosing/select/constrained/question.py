@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from simverdict.errors import InputError, one_of, positive, real
+from simverdict.errors import InputError, positive, real, unknown
 from simverdict.experiments.objective import Goal
 from simverdict.modeling.model import Design, Designs, as_designs
 from simverdict.procedures.choosing.select.question import check_count, sizes_for
@@ -73,7 +73,8 @@ def _limits(subject_to: object, tolerance: object) -> list[Limit]:
         )
     tolerances = tolerance if isinstance(tolerance, Mapping) else {}
     for output in tolerances:
-        one_of("limited output", output, subject_to)
+        if output not in subject_to:
+            raise unknown("limited output", output, subject_to, "For the goal, give indifference= instead.")
     limits = []
     for output, pair in subject_to.items():
         if output not in tolerances:
