@@ -123,7 +123,7 @@ UNEXPORTED = {
         _unexported("Level", Level, "set add"),
         _unexported("Counter", Counter, "add"),
     ],
-    DISTRIBUTIONS: [_unexported("Distribution", Distribution, "quantile ppf cdf logpdf")],
+    DISTRIBUTIONS: [_unexported("Distribution", Distribution, "quantile ppf logpdf")],
 }
 
 

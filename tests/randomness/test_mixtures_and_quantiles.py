@@ -80,8 +80,8 @@ def test_bad_input_is_refused(make, message):
 
 @pytest.mark.parametrize("distribution", CONTINUOUS, ids=repr)
 def test_the_cdf_undoes_the_quantile(distribution):
-    assert distribution.cdf(distribution.ppf(U)) == pytest.approx(U, abs=1e-7)
-    assert distribution.cdf(np.array([-1e9, 1e9])) == pytest.approx([0, 1])
+    assert distribution._cdf(distribution.ppf(U)) == pytest.approx(U, abs=1e-7)
+    assert distribution._cdf(np.array([-1e9, 1e9])) == pytest.approx([0, 1])
 
 
 def test_a_mixture_agrees_with_scipys():
@@ -167,3 +167,9 @@ def test_scipys_newer_objects_keep_their_parameters_and_their_own_key(tmp_path):
     gamma, inverse = (stats.make_distribution(family)(a=3.0) for family in (stats.gamma, stats.invgamma))
     assert (mean(gamma, workers=1), mean(inverse, workers=1)) == pytest.approx((3, 0.5))
     assert mean(stats.Normal(mu=10.0, sigma=2.0), workers=2) == 10
+
+
+def test_a_mixture_reads_back_its_parts_as_given():
+    parts = [sv.Choice(values=[9, -1]), sv.Constant(value=3), sv.Exponential(mean=2)]
+    mixture = sv.Mixture(parts=parts, weights=[1, 0, 3])
+    assert mixture.parts == parts and mixture.weights.tolist() == [0.25, 0, 0.75]

@@ -42,7 +42,7 @@ class Exponential(Distribution):
     def ppf(self, u: Array) -> Array:
         return np.log1p(-u) * -self.mean
 
-    def cdf(self, x: Array) -> Array:
+    def _cdf(self, x: Array) -> Array:
         return -np.expm1(-self.rate * np.maximum(x, 0))
 
     def logpdf(self, x: Array) -> Array:
@@ -64,7 +64,7 @@ class Uniform(Distribution):
     def ppf(self, u: Array) -> Array:
         return self.low + (self.high - self.low) * u
 
-    def cdf(self, x: Array) -> Array:
+    def _cdf(self, x: Array) -> Array:
         return np.clip((x - self.low) / (self.high - self.low), 0, 1)
 
     def logpdf(self, x: Array) -> Array:
@@ -91,7 +91,7 @@ class Triangular(Distribution):
         right = self.high - np.sqrt((1 - u) * width * fall)
         return np.where(u < rise / width, left, right)
 
-    def cdf(self, x: Array) -> Array:
+    def _cdf(self, x: Array) -> Array:
         width, rise, fall = self.high - self.low, self.mode - self.low, self.high - self.mode
         risen, to_fall = np.clip(x - self.low, 0, rise), np.clip(self.high - x, 0, fall)
         left = risen**2 / rise if rise else 0.0
@@ -127,7 +127,7 @@ class Normal(Distribution):
 
         return np.maximum(self._centre - self.sd * ndtri((1 - u) * self._kept), self.support[0])
 
-    def cdf(self, x: Array) -> Array:
+    def _cdf(self, x: Array) -> Array:
         from scipy.special import ndtr
 
         if not self.sd:
@@ -158,7 +158,7 @@ class Lognormal(Distribution):
 
         return np.exp(self._mu + self._sigma * ndtri(u))
 
-    def cdf(self, x: Array) -> Array:
+    def _cdf(self, x: Array) -> Array:
         from scipy.special import ndtr
 
         with np.errstate(divide="ignore"):
@@ -198,7 +198,7 @@ class Gamma(Distribution):
         t = place - knot
         return np.exp(a + t * (b + t * (c + t * d))) * self.scale
 
-    def cdf(self, x: Array) -> Array:
+    def _cdf(self, x: Array) -> Array:
         from scipy.special import gammainc
 
         return gammainc(self.shape, np.maximum(x, 0) / self.scale)
@@ -253,7 +253,7 @@ class Weibull(Distribution):
     def ppf(self, u: Array) -> Array:
         return self.scale * (-np.log1p(-u)) ** (1 / self.shape)
 
-    def cdf(self, x: Array) -> Array:
+    def _cdf(self, x: Array) -> Array:
         return -np.expm1(-((np.maximum(x, 0) / self.scale) ** self.shape))
 
     def logpdf(self, x: Array) -> Array:
@@ -281,7 +281,7 @@ class Beta(Distribution):
 
         return self.low + (self.high - self.low) * betaincinv(self.alpha, self.beta, u)
 
-    def cdf(self, x: Array) -> Array:
+    def _cdf(self, x: Array) -> Array:
         from scipy.special import betainc
 
         return betainc(self.alpha, self.beta, np.clip((x - self.low) / (self.high - self.low), 0, 1))

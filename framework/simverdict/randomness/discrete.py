@@ -35,7 +35,7 @@ class Poisson(Distribution):
         counts = np.arange(max(0, math.floor(self.mean - reach)), self.mean + reach)
         return counts[np.searchsorted(pdtr(counts[:-1], self.mean), u)]
 
-    def cdf(self, x: Array) -> Array:
+    def _cdf(self, x: Array) -> Array:
         from scipy.special import pdtr
 
         return np.where(x < 0, 0.0, pdtr(np.floor(np.maximum(x, 0)), self.mean))
@@ -65,7 +65,7 @@ class DiscreteUniform(Distribution):
     def ppf(self, u: Array) -> Array:
         return self.low + np.maximum(np.ceil(u * self._count) - 1, 0)
 
-    def cdf(self, x: Array) -> Array:
+    def _cdf(self, x: Array) -> Array:
         return np.clip((np.floor(x) - self.low + 1) / self._count, 0, 1)
 
     def logpdf(self, x: Array) -> Array:
@@ -110,7 +110,7 @@ class Choice(Distribution):
             return self._edges.searchsorted(u)
         return sum((u > edge).view(np.uint8) for edge in self._edges)  # no branches, so several times as fast
 
-    def cdf(self, x: Array) -> Array:
+    def _cdf(self, x: Array) -> Array:
         return (x[..., None] >= self._codes) @ self.weights
 
     def logpdf(self, x: Array) -> Array:
@@ -162,7 +162,7 @@ class Empirical(Distribution):
     def ppf(self, u: Array) -> Array:
         return self.data[(u * len(self.data)).astype(int)]
 
-    def cdf(self, x: Array) -> Array:
+    def _cdf(self, x: Array) -> Array:
         return np.searchsorted(self.data, x, "right") / len(self.data)
 
     def logpdf(self, x: Array) -> Array:

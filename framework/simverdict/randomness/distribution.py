@@ -59,13 +59,12 @@ class Distribution(metaclass=_ByKeyword):
             x: A numpy array of values.
         """
 
-    def cdf(self, x: Array) -> Array:
-        """The probabilities of values up to and including `x`.
-
-        Args:
-            x: A numpy array of values.
-        """
-        raise InputError(f"{type(self).__name__} has no cdf, which a part of a Mixture needs.")
+    def _cdf(self, x: Array) -> Array:
+        """The probabilities of values up to and including `x`."""
+        raise InputError(
+            f"{type(self).__name__} cannot be part of a Mixture. Use one of simverdict's distributions, "
+            "or one of scipy.stats."
+        )
 
     def quantile(self, u: float) -> Any:
         """The value that a stream gives for the uniform `u`.
@@ -114,7 +113,7 @@ class FromScipy(Distribution):
     def ppf(self, u: Array) -> Array:
         return self._frozen.ppf(u)
 
-    def cdf(self, x: Array) -> Array:
+    def _cdf(self, x: Array) -> Array:
         return self._frozen.cdf(x)
 
     def logpdf(self, x: Array) -> Array:
@@ -148,7 +147,7 @@ class FromScipyVariable(FromScipy):
     def ppf(self, u: Array) -> Array:
         return self._frozen.icdf(u)
 
-    def cdf(self, x: Array) -> Array:
+    def _cdf(self, x: Array) -> Array:
         return self._frozen.cdf(np.floor(x) if self.discrete else x)  # some interpolate between counts
 
     def _content(self) -> list[Any]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from simverdict.errors import InputError
 from simverdict.randomness.distribution import Distribution
+from simverdict.randomness.mixture import Mixture
 from simverdict.randomness.streams import Key, Stream
 from simverdict.stats.estimate import Array
 
@@ -39,7 +40,9 @@ def _covers(used: Distribution, wanted: Distribution) -> bool:
 
 def _labels(distribution: Any) -> list[Any] | None:
     """The values of a choice among things other than numbers, whose quantiles are only positions."""
-    return None if getattr(distribution, "_numeric", True) else distribution.values
+    if getattr(distribution, "_numeric", True):
+        return None
+    return distribution._drawn if isinstance(distribution, Mixture) else distribution.values
 
 
 class Switch:

@@ -29,38 +29,39 @@ class Mixture(Distribution):
         given = _checked_parts(parts)
         shares = _checked_shares(weights, len(given))
         self._given = given, None if weights is None else np.asarray(weights).tolist()
-        self.values = [_in_order(part) for part, share in zip(given, shares, strict=True) if share]
-        self.weights = shares[shares > 0]
-        self._numeric = all(getattr(part, "_numeric", True) for part in self.values)
-        self._pick = Choice(values=range(len(self.values)), weights=self.weights.tolist())
-        self.discrete = not self._numeric or all(part.discrete for part in self.values)
-        self._has_atoms = any(map(_has_atoms, self.values))
-        self.support = self._support() if self._numeric else tuple(self.values)
+        self.parts, self.weights = given, shares
+        self._drawn = [_in_order(part) for part, share in zip(given, shares, strict=True) if share]
+        self._shares = shares[shares > 0]
+        self._numeric = all(getattr(part, "_numeric", True) for part in self._drawn)
+        self._pick = Choice(values=range(len(self._drawn)), weights=self._shares.tolist())
+        self.discrete = not self._numeric or all(part.discrete for part in self._drawn)
+        self._has_atoms = any(map(_has_atoms, self._drawn))
+        self.support = self._support() if self._numeric else tuple(self._drawn)
 
     def _support(self) -> tuple[Any, ...]:
         """The two ends, and then each part's own support, so that a move of any of them shows."""
-        marks = [mark for part in self.values for mark in part.support]
+        marks = [mark for part in self._drawn for mark in part.support]
         return min(marks), max(marks), *marks
 
     @property
     def mean(self) -> float:  # type: ignore[override]
-        return float(self.weights @ [part.mean for part in self.values]) if self._numeric else self._pick.mean
+        return float(self._shares @ [part.mean for part in self._drawn]) if self._numeric else self._pick.mean
 
-    def cdf(self, x: Array) -> Array:
-        weighted = (weight * part.cdf(x) for weight, part in zip(self.weights, self.values, strict=True))
+    def _cdf(self, x: Array) -> Array:
+        weighted = (weight * part._cdf(x) for weight, part in zip(self._shares, self._drawn, strict=True))
         return np.asarray(sum(weighted))
 
     def ppf(self, u: Array) -> Array:
-        """The least float whose `cdf` reaches u. Halving the floats by their rank hits an atom exactly."""
+        """The least float whose `_cdf` reaches u. Halving the floats by their rank hits an atom exactly."""
         if not self._numeric:
             return self._pick.ppf(u)
-        of_parts = np.array([part.ppf(u) for part in self.values], dtype=float)
+        of_parts = np.array([part.ppf(u) for part in self._drawn], dtype=float)
         low = _flipped(of_parts.min(axis=0).view(np.int64))
         high = _flipped(of_parts.max(axis=0).view(np.int64))
         with np.errstate(all="ignore"):
             while (is_open := low < high).any():
                 middle = (low & high) + ((low ^ high) >> 1)  # their sum could overflow
-                is_short = is_open & (self.cdf(_flipped(middle).view(float)) < u)
+                is_short = is_open & (self._cdf(_flipped(middle).view(float)) < u)
                 low, high = np.where(is_short, middle + 1, low), np.where(is_short, high, middle)
         return _flipped(high).view(float) + 0.0  # not −0
 
@@ -78,7 +79,7 @@ class Mixture(Distribution):
     def _simple_parts(self) -> list[tuple[float, Distribution]]:
         """With their weights, and with any mixture among them taken apart."""
         found: list[tuple[float, Distribution]] = []
-        for weight, part in zip(self.weights.tolist(), self.values, strict=True):
+        for weight, part in zip(self._shares.tolist(), self._drawn, strict=True):
             inner = part._simple_parts() if isinstance(part, Mixture) else [(1.0, part)]
             found += [(weight * share, simple) for share, simple in inner]
         return found
@@ -91,9 +92,9 @@ class Mixture(Distribution):
 
     def _draws_by_part(self, u: Array) -> list[Any]:
         places = self._pick.ppf(u).astype(int)
-        starts = np.cumsum(self.weights) - self.weights
-        within = np.clip((u - starts[places]) / self.weights[places], LEAST_UNIFORM, 1 - LEAST_UNIFORM)
-        by_part = [part._draws(within, 0) for part in self.values]
+        starts = np.cumsum(self._shares) - self._shares
+        within = np.clip((u - starts[places]) / self._shares[places], LEAST_UNIFORM, 1 - LEAST_UNIFORM)
+        by_part = [part._draws(within, 0) for part in self._drawn]
         return [by_part[place][row] for row, place in enumerate(places.tolist())]
 
     def __repr__(self) -> str:
@@ -137,7 +138,7 @@ def _has_atoms(part: Distribution) -> bool:
 def _logpdf_anywhere(part: Distribution, x: Array) -> Array:
     """Also outside the support, where a distribution's own formula need not hold."""
     if _has_atoms(part):
-        inside = part.cdf(x) > part.cdf(np.nextafter(x, -np.inf))
+        inside = part._cdf(x) > part._cdf(np.nextafter(x, -np.inf))
     else:
         inside = (part.support[0] <= x) & (x <= part.support[1])
     logs = part.logpdf(x)

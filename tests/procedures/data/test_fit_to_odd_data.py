@@ -35,7 +35,7 @@ def test_zeros_that_rounding_explains_stay(untested):
 
 def test_many_zeros_are_a_point_in_a_mixture(untested):
     result = sv.fit(np.random.default_rng(0).permutation([0] * 50 + [*MINUTES]))
-    assert eval(result.code) == result.best and result.best.cdf(np.zeros(1)) == pytest.approx(0.2)
+    assert eval(result.code) == result.best and result.best._cdf(np.zeros(1)) == pytest.approx(0.2)
     assert result.family == f"{sv.fit(MINUTES).family} with zeros" and not result.warnings
 
 

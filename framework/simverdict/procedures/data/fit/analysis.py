@@ -97,7 +97,7 @@ def _candidate(trial: Trial, best: Trial, data: Screened) -> Candidate:
 
 
 def _negative_share(distribution: Distribution) -> float:
-    return float(distribution.cdf(np.array([-1e-300]))[0]) if distribution.support[0] < 0 else 0.0
+    return float(distribution._cdf(np.array([-1e-300]))[0]) if distribution.support[0] < 0 else 0.0
 
 
 def _is_sorted(values: Array) -> bool:

@@ -42,7 +42,7 @@ def _survival_curves(findings: Findings, best: dict[str, Distribution]) -> list[
     shown, start = _evenly(len(values)), min(values[0], 0)
     seen = Curve("data (Kaplan–Meier)", [start, *values[shown]], [1, *beyond[shown]], style="steps")
     grid = np.linspace(start, values[-1], DENSITY_POINTS)
-    return [seen, *(Curve(name, grid, 1 - distribution.cdf(grid)) for name, distribution in best.items())]
+    return [seen, *(Curve(name, grid, 1 - distribution._cdf(grid)) for name, distribution in best.items())]
 
 
 def _quantile_plot(findings: Findings, name: str, distribution: Distribution, axis: str) -> Curves:

@@ -57,7 +57,7 @@ def duration_chart(name: str, fit: Fitted, unit: str) -> Histogram:
     curves = []
     if fit.distribution and np.ptp(values):  # by its cdf, since a density may be infinite or have a spike
         edges = np.linspace(values.min(), values.max(), DENSITY_POINTS)[1:]
-        heights = np.diff(fit.distribution.cdf(edges)) / np.diff(edges)
+        heights = np.diff(fit.distribution._cdf(edges)) / np.diff(edges)
         curves = [Curve(fit.family, (edges[1:] + edges[:-1]) / 2, heights)]
     tail = ", without the longest 1%" if len(values) < len(fit.values) else ""
     return Histogram(f"Durations of {name}{tail}", f"duration ({unit})", values, curves=curves)
