@@ -1,7 +1,9 @@
 site_name: simverdict
 site_description: From a SimPy model to a decision that you can defend.
 strict: true
-exclude_docs: "*.py"
+exclude_docs: |
+  *.py
+  __pycache__/
 
 theme:
   name: readthedocs

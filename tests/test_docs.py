@@ -19,17 +19,6 @@ from simverdict.tables.grid import Format
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 REFERENCE = ROOT / "docs/reference.md"
-TOLD_IN_PROSE = {  # the kernel's methods, whose docstrings have no Args
-    *("`request` (Resource)", "`use` (Resource)", "`release` (Resource)", "`move_to` (Turn)"),
-    *(
-        "`put` (Store)",
-        "`get` (Store)",
-        "`record` (Tally)",
-        "`set` (Level)",
-        "`add` (Level)",
-        "`add` (Counter)",
-    ),
-}
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if "```" in p.read_text("utf-8")], ids=lambda p: p.name)
@@ -88,8 +77,7 @@ def test_each_argument_has_an_entry_and_each_entry_an_argument(part, topics):
     for heading, (thing, names) in wanted.items():
         described = read.docstring(thing)
         assert described.prose and all(described.arguments.values()), heading
-        if described.arguments or heading not in TOLD_IN_PROSE:
-            assert list(described.arguments) == list(names), heading
+        assert list(described.arguments) == list(names), heading
 
 
 def test_each_field_and_method_of_a_class_is_described(part, topics):

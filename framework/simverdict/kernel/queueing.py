@@ -309,8 +309,10 @@ class Station(core.Listener):
     def request(self, priority: Any = None, preempt: bool = True, units: int = 1) -> Any:
         """Ask for a unit: `with resource.request() as turn: yield turn`.
 
-        A lower `priority` goes first; none counts as 0. `preempt` matters on a preemptive resource.
-        Several `units` are given all at once.
+        Args:
+            priority: A lower one goes first. None counts as 0.
+            preempt: On a preemptive resource, whether it may take a unit from a less urgent holder.
+            units: How many units. Several are given all at once.
         """
         request = core.new(Request, self._env)
         self._arrive(request, priority, preempt, units)
@@ -322,6 +324,12 @@ class Station(core.Listener):
         """Wait for a unit, hold it for `duration` and release it: `served = yield resource.use(5)`.
 
         It yields False if the work has not started within `patience`, and True when the work is done.
+
+        Args:
+            duration: For how long it is held.
+            priority: A lower one goes first. None counts as 0.
+            patience: The longest to wait for the work to start. None waits for ever.
+            units: How many units. Several are given all at once.
         """
         if not duration >= 0.0:
             raise InputError(f"Negative delay or NaN: {self.name}.use() got the duration {duration}.")
@@ -330,7 +338,11 @@ class Station(core.Listener):
         return self._operate(core.new_guarded(Use, self._env), duration, priority, patience, units)
 
     def release(self, request: Any) -> Any:
-        """Give back a unit, or a place in the line."""
+        """Give back a unit, or a place in the line.
+
+        Args:
+            request: What `request` gave.
+        """
         if self._is_lenient and core.find(self._holders, request, 0) < 0:
             self._released = request
         elif isinstance(request, Claim) and request._station is self:

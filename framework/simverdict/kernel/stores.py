@@ -132,7 +132,11 @@ class Shelf(core.Listener):
         self._is_choosy = False
 
     def put(self, item: Any) -> StorePut:
-        """Put an item in the store, once there is room."""
+        """Put an item in the store, once there is room.
+
+        Args:
+            item: Any object.
+        """
         event = self._transfer(StorePut)
         event.item = item
         line, items = self._fields["put_queue"], self._fields["items"]
@@ -202,7 +206,11 @@ class FilterShelf(Shelf):
     """From the first `get` with a filter, the store's own rule goes down the whole line."""
 
     def get(self, filter: Any = None) -> StoreGet:
-        """Take the oldest item, or the oldest for which `filter(item)` is true, once there is one."""
+        """Take the oldest item, or the oldest for which `filter(item)` is true, once there is one.
+
+        Args:
+            filter: A function that says whether an item will do. With None, any will.
+        """
         event = self._transfer(StoreGet)
         if filter is not None:
             vars(event)["filter"], self._is_choosy = filter, True

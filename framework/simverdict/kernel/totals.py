@@ -21,7 +21,11 @@ class Total(core.Holder):
 
 class Tally(Total):
     def record(self, x: float) -> None:
-        """Add one observation."""
+        """Add one observation.
+
+        Args:
+            x: The value. True and False count as 1 and 0.
+        """
         self._total += x
         self._count += 1
         if self._listeners:
@@ -30,7 +34,11 @@ class Tally(Total):
 
 class Counter(Total):
     def add(self, k: float = 1) -> None:
-        """Add `k`."""
+        """Add `k`.
+
+        Args:
+            k: The amount to add.
+        """
         self._total += k
         if self._listeners:
             self._tell(k)
@@ -44,11 +52,19 @@ class Level(Total):
         self._env, self._value, self._since = env, initial, env._now
 
     def set(self, x: float) -> None:
-        """Change the level to `x`."""
+        """Change the level to `x`.
+
+        Args:
+            x: The new value.
+        """
         self._change(x)
 
     def add(self, dx: float) -> None:
-        """Change the level by `dx`."""
+        """Change the level by `dx`.
+
+        Args:
+            dx: The change, which may be negative.
+        """
         self._change(self._value + dx)
 
     def _change(self, value: float) -> None:

@@ -33,5 +33,9 @@ class Turn:
         return tuple(unit.bank.station for unit in _units(self))
 
     def move_to(self: Any, other: Any) -> None:
-        """Leave this line for the back of another. The time that it has waited goes with it."""
+        """Leave this line for the back of another. The time that it has waited goes with it.
+
+        Args:
+            other: A resource, pool or team. The turn must still be waiting.
+        """
         self._station._move(self, other)

@@ -107,16 +107,20 @@ def _reached_by_processes(functions: list[Function], nodes: list[ast.AST]) -> se
 
 
 def _assignments(function: Function) -> Iterator[tuple[Slot, bool]]:
-    """Each with whether it adds. An object's set-up of itself changes nothing that was there."""
+    """Each with whether it adds. An object's set-up of itself and its parts changes nothing that was there."""
     nodes = list(_own_nodes(function))
     declared = {name for node in nodes if isinstance(node, ast.Global) for name in node.names}
     added_to = {target for node in nodes for target in _added_to(node)}
-    is_set_up = getattr(function, "name", "") in SET_UP
+    own = {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
+    being_set_up = {"self", *own} - declared if getattr(function, "name", "") in SET_UP else set()
     for node in nodes:
-        if isinstance(getattr(node, "ctx", None), ast.Store) and (slot := _slot(node, declared)):
-            is_own = is_set_up and node not in added_to and ast.unparse(node).startswith("self.")
-            if not is_own:
-                yield slot, node in added_to
+        slot = _slot(node, declared) if isinstance(getattr(node, "ctx", None), ast.Store) else None
+        if slot and (node in added_to or _first_name(node) not in being_set_up):
+            yield slot, node in added_to
+
+
+def _first_name(target: ast.AST) -> str:
+    return _first_name(target.value) if isinstance(target, (ast.Attribute, ast.Subscript)) else _name(target)
 
 
 def _slot(target: ast.AST, declared: set[str]) -> Slot | None:

@@ -119,7 +119,8 @@ class OwnResults:
                 if not value and is_number(at_stop) and at_stop:
                     gauges[name] = self._number(partial(self._at_stop.get, name), is_count=False)
                 elif is_changed or self._may_change(slot, is_running):
-                    gauges[name] = self._number(read, self._changes.is_count(slot))
+                    is_of_the_run = is_running or name in self._before  # and no copy made afterwards
+                    gauges[name] = self._number(read, is_of_the_run and self._changes.is_count(slot))
             elif (is_changed and value) or (is_running and not value):
                 mean = self._lists.setdefault(name, _ListMean(read))
                 if mean.reading() and mean.is_numeric:
