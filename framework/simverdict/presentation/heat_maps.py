@@ -25,7 +25,7 @@ def height(chart: HeatMap) -> float:
 def draw(axes: Axes, chart: HeatMap) -> None:
     z = np.ma.masked_invalid(np.asarray(chart.z, dtype=float))
     colours = ListedColormap(SHADES) if chart.key else colormaps["cividis"]
-    scale = Normalize(-0.5, len(SHADES) - 0.5) if chart.key else Normalize()
+    scale = Normalize(-0.5, len(SHADES) - 0.5) if chart.key else _scale(z)
     cells = axes.pcolormesh(z, cmap=colours, norm=scale, edgecolors="white", linewidth=0.5)
     if chart.key:
         kinds = [Patch(facecolor=shade, edgecolor="#6b7280") for shade in SHADES]
@@ -46,6 +46,13 @@ def draw(axes: Axes, chart: HeatMap) -> None:
         ink = "white" if not chart.key and scale(value) < 0.55 else "black"
         shown = text if fits else text[:1] if chart.key else ""  # under a key, a text opens with its sign
         axes.text(column + 0.5, row + 0.5, shown, ha="center", va="center", size=SIZE, color=ink)
+
+
+def _scale(z: np.ma.MaskedArray) -> Normalize:
+    """From 0 where that costs at most half of the colours, or the least value would look like none."""
+    if not z.count() or z.min() <= 0:
+        return Normalize()
+    return Normalize(0, z.max()) if z.min() <= z.max() / 2 or z.min() == z.max() else Normalize()
 
 
 def _shortened(labels: Sequence[str]) -> list[str]:

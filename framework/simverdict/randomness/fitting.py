@@ -129,7 +129,7 @@ class Fitted(NamedTuple):
                 seen, cut_short = self._as_recorded(drawn, x, censored, rng)
                 with suppress(*UNSUITABLE):
                     distances.append(own.again(seen, cut_short).distance(seen, cut_short))
-            observed = own.distance(x, censored)
+            observed = own.distance(x, censored) - 1e-12  # so that a tie stays one
             return (1 + sum(d >= observed for d in distances)) / (1 + len(distances))
         return math.nan
 

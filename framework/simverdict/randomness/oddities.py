@@ -118,9 +118,15 @@ def pile_at_cap(x: Array) -> int:
 
 
 def spare_zeros(x: Array, censored: Flags, kind: str | None, step: float) -> int:
-    """How many zeros are more than the other values, and their rounding, account for."""
+    """How many zeros are more than the other values, and their rounding, account for.
+
+    A measure that is mostly 0 is taken at its word: a family would have to invent most of its values.
+    """
     is_zero = x == 0
     zeros, others, flags = int(is_zero.sum()), x[~is_zero], censored[~is_zero]
+    may_be_counts = any(family.counts for family in admitted(FAMILIES, x, kind, censored, step))
+    if zeros > len(others) and x.min() == 0 and not may_be_counts:
+        return zeros
     if not zeros or len(np.unique(others)) < 3 or (step and len(others) < LEAST_OTHERS):
         return 0
     are_few = zeros <= few_of(len(x))

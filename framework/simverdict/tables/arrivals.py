@@ -79,6 +79,15 @@ def quiet_days(moments: Array) -> Array:
     return days[_are_quiet(days, by_day)].astype("M8[D]")
 
 
+def usual_days(moments: Array, counts: Array | None, empty_days: bool) -> Array:
+    """The arrivals on each day from the first to the last. It is NaN for a part of a day or a quiet day."""
+    days, by_day = _by_day(moments, counts, empty_days)
+    usual = by_day.watched.all(axis=1) & ~_are_quiet(days, by_day)
+    totals = np.full(days[-1] - days[0] + 1, np.nan)
+    totals[days[usual] - days[0]] = by_day.counts[usual].sum(axis=1)
+    return totals
+
+
 def _are_quiet(days: Array, by_day: Profile) -> Mask:
     whole, totals, usual = by_day.watched.all(axis=1), by_day.counts.sum(axis=1), np.zeros(len(days))
     for weekday in range(7):

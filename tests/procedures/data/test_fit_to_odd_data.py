@@ -7,6 +7,7 @@ import scipy
 import scipy.stats as st
 
 import simverdict as sv
+from simverdict.procedures.data.fit.sense import gaps
 from simverdict.procedures.data.observed import names_a_duration
 from simverdict.randomness import fitting, oddities
 from simverdict.randomness.families import FAMILIES
@@ -196,3 +197,30 @@ def test_the_command_says_how_the_file_was_read(cli, tmp_path, untested):
     ward(tmp_path, "status", "waiting", "seen")
     code, out, _ = cli("fit ward.csv --where ward=A --censored status=waiting")
     assert code == 0 and "header in row 1" in out and "10 are censored" in out
+
+
+@pytest.mark.parametrize("rest", [[94.63], [90], [30, 60], [15, 15, 30, 45], [30] * 9, [15, 30, 45] * 4])
+def test_durations_that_are_mostly_zero_keep_their_mean(rest, untested):
+    values = [0] * (70 - len(rest)) + rest
+    result = sv.fit(values, kind="durations")
+    assert result.best.mean == pytest.approx(np.mean(values), rel=0.02)
+    assert any("is a guess" in warning for warning in result.warnings) == (len(rest) < 5)
+
+
+def test_a_fit_whose_mean_is_far_from_the_data_says_so(untested):
+    result = sv.fit([0.1, 0.2, 0.5, 0.9, 1.3, 2.2, 3.4, 0.7, 1.1, 250.0])
+    assert result.best.mean < 20 and "but the data's is 26.04" in result.warnings[0]
+    assert "far from the data's" in result.conclusion and "Paste" not in result.conclusion
+
+
+def test_a_tail_that_is_far_from_the_data_is_a_gap_though_the_mean_is_right():
+    values = np.repeat([9.0, 11.0], 50)
+    (gap,) = gaps(sv.Exponential(mean=10), values, np.zeros(100, bool), 0)
+    assert gap == ("90th percentile", pytest.approx(10 * np.log(10)), 11)
+
+
+def test_censoring_is_no_gap_but_ignoring_it_is():
+    stays = st.expon(0, 10).ppf((np.arange(200) + 0.5) / 200)
+    seen = np.minimum(stays, 8)
+    assert not gaps(sv.Exponential(mean=10), seen, stays > 8, 0)
+    assert gaps(sv.Exponential(mean=seen.mean()), seen, stays > 8, 0)[0].measure == "mean up to 8"

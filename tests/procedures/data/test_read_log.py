@@ -317,3 +317,25 @@ def test_a_few_quiet_days_are_named_and_do_not_hide_the_week():
     minutes = np.concatenate([1440 * (day + rng.random(n)) for day, n in enumerate(rng.poisson(usual) + 1)])
     log = read(spans(*((case, "A", minute, minute + 1) for case, minute in enumerate(minutes))))
     assert log.arrivals.repeat == 7 * 1440 and "2024-04-18" in said(log)
+
+
+def test_the_table_has_the_caveat_of_a_fit_that_is_far_from_the_data():
+    minutes = [0.1, 0.2, 0.5, 0.9, 1.3, 2.2, 3.4, 0.7, 1.1, 250.0]
+    log = sv.read_log(spans(*((i, "see", 300 * i, 300 * i + x) for i, x in enumerate(minutes))))
+    assert log.table.caveat[0].endswith("not 26.04") and "caveat on the fit to 'see'" in log.conclusion
+
+
+def test_arrivals_that_halve_get_a_caveat_with_both_rates():
+    times = np.concatenate([np.arange(0, 28 * 1440, 72), np.arange(28 * 1440, 43 * 1440, 144)])
+    frame = spans(*((i, "see", time, time + 5) for i, time in enumerate(times)))
+    said = "arrivals fall from 20 a day in the first 28 days to 10 a day"
+    with pytest.warns(UserWarning, match=said):
+        sv.read_log(frame)
+    with pytest.warns(UserWarning, match=said):
+        sv.read_schedule(frame[["start"]])
+
+
+def test_the_plot_has_a_day_of_24_hours_and_shares_from_0():
+    rows = [(i, "a", 60 * i, 60 * i + 5) for i in range(4)] + [(0, "b", 5, 9)]
+    by_hour, routing, _ = sv.read_log(spans(*rows)).plot().axes
+    assert by_hour.get_xticks()[-1] == 24 and routing.collections[0].get_clim() == (0, 100)

@@ -7,6 +7,7 @@ from simverdict.stats.estimate import Array
 from simverdict.tables import arrivals, event_logs
 from simverdict.tables.arrivals import HOUR, WEEK, Profile
 from simverdict.tables.column import Column
+from simverdict.tables.drift import drift
 from simverdict.tables.grid import Grid
 from simverdict.tables.kinds import DAY
 from simverdict.tables.periods import headers
@@ -46,7 +47,10 @@ def arrival_profile(table: Table, request: Request) -> Profile | None:
         _check_rows(table, log, moments, request, bool(named))
     table.took(log, "times of arrival")
     sizes = amounts(grid, written[0], counts) if counts else None
-    profile = arrivals.profile(moments, sizes, weekly=weekly, empty_days=weekly and not counts)
+    empty_days = weekly and not counts
+    profile = arrivals.profile(moments, sizes, weekly=weekly, empty_days=empty_days)
+    if change := drift(moments, sizes, empty_days=empty_days):
+        grid.note(f"its {change}")
     if not weekly:
         _doubt_the_day(grid, moments, sizes, request)
     elif np.ptp(moments // DAY) < 6:

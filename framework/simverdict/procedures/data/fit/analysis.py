@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from simverdict.procedures.data.fit.question import LEAST_VALUES
 from simverdict.procedures.data.fit.runs import Runs, Trial
 from simverdict.procedures.data.fit.screening import Screened
+from simverdict.procedures.data.fit.sense import Gap, gaps
 from simverdict.randomness.distribution import Distribution
 from simverdict.stats.estimate import Array
 
@@ -51,6 +53,7 @@ class Findings:
     too_few: bool
     negative_share: float
     unseen_share: float
+    gaps: list[Gap]
 
     @property
     def best(self) -> Candidate:
@@ -65,8 +68,9 @@ def analyse(runs: Runs) -> Findings:
     candidates = [_candidate(trial, best, data) for trial in runs.trials]
     survival = kaplan_meier(values, data.censored)
     is_censored = bool(data.censored.any())  # late values are cut shorter, which would pass for a trend
-    is_sorted = not is_censored and _is_sorted(values)
-    has_order = not (is_sorted or is_censored)
+    can_show_order = not is_censored and len(values) >= LEAST_VALUES and bool(np.ptp(values))
+    is_sorted = can_show_order and _is_sorted(values)
+    has_order = can_show_order and not is_sorted
     order = np.arange(len(values), dtype=float)
     return Findings(
         data,
@@ -77,10 +81,13 @@ def analyse(runs: Runs) -> Findings:
         is_sorted=is_sorted,
         trend=_clear_correlation(order, values) if has_order else 0.0,
         serial=_clear_correlation(values[:-1], values[1:]) if has_order else 0.0,
-        heavily_rounded=not best.fitted.family.counts and data.step > values.std() / 4,
+        heavily_rounded=not best.fitted.family.counts and data.step > values.std() / 4 > 0,
         too_few=(~data.censored).sum() < ENOUGH_VALUES,
         negative_share=_negative_share(candidates[0].distribution) if values.min() >= 0 else 0.0,
         unseen_share=float(survival.beyond[-1]) if survival.beyond[-1] >= UNSEEN_TAIL else 0.0,
+        gaps=gaps(
+            candidates[0].distribution, data.with_zeros, np.pad(data.censored, (0, data.zeros)), data.step
+        ),
     )
 
 

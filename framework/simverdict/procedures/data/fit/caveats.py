@@ -8,7 +8,7 @@ from simverdict.errors import listing
 from simverdict.procedures.data.fit.analysis import Findings
 from simverdict.procedures.data.fit.question import Question
 from simverdict.procedures.data.fit.screening import Screened
-from simverdict.stats.estimate import Array
+from simverdict.stats.estimate import Array, figure
 
 MOST_NAMED = 6  # values
 
@@ -16,11 +16,25 @@ MOST_NAMED = 6  # values
 def caveats(question: Question, findings: Findings) -> list[str]:
     return [
         *question.notes,
+        *_of_gaps(findings),
         *_of_outliers(question, findings.data),
         *_of_recording(findings.data),
         *_of_the_fit(findings),
         *_of_the_sample(findings),
     ]
+
+
+def _of_gaps(findings: Findings) -> Iterator[str]:
+    if gaps := findings.gaps:
+        is_censored = findings.data.censored.any()
+        figures = (
+            f"The fit's {g.measure} is {figure(g.fitted)}, but the data's is {figure(g.observed)}."
+            for g in gaps
+        )
+        mend = (
+            "Try the next families" if is_censored else "To keep to the data, use sv.Empirical(data=values)"
+        )
+        yield f"{' '.join(figures)} {mend}."
 
 
 def _named(values: Array) -> str:
@@ -105,8 +119,10 @@ def _of_the_sample(findings: Findings) -> Iterator[str]:
         )
     if findings.heavily_rounded:
         yield f"The values are heavily rounded, to {data.step:g}, which blurs their shape. Get finer data."
-    if findings.too_few:
-        which = " that ended" if data.censored.any() else ""
+    if data.is_nearly_all_zero:
+        yield f"All but {len(data.values)} of the values are 0, so the shape of the rest is a guess."
+    elif findings.too_few:
+        which = " that ended" if data.censored.any() else " other than 0" if data.zeros else ""
         yield (
             f"{(~data.censored).sum()} values{which} cannot tell families apart. "
             "See what that costs with input_uncertainty."

@@ -10,6 +10,7 @@ from simverdict.randomness.distribution import Distribution
 from simverdict.stats.estimate import Array
 
 DENSITY_POINTS, QUANTILE_POINTS = 200, 400
+ALIKE = 0.04  # the area between two curves, as a share of that under the best
 
 
 def charts(findings: Findings, axis: str) -> list[Chart]:
@@ -21,7 +22,7 @@ def charts(findings: Findings, axis: str) -> list[Chart]:
         first: Chart = Curves(title, axis, "share that lasts longer", _survival_curves(findings, best))
     else:
         densities = [_density(name, distribution, data.values) for name, distribution in best.items()]
-        first = Histogram(title, axis, data.values, curves=densities)
+        first = Histogram(title, axis, data.values, curves=_best_on_top(densities))
     return [first, _quantile_plot(findings, *next(iter(best.items())), axis)]
 
 
@@ -33,6 +34,17 @@ def _density(name: str, distribution: Distribution, values: Array) -> Curve:
     return Curve(name, grid, heights, style="points" if distribution.discrete else "line")
 
 
+def _best_on_top(curves: list[Curve]) -> list[Curve]:
+    """A runner-up that would hide the best is drawn faintly beneath it."""
+    best, *others = curves
+    return [best, *(curve._replace(style="faint") if _are_alike(best, curve) else curve for curve in others)]
+
+
+def _are_alike(best: Curve, other: Curve) -> bool:
+    heights = np.asarray(best.y)
+    return best.style == other.style and bool(np.abs(heights - other.y).sum() < ALIKE * heights.sum())
+
+
 def _evenly(count: int) -> NDArray[np.intp]:
     return np.unique(np.linspace(0, count - 1, QUANTILE_POINTS).round().astype(int))
 
@@ -42,7 +54,8 @@ def _survival_curves(findings: Findings, best: dict[str, Distribution]) -> list[
     shown, start = _evenly(len(values)), min(values[0], 0)
     seen = Curve("data (Kaplan–Meier)", [start, *values[shown]], [1, *beyond[shown]], style="steps")
     grid = np.linspace(start, values[-1], DENSITY_POINTS)
-    return [seen, *(Curve(name, grid, 1 - distribution._cdf(grid)) for name, distribution in best.items())]
+    fits = [Curve(name, grid, 1 - distribution._cdf(grid)) for name, distribution in best.items()]
+    return [seen, *_best_on_top(fits)]
 
 
 def _quantile_plot(findings: Findings, name: str, distribution: Distribution, axis: str) -> Curves:

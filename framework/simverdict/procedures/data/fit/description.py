@@ -63,7 +63,10 @@ def _conclusion(findings: Findings) -> str:
         opening = f"A share of {data.zero_share:.0%} is exactly 0. For the rest, {subject}"
     else:
         opening = subject.capitalize()
-    return f"{opening} fits best, and its fit is not rejected (p = {best.p_value:.2f}). Paste: {code}"
+    verdict = f"{opening} fits best, and its fit is not rejected (p = {best.p_value:.2f})."
+    if findings.gaps:
+        return f"{verdict} But its {findings.gaps[0].measure} is far from the data's. It is {code}"
+    return f"{verdict} Paste: {code}"
 
 
 def _tables(question: Question, findings: Findings) -> list[Table]:

@@ -10,10 +10,11 @@ import numpy as np
 
 from simverdict.errors import InputError
 from simverdict.procedures.data.fit.question import Question
-from simverdict.procedures.data.fit.screening import Screened, screen
+from simverdict.procedures.data.fit.screening import LEAST_ENDED, Screened, screen
 from simverdict.randomness.streams import Key
 
 if TYPE_CHECKING:
+    from simverdict.randomness.families import Family
     from simverdict.randomness.fitting import Fitted
 
 TESTED = 3  # families, from the best
@@ -46,7 +47,7 @@ def run(question: Question, tested: int = TESTED) -> Runs:
     from simverdict.randomness.fitting import ranked_fits
 
     data = screen(question)
-    ranked = ranked_fits(data.values, data.kind, data.censored, data.step)
+    ranked = ranked_fits(data.values, data.kind, data.censored, data.step, _families(data))
     if not ranked:
         raise InputError("No family can be fitted to these values; use sv.Empirical(data=...).")
     rng = Key(question.seed).generator("fit")
@@ -54,6 +55,16 @@ def run(question: Question, tested: int = TESTED) -> Runs:
     trials += [Trial(fitted, bic, math.nan) for bic, fitted in ranked[tested:]]
     mixture = _better_mixture(trials[0], data, rng)
     return Runs(data, [mixture, *trials] if mixture else trials, bool(mixture))
+
+
+def _families(data: Screened) -> list[Family]:
+    """The values beside many zeros may show a mean and no shape. One parameter needs no more."""
+    from simverdict.randomness.families import FAMILIES
+
+    has_shape = len(data.values) >= LEAST_ENDED and np.ptp(data.values) > 0
+    if has_shape or data.values.min() < 0:
+        return list(FAMILIES)
+    return [family for family in FAMILIES if family.free == 1]
 
 
 def _tested(fitted: Fitted, bic: float, data: Screened, rng: np.random.Generator) -> Trial:

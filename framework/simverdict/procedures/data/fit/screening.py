@@ -47,6 +47,10 @@ class Screened:
         return self.zeros / (self.zeros + len(self.values))
 
     @property
+    def is_nearly_all_zero(self) -> bool:
+        return self.zeros > 0 and len(self.values) < LEAST_ENDED
+
+    @property
     def with_zeros(self) -> Array:
         return np.concatenate([self.values, np.zeros(self.zeros)])
 
@@ -116,9 +120,19 @@ def _outliers(question: Question) -> tuple[Flags, Flags, Flags]:
 
 
 def _step(x: Array) -> float:
-    """Zeros lie on every grid, and their repeats would pass for a sign of one."""
+    """Zeros lie on every grid, and their repeats would pass for a sign of one.
+
+    They count only beside two other values that are seen often enough to show a grid.
+    """
+    from simverdict.randomness.oddities import LEAST_OTHERS
+
     others = x[x != 0]
-    return resolution(others if len(np.unique(others)) > 2 else x)
+    different = len(np.unique(others))
+    if different > 2 or len(others) == len(x):
+        return resolution(others)
+    if different == 2 and len(others) >= LEAST_OTHERS:
+        return resolution(x)
+    return 0.0 if (others % 1).any() else 1.0
 
 
 def _kind(asked: str | None, values: Array) -> str | None:

@@ -11,6 +11,7 @@ from simverdict.stats.estimate import Array
 from simverdict.tables.activities import Activities
 from simverdict.tables.arrivals import profile, quiet_days, weekdays_differ
 from simverdict.tables.cells import Places
+from simverdict.tables.drift import Drift, drift
 from simverdict.tables.sorting import order_by
 
 
@@ -29,6 +30,7 @@ class Findings:
     arrivals: Schedule
     weekly: bool
     quiet_days: list[str]
+    drift: Drift | None
     by_hour: Array
     by_weekday: Array
     durations: dict[str, Array]
@@ -58,6 +60,7 @@ def analyse(log: Activities, seconds: float) -> Findings:
         arrivals=rate_schedule(week if weekly else day, seconds),
         weekly=weekly,
         quiet_days=list(map(str, quiet_days(moments))),
+        drift=drift(moments),
         by_hour=day.per_hour,
         by_weekday=np.where(week.watched.any(axis=0), week.per_hour, np.nan).reshape(7, 24),
         durations={name: durations[name] / seconds for name in names if len(durations[name])},

@@ -28,6 +28,8 @@ def _of_durations(findings: Findings) -> Iterator[str]:
 
 
 def _of_days(findings: Findings) -> Iterator[str]:
+    if findings.drift:
+        yield f"The {findings.drift}"
     if len(findings.quiet_days) >= NOTABLE_SHARE * findings.days:
         yield (
             f"Far fewer cases than usual arrived on {listing(findings.quiet_days, MOST_NAMED)}. "

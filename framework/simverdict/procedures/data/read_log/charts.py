@@ -1,10 +1,14 @@
 """The charts of `read_log`."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
-from simverdict.presentation.page import Chart, Curve, Curves, HeatMap, Histogram
+from simverdict.presentation.page import Chart, Curve, HeatMap, Histogram
 from simverdict.procedures.data.read_log.analysis import Findings
 from simverdict.procedures.data.read_log.fits import Fitted
+from simverdict.stats.estimate import Array
 
 WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 MOST_NAMED, MOST_MAPPED = 20, 50  # activities
@@ -13,13 +17,16 @@ DRAWN_SHARE, DENSITY_POINTS = 0.99, 200  # a far tail would squeeze the rest int
 
 def charts(findings: Findings) -> list[Chart]:
     by_weekday = [_by_weekday(findings)] if findings.days > 1 else []
-    return [_by_hour(findings), *by_weekday, _routing(findings)]
+    return [partial(_by_hour, findings.by_hour), *by_weekday, _routing(findings)]
 
 
-def _by_hour(findings: Findings) -> Curves:
-    rates = findings.by_hour
-    curve = Curve("", np.arange(25), [*rates, rates[-1]], np.zeros(25), [*rates, rates[-1]], "steps")
-    return Curves("Arrivals by hour of the day", "hour", "cases an hour", [curve])
+def _by_hour(per_hour: Array, axes: Any) -> None:
+    """It draws itself, since the ticks of a day are not round numbers."""
+    hours, rates = np.arange(25), [*per_hour, per_hour[-1]]
+    (line,) = axes.step(hours, rates, where="post")
+    axes.fill_between(hours, rates, step="post", color=line.get_color(), alpha=0.18, linewidth=0)
+    axes.set(title="Arrivals by hour of the day", xlabel="hour", ylabel="cases an hour")
+    axes.set(xlim=(0, 24), xticks=hours[::3])
 
 
 def _by_weekday(findings: Findings) -> HeatMap:

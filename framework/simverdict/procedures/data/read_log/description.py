@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from simverdict.errors import listing
 from simverdict.experiments.experiment import versions
 from simverdict.presentation.page import Page, Row, Table
 from simverdict.procedures.data.read_log.analysis import Findings
@@ -64,12 +65,14 @@ def _of_arrivals(findings: Findings) -> str:
 def _of_fits(fits: dict[str, Fitted]) -> str:
     if not fits:
         return "There are no durations."
+    doubted = [repr(name) for name, fit in fits.items() if fit.doubt]
+    caveat = f" Mind the caveat on the fit to {listing(doubted, MOST_NEXT)}." if doubted else ""
     good = sum(fit.rejected is False for fit in fits.values())
     if good == len(fits):
-        return "No fit to the durations is rejected."
+        return f"No fit to the durations is rejected.{caveat}"
     return (
         f"The durations of {good:,} of {_counted(len(fits), 'activity')} have a fit that is not rejected. "
-        "For the others, use the values themselves: sv.Empirical(data=log.durations[activity])"
+        f"For the others, use the values themselves, as sv.Empirical(data=log.durations[activity]).{caveat}"
     )
 
 
@@ -83,6 +86,8 @@ def _activities(question: Question, findings: Findings, fits: dict[str, Fitted])
             row["family"] = fit.family if fit else "no durations"
             if fit and fit.distribution:
                 row |= {"rejected": fit.rejected, "code": fit.code}
+            if fit and fit.doubt:
+                row["caveat"] = fit.doubt
         rows.append(row)
     return Table(f"Activities, with their durations in {question.unit}" if fits else "Activities", rows)
 
@@ -118,9 +123,13 @@ def _percent(share: float) -> str:
 def _part(name: str, fit: Fitted, unit: str) -> Page:
     if fit.rejected:
         conclusion = f"No family fits well; the closest is {fit.code}."
+    elif fit.doubt:
+        conclusion = f"The best fit is {fit.family}, but {fit.doubt}. It is {fit.code}"
     else:
         conclusion = f"The best fit is {fit.family}, and is not rejected. Paste: {fit.code}"
-    return Page(name, conclusion, [Table("", [])], [duration_chart(name, fit, unit)], method=FITTING)
+    return Page(
+        name, conclusion, [Table("", [])], [duration_chart(name, fit, unit)], fit.caveats, method=FITTING
+    )
 
 
 def _command(question: Question) -> str:
