@@ -146,11 +146,11 @@ def load_designs(
 
 def load_design_and_space(name: str, settings: list[str] | None, over: list[str]) -> tuple[Design, Any]:
     model = load_model(name)
-    space = _space(model, over)
+    space = load_space(model, over)
     return design_to_vary(model, space, **fixed_values(model, settings)), space
 
 
-def _space(model: Model, over: list[str]) -> dict[str, Any]:
+def load_space(model: Model, over: list[str]) -> dict[str, Any]:
     """LOW:HIGH is whole numbers for an integer parameter, and real ones otherwise."""
     space: dict[str, Any] = {}
     for name, text in assignments("--over", over, "s=0:80").items():
