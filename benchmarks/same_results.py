@@ -110,6 +110,7 @@ def calls():
         "time-budget": {"processors": 100},
         "variance-reduction": {"n": 20},
         "goal-seek": {"n": 10, "length": 200},
+        "production-line": {"n": 10, "length": 4000},
     }
     for point in entry_points(group="simverdict.studies"):
         yield call(point.load(), point.name, **sizes[point.name])
