@@ -13,7 +13,7 @@ from simverdict.tables.clocks import times_of_day
 from simverdict.tables.durations import durations
 from simverdict.tables.kinds import kind
 from simverdict.tables.moments import moment_in_words
-from simverdict.tables.numbers import flags, number, numbers
+from simverdict.tables.numbers import number, numbers
 from simverdict.tables.sources import read_grid
 from simverdict.tables.stamps import stamps
 
@@ -131,10 +131,6 @@ def test_a_date_and_a_time_in_two_columns(file):
 def test_a_column_with_units_is_passed_over_aloud(file):
     with pytest.warns(UserWarning, match="from 'minutes', not 'share'"):
         assert sv.read_sample(file("minutes,share|12,15%|7,20%")).tolist() == [12, 7]
-
-
-def test_flags():
-    assert parsed(flags, ["Yes", "0", "TRUE", "n"]) == [True, False, True, False]
 
 
 def test_unreadable_cells_are_named_together(file):

@@ -17,7 +17,7 @@ from simverdict.execution.progress import Progress
 from simverdict.execution.samples import Samples
 from simverdict.execution.shipping import Shipper
 from simverdict.execution.storing.resuming import Archive
-from simverdict.execution.workers import LocalWorkers, cores, workers_for
+from simverdict.execution.workers import LocalWorkers, Pool, cores, workers_for
 from simverdict.modeling.fresh import Lender
 from simverdict.modeling.logbook import check_rows
 from simverdict.modeling.model import Model
@@ -50,6 +50,19 @@ class Runner:
         self._shippable: dict[Model, bool] = {}
         self._interrupted = False
         self._logged_rows = 0
+
+    @property
+    def pool(self) -> Pool | None:
+        """The workers that have had work since it was last closed."""
+        if self._dispatcher is None:
+            return None
+        workers = self._dispatcher.workers
+        return Pool(workers.kind, workers.count)
+
+    @property
+    def has_reused(self) -> bool:
+        """Whether the store has given any replication since it was last closed."""
+        return self._archive is not None and self._archive.has_reused
 
     def run(
         self,

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from simverdict.errors import InputError
 from simverdict.execution.children import IDLE_SECONDS, follow
@@ -28,12 +28,23 @@ def died(error: BaseException | None) -> bool:
     return isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker"  # the latter is Dask's
 
 
+class Pool(NamedTuple):
+    """`kind` is "local", "dask", or the name of an executor's class."""
+
+    kind: str
+    size: int
+
+
 class Workers:
     """Any `concurrent.futures.Executor`. It is the user's, so it is never shut down or replaced."""
 
     def __init__(self, executor: Any, count: int | None) -> None:
         self._executor = executor
         self._count = count or getattr(executor, "_max_workers", None) or cores()
+
+    @property
+    def kind(self) -> str:
+        return type(self._executor).__name__
 
     @property
     def count(self) -> int:
@@ -66,6 +77,7 @@ class Workers:
 class LocalWorkers(Workers):
     """Processes on this machine. They are kept for a minute, so the next call finds them warm."""
 
+    kind = "local"
     _last_used = float("-inf")
     _greeting: Future[int] | None = None
 
@@ -115,6 +127,8 @@ class LocalWorkers(Workers):
 
 class DaskWorkers(Workers):
     """A Dask client, or a scheduler's address. Workers may come and go."""
+
+    kind = "dask"
 
     def __init__(self, client: Any, options: dict[str, Any]) -> None:
         self._ours = isinstance(client, str)

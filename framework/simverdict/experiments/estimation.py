@@ -197,13 +197,6 @@ def observed(values: Array, what: str, of: int | None = None) -> Array:
     return kept
 
 
-def output_interval(values: Array, confidence: float) -> Estimate:
-    """Student's interval; for an output that is 0 or 1, the exact one for a proportion."""
-    if is_binary(values):
-        return proportion_interval(int(values.sum()), len(values), confidence)
-    return mean_interval(values, confidence)
-
-
 def complete(samples: Samples, output: str, what: object) -> Array:
     """The column of an output that a procedure cannot do without in any replication."""
     values = samples.column(output)

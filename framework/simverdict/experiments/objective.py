@@ -1,8 +1,11 @@
-"""Which output to make small or large."""
+"""Which output to make small or large, and within which limits on others."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from simverdict.errors import InputError
+
+Limits = Mapping[str, tuple[float | None, float | None]]  # (low, high) by output, as subject_to= takes them
 
 
 class Goal(NamedTuple):

@@ -146,7 +146,8 @@ class Run:
 
     def check_output(self, output: str) -> None:
         """Raise if there is no such output, or if it was given something that is not a number."""
-        if output not in (known := [*self.gauges(), *self.sim._formulas]):
+        known = [*self.gauges(), *self.sim._formulas]
+        if output not in known:
             raise unknown("output", output, known, self.design.model._why_no_output(output))
         if not math.isfinite(self.reader(output)()[0]):
             self.outcome()
@@ -276,7 +277,8 @@ class _Outputs(dict[str, float]):
     def __getitem__(self, name: str) -> float:
         if name not in self:
             raise unknown("output", name, self)
-        if math.isnan(value := super().__getitem__(name)):
+        value = super().__getitem__(name)
+        if math.isnan(value):
             raise _NoObservationError
         return value
 

@@ -51,7 +51,8 @@ class UnitNumbers:
 
     def of(self, line: MeasuredLine, what: str, request: Claim) -> list[int | None]:
         if request in self._taken and what in LEAVING:
-            heappush(self._free, number := self._taken.pop(request))
+            number = self._taken.pop(request)
+            heappush(self._free, number)
             return [number]
         if what not in (*HOLDING, *LEAVING) or not isinstance(line, simpy.Resource):
             return [None]
@@ -75,7 +76,8 @@ class TracedSim(Sim):
         draw = super().stream(name, distribution)
 
         def traced() -> Any:
-            self._write("draw", name, value := draw(), self.env.active_process)
+            value = draw()
+            self._write("draw", name, value, self.env.active_process)
             return value
 
         return traced

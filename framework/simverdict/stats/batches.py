@@ -43,6 +43,12 @@ def adjusted_batch_means(series: Series, confidence: float) -> Estimate:
     return _interval(series, variance * count / (count - 1), 1.5 * (count - 1), confidence)
 
 
+def overlapping_batch_count(series: Series) -> int:
+    """How many batches of the size that `adjusted_batch_means` chooses fit side by side."""
+    _, count = _sliding(series, np.ones_like)
+    return count
+
+
 def area(series: Series, confidence: float) -> Estimate:
     """Schruben's standardized time series: the weighted area under the bridge of each overlapping batch.
 

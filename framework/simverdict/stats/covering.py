@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simverdict.stats.estimate import Array, Estimate
-from simverdict.stats.intervals import skew_of_mean, t_quantile
+from simverdict.stats.intervals import skew_of_mean, standard_error, t_quantile
 
 SKEW_SHOWN = 1.96  # standard errors of its skewness, which one normal sample in twenty passes
 LEAST_SKEW = 0.14  # of the mean; below it n > 50 × skewness², twice Cochran's rule, and Student's will do
@@ -91,7 +91,7 @@ def hidden_skew_arms(gaps: Array, a: Array, b: Array, confidence: float) -> tupl
     more = HIDDEN_SKEW * borrowed * (z * z - ORDINARY**2) / 3
     excess = (a.var() - b.var()) / (a.var() + b.var())
     lean = float(np.sign(skews.sum()) * np.clip(2 * excess, -1, 1))  # wholly from three times the variance
-    error = float(gaps.std(ddof=1)) / math.sqrt(len(gaps))
+    error = standard_error(gaps)
     below, above = error * (t + more * (1 - lean) / 2), error * (t + more * (1 + lean) / 2)
     leaning = lean * gaps
     if leaning.min() >= 0 and np.median(leaning) > 0:  # gaps that keep to that side hide nothing on the other

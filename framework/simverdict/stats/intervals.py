@@ -17,6 +17,11 @@ def t_quantile(p: float, df: float) -> float:
     return float(stdtrit(df, p))
 
 
+def standard_error(x: Array) -> float:
+    """That of the mean of independent observations."""
+    return float(x.std(ddof=1)) / math.sqrt(len(x))
+
+
 def t_interval(mean: float, error: float, df: float, confidence: float, n: int) -> Estimate:
     """The interval about `mean` for a standard error with `df` degrees of freedom."""
     margin = t_quantile((1 + fraction("confidence", confidence)) / 2, df) * error
@@ -33,7 +38,7 @@ def mean_interval(x: ArrayLike, confidence: float = 0.95) -> Estimate:
     x = observations(x)
     if np.ptp(x) == 0:  # summing would add rounding error to a constant
         return t_interval(x[0], 0.0, len(x) - 1, confidence, len(x))
-    return t_interval(x.mean(), x.std(ddof=1) / math.sqrt(len(x)), len(x) - 1, confidence, len(x))
+    return t_interval(x.mean(), standard_error(x), len(x) - 1, confidence, len(x))
 
 
 def paired_interval(a: ArrayLike, b: ArrayLike, confidence: float = 0.95) -> Estimate:
@@ -142,7 +147,7 @@ def skewed_mean(x: Array, confidence: float) -> Estimate:
     """The same for values that are not a proportion even if they are all 0, such as differences."""
     if np.ptp(x) == 0:
         return mean_interval(x, confidence)
-    error = x.std(ddof=1) / math.sqrt(len(x))
+    error = standard_error(x)
     return skewed_interval(x.mean(), error, len(x) - 1, skew_of_mean(x), confidence, len(x))
 
 
@@ -157,6 +162,6 @@ def degrees_of_freedom(deviations: Array) -> float:
 
 def heavy_tailed_mean(x: Array, confidence: float) -> Estimate:
     """For values with heavy tails as well as skew, such as products of an output and its score."""
-    error = x.std(ddof=1) / math.sqrt(len(x))
+    error = standard_error(x)
     df = degrees_of_freedom(x - x.mean())
     return skewed_interval(x.mean(), error, df, skew_of_mean(x), confidence, len(x))

@@ -235,7 +235,8 @@ def _gaps(values: Sequence[Array], earlier: _Gaps | None = None) -> _Gaps:
     order = np.argsort(counts)
     for rank, i in enumerate(order):
         longer = order[rank + 1 :]
-        if len(rivals := longer[has_grown[i, longer]]):
+        rivals = longer[has_grown[i, longer]]
+        if len(rivals):
             differences = np.array([values[i].T - values[j][: counts[i]].T for j in rivals])
             differences[np.abs(differences) <= rounding[:, None]] = 0
             moments = np.array(_moments(differences))

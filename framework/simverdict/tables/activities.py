@@ -73,7 +73,8 @@ def activities(table: Table, asked: Asked, unit: str, keep_duplicates: bool) -> 
     visits = _paired(table, columns, events) if has_lifecycle else _row_by_row(events)
     if timed:
         _find_faults(table, columns, visits, times, faults)
-    if named := [f"{what}: {row_list(np.sort(rows))}" for what, rows in faults.items() if len(rows)]:
+    named = [f"{what}: {row_list(np.sort(rows))}" for what, rows in faults.items() if len(rows)]
+    if named:
         table.grid.note(f"some rows are at fault. {'. '.join(named)}.")
 
     names, visits = _visited(table, columns, names, visits)
@@ -200,11 +201,15 @@ def _instances(table: Table, columns: LogColumns, events: Events) -> Instances:
         return instances(groups * len(distinct) + places, events.step, events.times[0])
 
     found = instances(groups, events.step, events.times[0])
-    if columns.instance and (numbered := apart_by(columns.instance)).paired >= MOSTLY * found.paired:
-        found = numbered
+    if columns.instance:
+        numbered = apart_by(columns.instance)
+        if numbered.paired >= MOSTLY * found.paired:
+            found = numbered
     at_once = found.overlapping or len(found.first) > found.paired
-    if at_once and columns.resource and (staffed := apart_by(columns.resource)).paired >= found.paired:
-        found = staffed if staffed.overlapping <= found.overlapping else found
+    if at_once and columns.resource:
+        staffed = apart_by(columns.resource)
+        if staffed.paired >= found.paired and staffed.overlapping <= found.overlapping:
+            found = staffed
     if found.overlapping:
         table.grid.note(
             f"{found.overlapping:,} starts came while the same case was still in that activity. The first to "
@@ -241,9 +246,8 @@ def _visited(table: Table, columns: LogColumns, names: list[str], visits: Visits
             f"{MOST_ACTIVITIES:,} activities. Check activity=, or choose rows with where=."
         )
     spellings = [" ".join(normalize("NFKC", name).casefold().split()).rstrip(".") for name in names]
-    if twins := [
-        repr(name) for name, same in zip(names, spellings, strict=True) if spellings.count(same) > 1
-    ]:
+    twins = [repr(name) for name, same in zip(names, spellings, strict=True) if spellings.count(same) > 1]
+    if twins:
         table.grid.note(f"{listing(twins)} count as different activities. If they are not, spell them alike.")
     return names, visits._replace(activity=(np.cumsum(is_used) - 1)[visits.activity])
 

@@ -1,4 +1,4 @@
-"""Cells as numbers, whatever their decimal mark and grouping; and as flags."""
+"""Cells as numbers, whatever their decimal mark and grouping."""
 
 import math
 import re
@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from simverdict.stats.estimate import Array
-from simverdict.tables.cells import Cell, Cells, Exact, Mask
+from simverdict.tables.cells import Cell, Cells, Exact
 from simverdict.tables.grid import Grid
 from simverdict.tables.kinds import NUMBER, kind
 from simverdict.tables.shapes import shapes
@@ -30,11 +30,6 @@ def numbers(grid: Grid, cells: Cells) -> Array:
     values[exact] = cells[exact].each(_stored_number)
     values[~exact] = _written_numbers(grid, written, mark)
     return grid.checked(cells, values, f"a number with the decimal mark {mark!r}")
-
-
-def flags(grid: Grid, cells: Cells) -> Mask:
-    values = cells.each(lambda text: TRUTHS.get(text.casefold().removesuffix(".0")))
-    return grid.checked(cells, values, "yes or no, true or false, 1 or 0") == 1
 
 
 def _with_marks(cells: Cells) -> Iterator[Cell]:

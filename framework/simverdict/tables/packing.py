@@ -67,7 +67,8 @@ class Packed:
     def cells(self, position: int, places: Places) -> Cells:
         last = self._widths[places] - 1
         spans = self._spans(self._firsts[places] + np.minimum(position, last))
-        if (short := last < position).any():  # nothing, at the end mark of the line's last cell
+        short = last < position
+        if short.any():  # nothing, at the end mark of the line's last cell
             spans.starts[short] += spans.sizes[short]
             spans.sizes[short] = 0
         return Cells(self.numbers[places], spans)

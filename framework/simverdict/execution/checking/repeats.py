@@ -142,7 +142,9 @@ class Inquiry:
     def _faults(self, repeat: "_Repeater", changed: list[str]) -> Iterator[Finding]:
         fixed = list(self._fixed())
         yield from fixed
-        if self._watched and (finding := _diagnosis(first := self._watched[0], repeat(first), changed)):
+        first = self._watched[0] if self._watched else None
+        finding = _diagnosis(first, repeat(first), changed) if first else None
+        if finding:
             yield finding
         elif self._last and (self._last.on_worker or changed or len(self._marked) > 1):
             self.start.restore()  # so that it is seen as if no other had run before it
@@ -154,8 +156,12 @@ class Inquiry:
     def _fixed(self) -> Iterator[Finding]:
         for model in self._marked:
             seen = [w.samples.generators or {} for w in self._watched if w.job.design.model is model]
-            if len(seen) == 2 and (names := [k for k, state in seen[0].items() if seen[1].get(k) == state]):
-                yield Finding(Fault.FIXED, model, names, [])
+            if len(seen) != 2:
+                continue
+            first, second = seen
+            unmoved = [name for name, state in first.items() if second.get(name) == state]
+            if unmoved:
+                yield Finding(Fault.FIXED, model, unmoved, [])
 
 
 class _Repeater(NamedTuple):

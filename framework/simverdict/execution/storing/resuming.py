@@ -25,6 +25,10 @@ class Archive:
         self._used: set[Model] = set()  # those of which something stored has been handed out
 
     @property
+    def has_reused(self) -> bool:
+        return bool(self._used)
+
+    @property
     def notices(self) -> list[str]:
         """What the user is to be told."""
         store, found = self.store, []
@@ -73,7 +77,10 @@ class Archive:
         due = []
         for (job, _), parts in zip(requests, stored, strict=True):
             worthwhile = len(self._checked) < ALWAYS_CHECKED or sum(map(len, parts)) >= WORTH_CHECKING
-            if parts and worthwhile and (key := self.store.keys.key(job)) not in self._checked:
+            if not (parts and worthwhile):
+                continue
+            key = self.store.keys.key(job)
+            if key not in self._checked:
                 self._checked.add(key)
                 due.append((job, parts[-1].row(-1)))
         return due

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from simverdict.execution.jobs import Job
 from simverdict.execution.runner import Runner
-from simverdict.execution.workers import DaskWorkers, LocalWorkers
+from simverdict.execution.workers import Pool
 from simverdict.modeling.model import Design
 from simverdict.modeling.run import Window
 
@@ -24,13 +24,6 @@ class KeptRun(NamedTuple):
     is_regenerative: bool
     batching: str
     batches: int | None
-
-
-class Pool(NamedTuple):
-    """`kind` is "local", "dask", or the name of an executor's class."""
-
-    kind: str
-    size: int
 
 
 @dataclass
@@ -56,11 +49,9 @@ class Conduct:
         self.replications[job.purpose] += replications
         self._by_design[id(job.design)] += replications
         self.windows.add(job.window)
-        if (
-            job.purpose != "pilot"
-            and self._first_designs.setdefault(job.purpose, job.design) is not job.design
-        ):
-            self.shares_numbers = True
+        if job.purpose != "pilot":
+            first = self._first_designs.setdefault(job.purpose, job.design)
+            self.shares_numbers |= first is not job.design
 
     def of(self, design: Design) -> int:
         """The replications of one of the designs that were given."""
@@ -68,12 +59,8 @@ class Conduct:
 
     def look_at(self, runner: Runner) -> None:
         """Before it is closed, and forgets its workers and its store."""
-        if runner._dispatcher:
-            workers = runner._dispatcher.workers
-            kinds: dict[type, str] = {LocalWorkers: "local", DaskWorkers: "dask"}
-            self.pool = Pool(kinds.get(type(workers), type(workers._executor).__name__), workers.count)
-        if runner._archive and runner._archive._used:
-            self.has_reused = True
+        self.pool = runner.pool or self.pool
+        self.has_reused |= runner.has_reused
 
     def resume(self) -> None:
         self._began = time.perf_counter()

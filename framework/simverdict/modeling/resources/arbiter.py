@@ -162,7 +162,8 @@ def _preempt(claim: Any, owed: Matching) -> bool:
     else:
         return False
     for holder in victims[-2::-1]:
-        if fewer := promise(others := [victim for victim in victims if victim is not holder]):
+        others = [victim for victim in victims if victim is not holder]
+        if fewer := promise(others):
             victims, units = others, fewer
     freed = []
     for victim in victims:

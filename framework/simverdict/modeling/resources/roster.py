@@ -85,7 +85,8 @@ class Roster(Bank):
             self._make()
         self._absent.sort(key=lambda unit: (not unit.stops, -unit.number))
         while self.present < wanted:
-            self._bring_on(unit := self._absent.pop())
+            unit = self._absent.pop()
+            self._bring_on(unit)
             self.announce(unit)
 
     def _bring_on(self, unit: Unit) -> None:

@@ -107,10 +107,15 @@ def plain_range(text: str) -> str:
     return re.sub(r"(?i)(?<=\d)([ap])\b(?!\.)", r"\1m", text)
 
 
+def _has_both_ends(text: str) -> bool:
+    ends = PERIOD.split(text)
+    return len(ends) == 2 and all(ends)
+
+
 def split_ranges(grid: Grid, cells: Cells) -> tuple[Cells, Cells]:
     """The starts and the ends of cells such as 06:00-07:00."""
     cells = cells.rewritten(plain_range)
-    whole = cells.each(lambda text: 1 if len(ends := PERIOD.split(text)) == 2 and all(ends) else None)
+    whole = cells.each(lambda text: 1 if _has_both_ends(text) else None)
     grid.checked(cells, whole, "a period with a start and an end, such as 06:00-14:00")
     starts, ends = [], []
     for row, text in cells:

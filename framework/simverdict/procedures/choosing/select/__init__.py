@@ -7,14 +7,14 @@ from typing import Unpack, overload
 from simverdict.experiments.caveats import Grave
 from simverdict.experiments.caveats.averaging import refuse_per
 from simverdict.experiments.experiment import Experiment
-from simverdict.experiments.objective import Goal
+from simverdict.experiments.objective import Goal, Limits
 from simverdict.experiments.options import Options
 from simverdict.experiments.rerun import recorded
 from simverdict.experiments.result import Result
 from simverdict.modeling.model import Designs
 from simverdict.procedures.choosing.select.analysis import analyse
 from simverdict.procedures.choosing.select.constrained import ConstrainedSelection, select_within
-from simverdict.procedures.choosing.select.constrained.question import Limits, check as check_limited
+from simverdict.procedures.choosing.select.constrained.question import check as check_limited
 from simverdict.procedures.choosing.select.description import describe
 from simverdict.procedures.choosing.select.question import check
 from simverdict.procedures.choosing.select.runs import run

@@ -11,7 +11,13 @@ from simverdict.procedures.data.input_uncertainty.inputs import Input
 from simverdict.procedures.data.input_uncertainty.question import Question
 from simverdict.procedures.data.input_uncertainty.runs import Runs
 from simverdict.stats.estimate import Array, Estimate
-from simverdict.stats.intervals import mean_interval, skew_of_mean, skewed_interval, t_quantile
+from simverdict.stats.intervals import (
+    mean_interval,
+    skew_of_mean,
+    skewed_interval,
+    standard_error,
+    t_quantile,
+)
 
 FEWEST_VALUES = 10  # of an input, for resamples to stand for other samples
 RESOLVED = 2  # standard errors, below which a variance cannot be told from none
@@ -82,7 +88,7 @@ def _variance_between_resamples(shifts: Array) -> tuple[float, float]:
     resamples, each = shifts.shape
     of_means = (shifts.mean(axis=1) - shifts.mean()) ** 2 * resamples / (resamples - 1)
     terms = of_means - shifts.var(axis=1, ddof=1) / each
-    return max(float(terms.mean()), 0.0), float(terms.std(ddof=1)) / math.sqrt(resamples)
+    return max(float(terms.mean()), 0.0), standard_error(terms)
 
 
 def _in_proportion(plain: Estimate, error: float, degrees: int) -> Estimate:

@@ -44,7 +44,8 @@ def with_processes_as_places(footage: Footage) -> Footage:
     """For a run with nothing to queue at: each process function is the place of its processes."""
     places, spans = [], []
     for kind, lives in by_kind(footage.lives).items():
-        places.append(place := Place(kind, "process"))
+        place = Place(kind, "process")
+        places.append(place)
         for life, row in zip(lives, _rows(lives), strict=True):
             ending = "release" if life.ended <= footage.end else ""
             spans.append(Span(life, place, "work", life.born, life.ended, row, ending=ending))

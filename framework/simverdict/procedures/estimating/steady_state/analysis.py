@@ -109,15 +109,15 @@ def judge(
     estimate = steady.judge(series, *how)
     if not question.reduction or estimate.half_width == math.inf:
         return estimate, None
-    return _reduced(question, readings, series, estimate, confidence)
+    return _reduced(readings, series, estimate, confidence)
 
 
 def _reduced(
-    question: Question, readings: Readings, series: Series, estimate: SteadyEstimate, confidence: float
+    readings: Readings, series: Series, estimate: SteadyEstimate, confidence: float
 ) -> tuple[SteadyEstimate, Effect]:
     cut = round(estimate.deleted * series.size)
     sums = readings.control_sums()
-    batches = _batch_count(readings.method, controls=sums.shape[1])
+    batches = batch_count(readings.method, controls=sums.shape[1])
     plain = _linearised(readings.direct().after(cut), batches)
     values = _linearised(series.after(cut), batches)
     little_fails = 0 not in mean_interval(values - plain, LITTLE_CONFIDENCE)
@@ -129,7 +129,7 @@ def _reduced(
     return estimate, Effect(variance_ratio(plain.var(), values.var()), little_fails)
 
 
-def _batch_count(method: str, controls: int) -> int:
+def batch_count(method: str, controls: int) -> int:
     usual = BATCHES_OF_CYCLES if method == "regenerative" else BATCHES
     return max(usual, VALUES_A_CONTROL * controls)
 

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from simverdict.stats.estimate import Array
 from simverdict.stats.intervals import mean_interval
 
@@ -78,7 +76,3 @@ Diagnostic = IntegerStep | RareEffect | Jump | SharpBend | LongMemory | Pathwise
 
 def clearly_not_zero(values: Array) -> bool:
     return 0 not in mean_interval(values, ALARM_CONFIDENCE)
-
-
-def standard_error(values: Array) -> float:
-    return float(values.std(ddof=1) / np.sqrt(len(values)))

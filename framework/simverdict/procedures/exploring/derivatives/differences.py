@@ -17,12 +17,12 @@ from simverdict.procedures.exploring.derivatives.diagnostics import (
     RareEffect,
     SharpBend,
     clearly_not_zero,
-    standard_error,
 )
 from simverdict.procedures.exploring.derivatives.task import Slopes, Task
 from simverdict.procedures.exploring.parameters import is_whole, scale
 from simverdict.randomness.streams import Key
 from simverdict.stats.estimate import Array
+from simverdict.stats.intervals import standard_error
 
 FEWEST_CHANGES = 10  # replications that a step must change for their spread to be believed
 NEGLIGIBLE_BIAS = 0.005  # as a share of the slope

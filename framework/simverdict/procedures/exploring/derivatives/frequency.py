@@ -4,10 +4,11 @@ import numpy as np
 
 from simverdict.probes.sensitivity import SENSED, Oscillating
 from simverdict.procedures.exploring.applicability import NotApplicableError
-from simverdict.procedures.exploring.derivatives.diagnostics import PhaseLag, clearly_not_zero, standard_error
+from simverdict.procedures.exploring.derivatives.diagnostics import PhaseLag, clearly_not_zero
 from simverdict.procedures.exploring.derivatives.task import Slopes, Task
 from simverdict.randomness.perturbation import Nudge
 from simverdict.stats.estimate import Array
+from simverdict.stats.intervals import standard_error
 
 
 def by_frequency(task: Task) -> Slopes:

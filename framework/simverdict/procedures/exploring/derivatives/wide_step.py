@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simverdict.probes.sensitivity import curtailed
-from simverdict.procedures.exploring.derivatives.diagnostics import Jump, standard_error
+from simverdict.procedures.exploring.derivatives.diagnostics import Jump
 from simverdict.procedures.exploring.derivatives.differences import Stencil, stencil_of
 from simverdict.procedures.exploring.derivatives.task import Slopes, Task
 from simverdict.procedures.exploring.parameters import is_whole, scale
 from simverdict.stats.estimate import Array
+from simverdict.stats.intervals import standard_error
 
 Replications = NDArray[np.intp]
 

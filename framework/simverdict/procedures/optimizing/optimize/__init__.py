@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from simverdict.experiments.caveats.averaging import refuse_per
 from simverdict.experiments.experiment import Experiment
+from simverdict.experiments.objective import Limits
 from simverdict.experiments.options import Options
 from simverdict.experiments.rerun import recorded
 from simverdict.experiments.result import Result, frame
@@ -16,7 +17,7 @@ from simverdict.presentation.page import Row
 from simverdict.procedures.optimizing.methods import Method
 from simverdict.procedures.optimizing.optimize.analysis import analyse
 from simverdict.procedures.optimizing.optimize.description import describe
-from simverdict.procedures.optimizing.optimize.question import Limits, check
+from simverdict.procedures.optimizing.optimize.question import check
 from simverdict.procedures.optimizing.optimize.runs import run
 from simverdict.procedures.optimizing.search import Where
 

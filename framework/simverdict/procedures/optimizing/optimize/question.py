@@ -1,12 +1,11 @@
 """What `optimize` is asked."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from simverdict.errors import InputError, real, whole
-from simverdict.experiments.objective import Goal
+from simverdict.experiments.objective import Goal, Limits
 from simverdict.experiments.options import MOST_REPLICATIONS
 from simverdict.experiments.space import Over, Space, design_to_vary
 from simverdict.modeling.model import Design, Model
@@ -14,7 +13,6 @@ from simverdict.procedures.optimizing.merit import Merit
 from simverdict.procedures.optimizing.methods import Method, method_for
 from simverdict.procedures.optimizing.search import Where
 
-Limits = Mapping[str, tuple[float | None, float | None]]
 LEAST_BUDGET = 10
 
 

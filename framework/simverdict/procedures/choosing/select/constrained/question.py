@@ -5,12 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from simverdict.errors import InputError, positive, real, unknown
-from simverdict.experiments.objective import Goal
+from simverdict.experiments.objective import Goal, Limits
 from simverdict.modeling.model import Design, Designs, as_designs
 from simverdict.procedures.choosing.select.question import check_count, sizes_for
 from simverdict.stats.feasibility import Limit
-
-Limits = Mapping[str, tuple[float | None, float | None]]
 
 
 @dataclass(frozen=True)
