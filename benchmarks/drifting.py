@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from reporting import share, table, trials
-from simverdict.tables.drift import drift
+from simverdict.tables.readers.drift import drift
 
 WEEKDAYS = np.array([1.3, 1.2, 1.1, 1.1, 1.1, 0.7, 0.5])
 HOLIDAYS, DAYS_VARY_BY, NOON = 0.03, 0.2, 12 * 3600

@@ -9,13 +9,13 @@ from hypothesis import given, settings, strategies as st
 
 import simverdict as sv
 from simverdict.tables.cells import BATCH, Cells, Exact, factorize
-from simverdict.tables.clocks import times_of_day
-from simverdict.tables.durations import durations
+from simverdict.tables.columns.clocks import times_of_day
+from simverdict.tables.columns.durations import durations
+from simverdict.tables.columns.moments import moment_in_words
+from simverdict.tables.columns.numbers import number, numbers
+from simverdict.tables.columns.stamps import stamps
+from simverdict.tables.files.sources import read_grid
 from simverdict.tables.kinds import kind
-from simverdict.tables.moments import moment_in_words
-from simverdict.tables.numbers import number, numbers
-from simverdict.tables.sources import read_grid
-from simverdict.tables.stamps import stamps
 
 pytestmark = pytest.mark.filterwarnings("error")
 few = settings(max_examples=40)

@@ -1,6 +1,6 @@
 import numpy as np
 
-from simverdict.tables.drift import drift
+from simverdict.tables.readers.drift import drift
 
 DAYS = 84
 NOONS = 86400.0 * (np.arange(DAYS) + 0.5)

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import simverdict as sv
-from simverdict.tables.arrivals import weekdays_differ
+from simverdict.tables.readers.arrivals import weekdays_differ
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 DAILY = {"start": "00:00", "repeat": 1440}

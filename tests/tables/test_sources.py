@@ -13,9 +13,9 @@ from hypothesis import given, strategies as st
 import simverdict as sv
 from simverdict.execution import progress
 from simverdict.procedures.data.reading import files, sample_reading
-from simverdict.tables import decoding, limits, workbooks
-from simverdict.tables.sorting import order_by
-from simverdict.tables.splitting import split_block
+from simverdict.tables.files import decoding, limits, workbooks
+from simverdict.tables.files.splitting import split_block
+from simverdict.tables.readers.sorting import order_by
 from simverdict_models import inspection
 
 pytestmark = pytest.mark.filterwarnings("error")

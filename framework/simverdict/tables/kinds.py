@@ -7,18 +7,9 @@ from functools import lru_cache
 
 from simverdict.tables.cells import MISSING
 from simverdict.tables.layouts import COMPACT_DATE, WORDED, layout
+from simverdict.tables.time_units import UNIT_SECONDS
 
 VALUES = ("number", "stamp", "clock", "duration", "period")
-DAY = 86_400
-SPELLINGS = {
-    0.001: "ms msec millisecond milliseconds",
-    1: "s sec secs second seconds sek sekunden secondes segundos secondi seconden",
-    60: "m min mins minute minutes minuten minutos minuti",
-    3600: "h hr hrs hour hours stunden heures horas uren",
-    DAY: "d day days tage jours giorni dagen",
-    7 * DAY: "w wk wks week weeks",
-}
-UNIT_SECONDS = {word: seconds for seconds, words in SPELLINGS.items() for word in words.split()}
 
 NUMBER = re.compile(r"'?[-+−]?(?=[.,]?\d)[\d.,'’ \xa0\u202f]+([eE][-+]?\d+)?%?")
 CLOCK = re.compile(r"(?i)(\d+)(?::([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?)?\s*(?:([ap])\.?m\.?)?")

@@ -13,8 +13,9 @@ import numpy as np
 from simverdict.errors import InputError
 from simverdict.procedures.data.reading.files import read
 from simverdict.stats.estimate import Array, observations
-from simverdict.tables import samples
-from simverdict.tables.table import Table
+from simverdict.tables.columns.table import Table
+from simverdict.tables.readers import samples
+from simverdict.tables.time_units import seconds_in
 
 TIME_KINDS = ("stamp", "clock", "duration")  # of a column
 TIME_UNITS = {"seconds", "secs", "sec", "minutes", "mins", "hours", "hrs", "days", "weeks", "ms"}
@@ -82,7 +83,7 @@ def _part(source: Any, column: str | int) -> Any:
 
 def _times_in(given: Any, unit: str) -> Array | None:
     """Durations as they are, and timestamps as the gaps between them in order of time; else None."""
-    seconds = samples.seconds_in(unit)
+    seconds = seconds_in(unit)
     sort = _sort_of_time(given)
     if sort is None:
         return None

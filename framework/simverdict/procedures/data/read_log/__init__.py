@@ -17,9 +17,9 @@ from simverdict.procedures.data.read_log.fits import Fitted, fitted
 from simverdict.procedures.data.read_log.question import check
 from simverdict.procedures.data.read_log.runs import run
 from simverdict.procedures.data.reading import Reading, Source
+from simverdict.tables.columns.table import Where
 from simverdict.tables.grid import Format
-from simverdict.tables.log_columns import Asked
-from simverdict.tables.table import Where
+from simverdict.tables.readers.log_columns import Asked
 
 if TYPE_CHECKING:
     from pandas import DataFrame

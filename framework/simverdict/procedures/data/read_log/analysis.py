@@ -8,11 +8,11 @@ from simverdict.procedures.data.read_log.routing import Routing, routing
 from simverdict.procedures.data.reading.rates import rate_schedule
 from simverdict.randomness.schedule import Schedule
 from simverdict.stats.estimate import Array
-from simverdict.tables.activities import Activities
-from simverdict.tables.arrivals import profile, quiet_days, weekdays_differ
 from simverdict.tables.cells import Places
-from simverdict.tables.drift import Drift, drift
-from simverdict.tables.sorting import order_by
+from simverdict.tables.readers.activities import Activities
+from simverdict.tables.readers.arrivals import profile, quiet_days, weekdays_differ
+from simverdict.tables.readers.drift import Drift, drift
+from simverdict.tables.readers.sorting import order_by
 
 
 @dataclass(frozen=True)

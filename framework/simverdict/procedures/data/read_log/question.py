@@ -6,10 +6,10 @@ from typing import Any
 from simverdict.errors import InputError, one_of
 from simverdict.procedures.data.observed import is_file
 from simverdict.procedures.data.reading import Source
+from simverdict.tables.columns.table import Where, check_where
 from simverdict.tables.grid import Format
-from simverdict.tables.log_columns import Asked
-from simverdict.tables.samples import seconds_in
-from simverdict.tables.table import Where, check_where
+from simverdict.tables.readers.log_columns import Asked
+from simverdict.tables.time_units import seconds_in
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from simverdict.stats.estimate import Array
-from simverdict.tables.activities import Activities, Visits
 from simverdict.tables.cells import Mask, Places
-from simverdict.tables.sorting import order_by
+from simverdict.tables.readers.activities import Activities, Visits
+from simverdict.tables.readers.sorting import order_by
 
 CLEAR_P = 0.001
 NOTABLE_SHARE, NOTABLE_CASES = 0.02, 3  # of an activity's visits, for cut cases to matter

@@ -2,8 +2,8 @@
 
 from simverdict.procedures.data.read_log.question import Question
 from simverdict.procedures.data.reading.files import Reading, read
-from simverdict.tables.activities import Activities, activities
-from simverdict.tables.table import Table
+from simverdict.tables.columns.table import Table
+from simverdict.tables.readers.activities import Activities, activities
 
 
 def run(question: Question) -> Reading[Activities]:

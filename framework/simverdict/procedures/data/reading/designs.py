@@ -10,15 +10,16 @@ from simverdict.modeling.model import MOST_DESIGNS, Design, Model, label
 from simverdict.modeling.parameters import Parameter
 from simverdict.procedures.data.reading.files import Reading, Source, read
 from simverdict.tables.cells import Cells
-from simverdict.tables.column import IDENTIFIER, Column, plain_name
-from simverdict.tables.durations import durations
-from simverdict.tables.frames import with_named_labels
+from simverdict.tables.columns.column import IDENTIFIER, Column, plain_name
+from simverdict.tables.columns.durations import durations
+from simverdict.tables.columns.numbers import TRUTHS, numbers
+from simverdict.tables.columns.table import Table
+from simverdict.tables.columns.turning import names_on_top
+from simverdict.tables.files.frames import with_named_labels
 from simverdict.tables.grid import Format
-from simverdict.tables.kinds import UNIT_SECONDS, kind
-from simverdict.tables.numbers import TRUTHS, numbers
-from simverdict.tables.summaries import is_total
-from simverdict.tables.table import Table
-from simverdict.tables.turning import names_on_top
+from simverdict.tables.kinds import kind
+from simverdict.tables.readers.summaries import is_total
+from simverdict.tables.time_units import UNIT_SECONDS
 
 LABEL_HEADER = re.compile(r"(?i)name|label|scenario|experiment|design|case|option")
 COUNTER = re.compile(

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
 from simverdict.errors import InputError
 from simverdict.execution.progress import Progress
+from simverdict.tables.columns.table import Table, Where, check_where
+from simverdict.tables.files.sources import name_of, read_grid
 from simverdict.tables.grid import Format, Grid
-from simverdict.tables.sources import name_of, read_grid
-from simverdict.tables.table import Table, Where, check_where
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series

@@ -6,15 +6,16 @@ from simverdict.procedures.data.reading.files import Reading, Source, read
 from simverdict.procedures.data.reading.rates import rate_schedule
 from simverdict.randomness.schedule import Schedule
 from simverdict.stats.estimate import Array
-from simverdict.tables import samples
+from simverdict.tables.columns.table import Table, Where
 from simverdict.tables.grid import Format
-from simverdict.tables.periods.by_columns import entries_by_columns, hour_titles
-from simverdict.tables.periods.by_dates import date_titles, entries_by_dates
-from simverdict.tables.periods.by_rows import entries_by_rows
-from simverdict.tables.periods.logs import arrival_profile
-from simverdict.tables.periods.request import Request, origin_of
-from simverdict.tables.periods.timeline import timeline
-from simverdict.tables.table import Table, Where
+from simverdict.tables.readers import samples
+from simverdict.tables.readers.periods.by_columns import entries_by_columns, hour_titles
+from simverdict.tables.readers.periods.by_dates import date_titles, entries_by_dates
+from simverdict.tables.readers.periods.by_rows import entries_by_rows
+from simverdict.tables.readers.periods.logs import arrival_profile
+from simverdict.tables.readers.periods.request import Request, origin_of
+from simverdict.tables.readers.periods.timeline import timeline
+from simverdict.tables.time_units import seconds_in
 
 
 def read_sample(
@@ -106,7 +107,7 @@ def schedule_reading(
     where: Where | None = None,
     **format: Unpack[Format],
 ) -> Reading[Schedule]:
-    request = Request(column, time, meaning, samples.seconds_in(unit), origin_of(start), repeat)
+    request = Request(column, time, meaning, seconds_in(unit), origin_of(start), repeat)
 
     def schedule(table: Table) -> Schedule:
         if dates := date_titles(table):

@@ -3,7 +3,8 @@
 import numpy as np
 
 from simverdict.randomness.schedule import Counted, Schedule
-from simverdict.tables.arrivals import HOUR, Profile
+from simverdict.tables.readers.arrivals import Profile
+from simverdict.tables.time_units import HOUR
 
 
 def rate_schedule(profile: Profile, seconds: float, repeat: float | None = None) -> Schedule:
