@@ -17,6 +17,7 @@ from simverdict.cli.spaces import every_value, spelled
 from simverdict.errors import InputError, ModelError, listing, one_of
 from simverdict.experiments.space import Int, Real, design_to_vary
 from simverdict.modeling.model import Design, Model
+from simverdict.modeling.parameters import Parameter
 from simverdict.presentation.page import printable
 from simverdict.procedures.data.reading import designs_reading
 from simverdict.randomness import continuous, discrete
@@ -84,8 +85,12 @@ def _load_file(path: Path) -> ModuleType:
     return module
 
 
+def _parameter(model: Model, name: str) -> Parameter:
+    return model.parameters[one_of("parameter", name, model.parameters)]
+
+
 def parameter_value(model: Model, name: str, text: str) -> Any:
-    parameter = model.parameters[one_of("parameter", name, model.parameters)]
+    parameter = _parameter(model, name)
     text = text.strip()
     if parameter.kind is str:
         return text
@@ -98,7 +103,7 @@ def parameter_value(model: Model, name: str, text: str) -> Any:
 
 def parameter_values(model: Model, name: str, text: str) -> Any:
     """A list from "2,3,4", a range of whole numbers from "2:4", or all of a space such as "order:a,b,c"."""
-    if axis := spelled(model.parameters[one_of("parameter", name, model.parameters)], text):
+    if axis := spelled(_parameter(model, name), text):
         return every_value(model, name, axis)
     ends = [literal(end) for end in text.split(":")]
     if len(ends) == 2 and all(type(end) is int for end in ends):
@@ -154,7 +159,7 @@ def load_space(model: Model, over: list[str]) -> dict[str, Any]:
     """LOW:HIGH is whole numbers for an integer parameter, and real ones otherwise."""
     space: dict[str, Any] = {}
     for name, text in assignments("--over", over, "s=0:80").items():
-        kind = model.parameters[one_of("parameter", name, model.parameters)].kind
+        kind = _parameter(model, name).kind
         ends = [literal(end) for end in text.split(":")]
         if axis := spelled(model.parameters[name], text):
             space[name] = axis

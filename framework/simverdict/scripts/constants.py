@@ -99,7 +99,14 @@ def replaceable(tree: ast.Module) -> list[Assignment]:
     """Every assignment of a name that is given a constant, except those that build on its own value."""
     found = [a for a in assignments(tree.body) if not a.name.rpartition(".")[2].startswith("__")]
     names = {a.name for a in found if not isinstance(a.node, ast.For) and _is_setting(value_of(a.value))}
-    return [a for a in found if a.name in names and not _builds_on_itself(a)]
+    found = [a for a in found if a.name in names and not _builds_on_itself(a)]
+    first = {a.value: a for a in reversed(found)}  # `A = B = {...}` makes one dict, which goes by A
+    return [a for a in found if a is first[a.value] or (is_single(a.value) and not a.wholes)]
+
+
+def is_single(expression: ast.expr) -> bool:
+    """Whether it is a number or a text, which several names can each be given for themselves."""
+    return isinstance(value_of(expression), (int, float, str))
 
 
 def _builds_on_itself(assignment: Assignment) -> bool:

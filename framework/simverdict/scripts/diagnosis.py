@@ -22,11 +22,11 @@ from simverdict.scripts.constants import assignments
 from simverdict.scripts.generators import Generator, Random, RandomState
 from simverdict.scripts.places import line_of
 from simverdict.scripts.program import Program
-from simverdict.scripts.sources import Source
 
 REAL_GENERATORS = (Random.__mro__[2], np.random.Generator, np.random.RandomState)
 UNSEEDABLE = {"urandom", "getrandom", "time", "time_ns", "perf_counter", "now"}
 EVENTS, LOOKS_A_LINE, MOST_HEARD = 500, 2, 1_000_000
+ARRAYS = ("np.zeros", "np.empty", "np.full", "numpy.zeros", "pd.DataFrame")
 MEND = "Give it a seed that the script draws, such as random.randrange(2**32), or draw in the script itself."
 TAKEN_OVER = (
     "with a length or a warm-up, and in a long run, the lines after env.run are not run. Leave those out and "
@@ -113,24 +113,22 @@ def out_of_reach(model: Model) -> str:
 
 
 def why_no_output(program: Program, name: str) -> str:
-    *owners, last = name.split(".")
-    changes = changes_in(program.files).of(Slot("".join(owners[-1:]), last))
-    if program.call and _is_a_key(program, last):
+    slot = Slot.named(name)
+    changes = changes_in(program.files).of(slot)
+    if program.call and _is_a_key(program, slot.key):
         return f"If {program.call} returns {name}: {TAKEN_OVER}"
-    is_at_the_top = any(name in _assigned_at_the_top(file) for file in program.files)
-    if is_at_the_top or (changes and not any(change.in_run for change in changes)):
+    at_the_top = [a for file in program.files for a in assignments(file.parsed.tree.body) if a.name == name]
+    if any(ast.unparse(found.value).startswith(ARRAYS) for found in at_the_top):
+        return f"{name} is an array or a table, and those are not read. Keep the numbers in a dict or a list."
+    if at_the_top or (changes and not any(change.in_run for change in changes)):
         return f"If the script works {name} out after env.run: {TAKEN_OVER}"
     for file in program.files:
-        for function in ast.walk(file.parsed.tree):
-            for node in ast.walk(function) if isinstance(function, ast.FunctionDef) else ():
-                is_stored = isinstance(getattr(node, "ctx", None), ast.Store)
-                if is_stored and name in (getattr(node, "id", None), getattr(node, "attr", None)):
-                    return (
-                        f"{name} is made inside a function, at "
-                        f"{line_of(file.path, getattr(node, 'lineno', None))}, where it cannot be seen. "
-                        "Make it at the top of the file, or return it and run "
-                        f"{Path(program.main.path).name}:function."
-                    )
+        for _, node in file.parsed.set_in_functions(name):
+            return (
+                f"{name} is made inside a function, at {line_of(file.path, node.lineno)}, where it cannot "
+                "be seen. Make it at the top of the file, or return it and run "
+                f"{Path(program.main.path).name}:function."
+            )
     return (
         "A script's outputs are its resources, its processes, and the top-level numbers and lists that a run "
         "changes."
@@ -140,7 +138,3 @@ def why_no_output(program: Program, name: str) -> str:
 def _is_a_key(program: Program, name: str) -> bool:
     nodes = (node for file in program.files for node in ast.walk(file.parsed.tree))
     return bool(name) and any(isinstance(node, ast.Constant) and node.value == name for node in nodes)
-
-
-def _assigned_at_the_top(file: Source) -> set[str]:
-    return {found.name for found in assignments(file.parsed.tree.body)}

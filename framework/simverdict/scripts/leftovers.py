@@ -4,7 +4,7 @@ import ast
 from collections.abc import Iterator
 from functools import lru_cache
 
-from simverdict.scripts.sources import Source
+from simverdict.scripts.sources import Source, is_stored
 
 CLOCKS = {"time", "perf_counter", "process_time", "monotonic", "default_timer", "time_ns"}
 SCOPES = (
@@ -38,10 +38,11 @@ def _spans(node: ast.stmt, line: int) -> bool:
 def _stores(node: ast.AST, line: int, in_loop: bool) -> Iterator[tuple[str, bool]]:
     """The loop that runs the clock has only one turn, so what its body assigns lasts."""
     for child in ast.iter_child_nodes(node):
-        if isinstance(child, ast.Name) and isinstance(child.ctx, ast.Store):
-            yield child.id, in_loop
-        elif isinstance(node, ast.For) and child is node.target:
+        if isinstance(node, ast.For) and child is node.target:
             yield from _stores(ast.Expr(child), line, in_loop=True)
+            continue
+        if isinstance(child, ast.Name) and is_stored(child):
+            yield child.id, in_loop
         if not isinstance(child, SCOPES):
             repeats = isinstance(child, ast.For) and not _spans(child, line)
             yield from _stores(child, line, in_loop or repeats)

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import suppress
 from functools import partial
 from numbers import Real
@@ -11,7 +11,7 @@ from typing import Any
 
 from simverdict.kernel.chance import Kind as ProcessKind
 from simverdict.modeling.monitors import Gauge, Kind, Reading
-from simverdict.scripts.changes import Changes, Slot
+from simverdict.scripts.changes import Slot
 from simverdict.scripts.variables import DEPTH, Read, Variables, is_list, is_number
 
 
@@ -64,18 +64,21 @@ def _finite_numbers(items: list[Any]) -> list[Any] | None:
 class OwnResults:
     """The numbers and lists that a run changes."""
 
-    def __init__(self, variables: Variables, changes: Changes, now: Read) -> None:
-        self._variables, self._changes, self._now = variables, changes, now
+    def __init__(self, variables: Variables, now: Read) -> None:
+        self._variables, self._changes, self._now = variables, variables.changes, now
         readers = {name: variable.read for name, variable in variables.find().items()}
         self._before = {name: _state(read()) for name, read in readers.items()}
         self._lists: dict[str, _ListMean] = {}
-        # A script may clear its results for its next run, so they are also noted when the clock stops.
-        self._from_zero = {name: read for name, read in readers.items() if not self._before[name]}
+        # A script may reset its results for its next run, so they are also noted when the clock stops.
+        self._resettable = {
+            name: read for name, read in readers.items() if not is_list(was := self._before[name]) or not was
+        }
         self._at_stop: dict[str, Any] = {}
         self._properties: dict[str, float] = {}
+        self.keeping_warmup: set[str] = set()
 
     def clock_stopped(self) -> None:
-        for name, read in self._from_zero.items():
+        for name, read in self._resettable.items():
             if not is_list(value := read()):
                 self._at_stop[name] = value
             elif value and isinstance(mean := self._at_stop.setdefault(name, _ListMean(read)), _ListMean):
@@ -85,22 +88,32 @@ class OwnResults:
         for mean in self._lists.values():
             mean.reading()
 
-    def starts_at_zero(self, name: str) -> bool:
-        """Whether that is a number of the script's that was 0 when the clock started."""
-        return is_number(self._before.get(name)) and not self._before[name]
+    def has_gathered(self, name: str, after_warmup: float, at_end: float) -> bool:
+        """Whether what is taken as it stands at the end seems to have the warm-up's part in it."""
+        first = self._before.get(name)
+        if name in self.keeping_warmup:
+            return (_mean(first) if is_list(first) else first) != after_warmup and not math.isnan(at_end)
+        return not first and 0 < abs(after_warmup) < abs(at_end)
 
     def script_ended(self) -> None:
         """Ask each object that the run has changed for its properties, such as a mean that it works out."""
-        variables = self._variables.find().items()
-        holders = {
-            holder_name: holder
-            for name, variable in variables
-            if variable.holders and self._is_changed(name, variable.read())
-            for holder_name, holder in variable.holders
-        }
-        for holder_name, holder in holders.items():
-            for name, value in _numeric_properties(holder):
+        changed: dict[str, Any] = {}
+        reset: dict[str, Any] = {}
+        for name, (_, read, _, holders) in self._variables.find().items():
+            if holders and self._was_reset(name, read()):
+                reset.update(holders)
+            elif holders and self._is_changed(name, read()):
+                changed.update(holders)
+        for holder_name, holder in changed.items():
+            for name, value in () if holder_name in reset else _properties(holder, self._changes.acting):
                 self._properties[f"{holder_name}.{name}".removeprefix("self.")] = value
+
+    def _was_reset(self, name: str, value: Any) -> bool:
+        """Whether the script has put it back, since the clock stopped, to what it was at first."""
+        at_stop = self._at_stop.get(name)
+        if is_number(value):
+            return is_number(at_stop) and at_stop != value and value == self._before[name]
+        return not value and isinstance(at_stop, _ListMean)
 
     def _is_changed(self, name: str, value: Any) -> bool:
         return name not in self._before or _differs(self._before[name], value)
@@ -113,21 +126,44 @@ class OwnResults:
         """While the clock `is_running`, a list that is still empty may yet turn out to hold numbers."""
         gauges = {name: self._number(partial(self._properties.get, name), False) for name in self._properties}
         for name, (_, read, slot, _) in self._variables.find().items():
-            value, at_stop = read(), self._at_stop.get(name)
-            is_changed = self._is_changed(name, value)
-            if is_number(value):
-                if not value and is_number(at_stop) and at_stop:
-                    gauges[name] = self._number(partial(self._at_stop.get, name), is_count=False)
-                elif is_changed or self._may_change(slot, is_running):
-                    is_of_the_run = is_running or name in self._before  # and no copy made afterwards
-                    gauges[name] = self._number(read, is_of_the_run and self._changes.is_count(slot))
-            elif (is_changed and value) or (is_running and not value):
-                mean = self._lists.setdefault(name, _ListMean(read))
-                if mean.reading() and mean.is_numeric:
-                    gauges[name] = mean.gauge()
-            elif isinstance(at_stop, _ListMean) and at_stop.is_numeric:
-                gauges[name] = at_stop.gauge()
+            value = read()
+            if self._was_reset(name, value):
+                gauge = self._as_it_stopped(name)
+            elif is_number(value):
+                gauge = self._of_number(name, read, slot, is_running)
+            else:
+                gauge = self._of_list(name, read, slot, is_running)
+            if gauge:
+                gauges[name] = gauge
         return gauges
+
+    def _as_it_stopped(self, name: str) -> Gauge | None:
+        if isinstance(at_stop := self._at_stop[name], _ListMean):
+            return at_stop.gauge() if at_stop.is_numeric else None
+        return self._number(lambda: at_stop, is_count=False)
+
+    def _of_number(self, name: str, read: Read, slot: Slot, is_running: bool) -> Gauge | None:
+        if not self._is_changed(name, read()) and not self._may_change(slot, is_running):
+            return None
+        is_of_the_run = is_running or name in self._before  # and no copy made afterwards
+        is_count = is_of_the_run and self._changes.is_count(slot)
+        if is_count and self._before.get(name):  # such as a stock, which is added to but is no total
+            self.keeping_warmup.add(name)
+            is_count = False
+        return self._number(read, is_count)
+
+    def _of_list(self, name: str, read: Read, slot: Slot, is_running: bool) -> Gauge | None:
+        items = read()
+        if is_running and (self._changes.is_rearranged(slot) or getattr(items, "maxlen", None)):
+            if _finite_numbers(list(items)) is None:
+                return None
+            self.keeping_warmup.add(name)  # since its new items cannot be told from its old
+            return self._number(lambda: _mean(read()), is_count=False)
+        if not (self._is_changed(name, items) if items else is_running):
+            return None
+        mean = self._lists.setdefault(name, _ListMean(read))
+        mean.reading()
+        return mean.gauge() if mean.is_numeric else None
 
     def _number(self, read: Read, is_count: bool) -> Gauge:
         """A count starts afresh after a warm-up. Any other number is taken as it stands at the end."""
@@ -143,12 +179,18 @@ class OwnResults:
         return Gauge(Kind.FINAL, lambda: (value(), 1.0))
 
 
-def _numeric_properties(owner: Any) -> Iterator[tuple[str, float]]:
-    """One that gives another value when it is asked again is a draw, and no result."""
+def _mean(items: Any) -> float:
+    values = _finite_numbers(list(items))
+    return math.fsum(values) / len(values) if values else math.nan
+
+
+def _properties(owner: Any, acting: Container[str]) -> Iterator[tuple[str, float]]:
+    """One that acts is not asked. One that gives another value when asked again is a draw, and no result."""
     kinds = (kind for kind in type(owner).__mro__ if not kind.__module__.startswith(("simpy", "simverdict")))
-    for name in [name for kind in kinds for name, member in vars(kind).items() if type(member) is property]:
+    names = [name for kind in kinds for name, member in vars(kind).items() if type(member) is property]
+    for name in [name for name in names if name[0] != "_" and name not in acting]:
         with suppress(Exception):
-            if name[0] != "_" and is_number(value := getattr(owner, name)) and value == getattr(owner, name):
+            if is_number(value := getattr(owner, name)) and value == getattr(owner, name):
                 yield name, value
 
 

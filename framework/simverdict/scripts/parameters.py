@@ -50,11 +50,11 @@ class Parameters(dict[str, Parameter]):
             self[name], self.homes[name] = _parameter(name, values), home
 
     def _objection(self, name: str, values: list[Any]) -> str:
-        *owners, last = name.split(".")
+        slot = Slot.named(name)
         is_part = any(name in source.parsed.wholes for source in self._sources)
-        if not is_part and all(s.parsed.reads.isdisjoint({last, *READ_ANYTHING}) for s in self._sources):
+        if not is_part and all(s.parsed.reads.isdisjoint({slot.key, *READ_ANYTHING}) for s in self._sources):
             return f"The script never reads {name}, so varying it would change nothing."
-        is_changed = changes_in(tuple(self._sources)).of(Slot("".join(owners[-1:]), last))
+        is_changed = changes_in(tuple(self._sources)).of(slot)
         if is_changed and all(value == 0 and value is not False for value in values):
             return f"{name} starts at 0 and the run changes it, so it is an output."
         return ""
@@ -98,13 +98,8 @@ def _reasons(source: Source, name: str) -> Iterator[str]:
                 f"{line(found.node)} {how} {name}, and only a name that is given a constant is a parameter. "
                 f"Vary what it is made from, or write {name} = ... with a constant above that line."
             )
-    for function in ast.walk(source.parsed.tree):
-        if isinstance(function, ast.FunctionDef):
-            for node in ast.walk(function):
-                stored = isinstance(getattr(node, "ctx", None), ast.Store) or isinstance(node, ast.arg)
-                if stored and name in (getattr(node, field, None) for field in ("id", "attr", "arg")):
-                    yield (
-                        f"{line(node)} sets {name} inside {function.name}(), where it cannot be replaced. "
-                        "Move its value to a name at the top of the file, or call a function that takes "
-                        "it, as file.py:function."
-                    )
+    for function, node in source.parsed.set_in_functions(name):
+        yield (
+            f"{line(node)} sets {name} inside {function.name}(), where it cannot be replaced. Move its "
+            "value to a name at the top of the file, or call a function that takes it, as file.py:function."
+        )

@@ -1,11 +1,20 @@
-"""The three changes that are made to a script's syntax tree. Its file, lines and columns stay as they are."""
+"""The changes that are made to a script's syntax tree. Its file, lines and columns stay as they are."""
 
 import ast
+from copy import deepcopy
 
-from simverdict.scripts.constants import replaceable
+from simverdict.scripts.constants import is_single, replaceable
 
 GIVEN, SAMPLER, CHART = "__given__", "__sampler__", "__chart__"  # names among the script's own built-ins
 CHARTS = ("plot", "hist", "boxplot")  # pandas' methods
+
+
+class _Unchainer(ast.NodeTransformer):
+    def visit_Assign(self, node: ast.Assign) -> list[ast.Assign]:
+        """`A = B = 1` becomes two statements, so that each can be replaced alone."""
+        if len(node.targets) == 1 or not is_single(node.value):
+            return [node]
+        return [ast.copy_location(ast.Assign([name], deepcopy(node.value)), node) for name in node.targets]
 
 
 class _Rewriter(ast.NodeTransformer):
@@ -46,5 +55,6 @@ def _at(place: ast.AST, expression: str) -> ast.expr:
 
 
 def rewritten(tree: ast.Module) -> ast.Module:
+    _Unchainer().visit(tree)
     _Rewriter(tree).visit(tree)
     return tree

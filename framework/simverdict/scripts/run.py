@@ -100,30 +100,34 @@ class ScriptRun(Run):
 
     def outcome(self) -> Outcome:
         stage, outcome = self._stage, super().outcome()
-        for name in [name for name, value in outcome.outputs.items() if _is_empty(name, value, outcome)]:
-            del outcome.outputs[name]
+        for name in [name for name, value in outcome.outputs.items() if value != value]:
+            if self._is_empty(name, outcome):
+                del outcome.outputs[name]
         for name, value, count in outputs.returned(self._program.call or "", stage.returned):
             outcome.outputs[name], self._returned_counts[name] = value, count
-        outcome.outputs.update(self._gathered(outcome))
+        outcome.outputs.update(self._gathered())
         if stage.stopped_at:
             outcome.outputs[signs.STOPPED + stage.stopped_at] = self.now
         return outcome
 
-    def _gathered(self, outcome: Outcome) -> dict[str, float]:
+    def _is_empty(self, name: str, outcome: Outcome) -> bool:
+        """A list that is empty, or processes of which none ended. Other runs will tell if it is an output."""
+        assert self._stage.results
+        has_none = not outcome.outputs.get(signs.COUNT + name, 1) and not name.endswith(WAITS)
+        return has_none or name in self._stage.results.keeping_warmup
+
+    def _gathered(self) -> dict[str, float]:
         """A number that is taken as it stands at the end may be a total, with the warm-up's part in it."""
-        results, gauges = self._stage.results, self.gauges() if self._start else {}
+        results, found = self._stage.results, {}
         assert results
-        return {
-            signs.GATHERED + name: float(0 < abs(self._start[name][0]) < abs(outcome.outputs[name]))
-            for name, gauge in gauges.items()
-            if gauge.kind is Kind.FINAL and name in self._start and results.starts_at_zero(name)
-        }
+        for name, gauge in results.gauges(is_running=True).items() if self._began else ():
+            if gauge.kind is Kind.FINAL:
+                after_warmup, _ = self._start.get(name, (0.0, 0.0))
+                found[signs.GATHERED + name] = float(
+                    results.has_gathered(name, after_warmup, gauge.read()[0])
+                )
+        return found
 
     def observation_counts(self) -> dict[str, float]:
         counts = {**super().observation_counts(), **self._returned_counts}
         return {name: count for name, count in counts.items() if count is not None}
-
-
-def _is_empty(name: str, value: float, outcome: Outcome) -> bool:
-    """A list that stayed empty, or processes of which none ended. Other runs will tell if it is an output."""
-    return value != value and not outcome.outputs.get(signs.COUNT + name, 1) and not name.endswith(WAITS)

@@ -12,6 +12,7 @@ from importlib.machinery import PathFinder
 from importlib.util import resolve_name
 from pathlib import Path
 from types import CodeType
+from typing import Any
 
 from simverdict.errors import InputError, ModelError
 from simverdict.modeling.ownership import is_installed_file
@@ -82,15 +83,26 @@ class Parsed:
 
     @cached_property
     def reads(self) -> set[str]:
-        """The names and attributes whose value it may use."""
-        nodes = (
-            node for node in ast.walk(self.tree) if not isinstance(getattr(node, "ctx", None), ast.Store)
-        )
-        changed = (node.target for node in ast.walk(self.tree) if isinstance(node, ast.AugAssign))
-        found = (
-            getattr(node, field, None) for node in (*nodes, *changed) for field in ("id", "attr", "name")
-        )
-        return {word for word in found if isinstance(word, str)}
+        """The names, attributes and keys whose value it may use."""
+        nodes = [node for node in ast.walk(self.tree) if not is_stored(node)]
+        nodes += [node.target for node in nodes if isinstance(node, ast.AugAssign)]
+        found = (getattr(node, field, None) for node in nodes for field in ("id", "attr", "name"))
+        keys = (node.slice for node in nodes if isinstance(node, ast.Subscript))
+        written = {str(key.value) for key in keys if isinstance(key, ast.Constant)}
+        return written | {word for word in found if isinstance(word, str)}
+
+    def set_in_functions(self, name: str) -> Iterator[tuple[ast.FunctionDef, Any]]:
+        """Each place where a function assigns that name or attribute, or takes it as an argument."""
+        for function in ast.walk(self.tree):
+            if isinstance(function, ast.FunctionDef):
+                for node in ast.walk(function):
+                    is_named = name in (getattr(node, field, None) for field in ("id", "attr", "arg"))
+                    if is_named and (is_stored(node) or isinstance(node, ast.arg)):
+                        yield function, node
+
+
+def is_stored(node: ast.AST) -> bool:
+    return isinstance(getattr(node, "ctx", None), ast.Store)
 
 
 _parsed = lru_cache(maxsize=256)(Parsed)

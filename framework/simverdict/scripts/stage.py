@@ -138,8 +138,8 @@ class Stage:
             if type(env).process is simpy_classes.Environment.process:
                 vars(env).setdefault("process", self.chance.start)  # the same, two calls shorter
             changes = changes_in(tuple(self.places.sources.values()))
-            variables = Variables(self.importer.modules, self.places.sources, sys._getframe())
-            self.results = OwnResults(variables, changes, lambda: env.now)
+            variables = Variables(self.importer.modules, self.places.sources, changes, sys._getframe())
+            self.results = OwnResults(variables, lambda: env.now)
         elif env is not self.env and self.env.active_process is None:
             self._stop_at_another()
         if self.takes_over and env is self.env and env.active_process is None:

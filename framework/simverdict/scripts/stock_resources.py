@@ -2,8 +2,12 @@
 
 from typing import Any
 
+from simpy import PreemptiveResource
+
+from simverdict.kernel.queueing import HIGHEST_CLASS
 from simverdict.modeling.monitors import Gauge, Kind, Reading
 from simverdict.modeling.resources.line_outputs import MeasuredLine
+from simverdict.scripts.variables import is_number
 
 
 class Ticket:
@@ -16,12 +20,19 @@ class Ticket:
         self.time = self._since = request.env.now
 
 
+class _Waits:
+    """Those of one priority. The kernel's own can be written only by the kernel."""
+
+    total, count = 0.0, 0
+
+
 class MeasuredResource(MeasuredLine):
     """Goes before SimPy's class, and compares its lists before and after each of its steps."""
 
     users: list[Any]
     put_queue: list[Any]
     capacity: Any
+    _classes: dict[int, Any]
 
     def _measure(self, label: str, time_unit: str) -> None:
         self._label, self._time_unit = label, time_unit
@@ -29,7 +40,7 @@ class MeasuredResource(MeasuredLine):
         self._areas = [0.0, 0.0, 0.0]  # of the busy units, of all units, and of the line
         self._asked: dict[Any, Ticket] = {}
         self._granted: dict[Any, Ticket] = {}
-        self._waited, self._served, self._reneged = 0.0, 0, 0
+        self._waited, self._served, self._reneged, self._preempted = 0.0, 0, 0, 0
         self._listeners, self._classes = [], {}
 
     @property
@@ -65,15 +76,22 @@ class MeasuredResource(MeasuredLine):
 
     def _compare(self, leaving: str) -> None:
         for request in _gone(self._granted, self.users):
+            self._preempted += leaving == "preempt"
             self._announce(leaving, self._granted.pop(request))
         for request in _gone(self._asked, self.put_queue):
             ticket = self._asked.pop(request)
             if request.triggered:
-                self._waited, self._served = self._waited + (self._env.now - ticket.time), self._served + 1
+                self._count_wait(self._env.now - ticket.time, getattr(request, "priority", None))
                 self._granted[request], ticket.usage_since = ticket, self._env.now
             else:
                 self._reneged += 1
             self._announce("start" if request.triggered else "renege", ticket)
+
+    def _count_wait(self, wait: float, priority: Any) -> None:
+        self._waited, self._served = self._waited + wait, self._served + 1
+        if is_number(priority) and abs(priority) <= HIGHEST_CLASS and priority % 1 == 0:
+            waits = self._classes.setdefault(int(priority), _Waits())
+            waits.total, waits.count = waits.total + wait, waits.count + 1
 
     def _announce(self, what: str, ticket: Ticket) -> None:
         for listener in self._listeners:
@@ -87,7 +105,10 @@ class MeasuredResource(MeasuredLine):
         return self._area(2, None)
 
     def _unit_gauges(self) -> dict[str, Gauge]:
-        return {"utilization": Gauge(Kind.SHARE, lambda: self._area(0, 1))}
+        gauges = {"utilization": Gauge(Kind.SHARE, lambda: self._area(0, 1))}
+        if isinstance(self, PreemptiveResource):
+            gauges["preempted"] = Gauge(Kind.COUNT, lambda: (self._preempted, self._env.now))
+        return gauges
 
 
 def _gone(tickets: dict[Any, Ticket], requests: list[Any]) -> list[Any]:

@@ -1,13 +1,14 @@
 """Finding the numbers and lists that a script keeps."""
 
-from collections import deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator, Mapping
+from enum import Enum
 from functools import partial
 from numbers import Real
 from types import FrameType, MemberDescriptorType, ModuleType
 from typing import Any, NamedTuple
 
-from simverdict.scripts.changes import Slot
+from simverdict.scripts.changes import Changes, Slot
 from simverdict.scripts.leftovers import no_results
 from simverdict.scripts.sources import Source
 
@@ -35,8 +36,10 @@ def is_list(value: Any) -> bool:
 class Variables:
     """Those of its modules, and the lists and objects of the functions from which it runs the clock."""
 
-    def __init__(self, modules: Mapping[str, ModuleType], sources: Mapping[str, Source], frame: Any) -> None:
-        self._modules, self._sources = modules, sources
+    def __init__(
+        self, modules: Mapping[str, ModuleType], sources: Mapping[str, Source], changes: Changes, frame: Any
+    ) -> None:
+        self._modules, self._sources, self.changes = modules, sources, changes
         self._frames: list[tuple[FrameType, int]] = []
         while frame is not None:
             if frame.f_code.co_filename in sources and frame.f_globals["__name__"] in modules:
@@ -44,15 +47,25 @@ class Variables:
             frame = frame.f_back
         self._fixtures: set[int] | None = None  # the lists of objects that were there before the run
         self._seen: set[int] = set()
+        self._first_scopes: dict[str, str] = {}  # by each name, whose it was when it was first found
 
     def find(self) -> dict[str, Variable]:
-        """Each once, though `from config import g` gives it several names."""
+        """Each once, though `from config import g` gives it several names.
+
+        One whose name has been taken since the clock started, as by a copy that it returned, is left out.
+        """
         self._seen, self._lists_of_objects = set(), set[int]()
         found: dict[str, Variable] = {}
+        scopes: dict[str, str] = {}
         for scope, name, read in self._roots():
             for variable in self._within(Variable(name, read, Slot("", name)), read(), DEPTH):
                 path = variable.name.removeprefix("self.")
-                found[f"{scope}.{path}" if path in found else path] = variable
+                if path not in found:
+                    found[path] = variable
+                    self._first_scopes.setdefault(path, scope)
+                    scopes[path] = scope
+                elif scope == scopes[path] or scope != self._first_scopes[path]:
+                    found[f"{scope}.{path}"] = variable
         self._fixtures = self._lists_of_objects if self._fixtures is None else self._fixtures
         return found
 
@@ -78,7 +91,7 @@ class Variables:
             self._seen.add(id(value))
             if is_list(value):
                 yield whole
-            if depth and (parts := self._parts(value)):
+            if depth and (parts := self._parts(value, whole.slot)):
                 yield from self._inside(whole, value, parts, depth - 1)
 
     def _inside(self, whole: Variable, value: Any, parts: list[Any], depth: int) -> Iterator[Variable]:
@@ -94,17 +107,20 @@ class Variables:
                 Variable(name, partial(_part, whole.read, key), slot, holders), part, depth
             )
 
-    def _parts(self, value: Any) -> list[tuple[Any, Any]]:
+    def _parts(self, value: Any, slot: Slot) -> list[tuple[Any, Any]]:
         if isinstance(value, list):
             return list(enumerate(value)) if self._is_fixture(value) else []
         found: Mapping[Any, Any] = {}
         if isinstance(value, dict):
-            found = value
+            unseen = self.changes.counted_keys.get(slot.key, ()) if _counts_from_zero(value) else ()
+            found = {**dict.fromkeys(unseen, 0), **value} if unseen else value
         elif self._is_own(value):
             found = value._asdict() if hasattr(type(value), "_asdict") else _attributes(value)
         if len(found) > MOST_ENTRIES:
             return []
-        return [(k, part) for k, part in found.items() if isinstance(k, (str, int)) and str(k)[:1] != "_"]
+        return [
+            (k, part) for k, part in found.items() if isinstance(k, (str, int, Enum)) and str(k)[:1] != "_"
+        ]
 
     def _is_own(self, value: Any) -> bool:
         owner = value if isinstance(value, type) else type(value)
@@ -117,6 +133,12 @@ class Variables:
         if 0 < len(items) <= MOST_OBJECTS and self._is_own(items[0]):
             self._lists_of_objects.add(id(items))
         return id(items) in self._lists_of_objects
+
+
+def _counts_from_zero(entries: dict[Any, Any]) -> bool:
+    if isinstance(entries, defaultdict):
+        return entries.default_factory in (int, float)
+    return isinstance(entries, Counter)
 
 
 def _attributes(owner: Any) -> dict[str, Any]:
@@ -141,4 +163,6 @@ def _part(read: Read, key: Any) -> Any:
     owner = read()
     if isinstance(owner, list):
         return owner[key] if key < len(owner) else None
-    return owner.get(key) if isinstance(owner, dict) else getattr(owner, str(key), None)
+    if isinstance(owner, dict):
+        return owner.get(key, 0 if _counts_from_zero(owner) else None)
+    return getattr(owner, str(key), None)
