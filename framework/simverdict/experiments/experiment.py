@@ -3,6 +3,7 @@
 import io
 import math
 import platform
+import textwrap
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import redirect_stdout
@@ -20,7 +21,15 @@ from simverdict.execution.jobs import Job, Piece, Probe
 from simverdict.execution.runner import Runner
 from simverdict.execution.samples import Samples
 from simverdict.experiments import caveats, run_signs
-from simverdict.experiments.caveats import Grave, estimates, inert, reproducibility, runs, tables as marking
+from simverdict.experiments.caveats import (
+    Grave,
+    averaging,
+    estimates,
+    inert,
+    reproducibility,
+    runs,
+    tables as marking,
+)
 from simverdict.experiments.checklist import checklist
 from simverdict.experiments.checklist.conduct import Conduct
 from simverdict.experiments.checklist.facts import Facts
@@ -37,6 +46,7 @@ from simverdict.stats.estimate import Array, figure
 from simverdict.version import __version__
 
 PATIENT_REPLICATIONS, PATIENT_SECONDS = 50, 5
+LONGEST_VALUE = 80  # characters, of a parameter in a sentence
 
 
 @cache
@@ -98,6 +108,22 @@ def _averaging(samples: Mapping[str, Samples], outputs: Sequence[str]) -> str:
         " Each run counts once, however many observations it had; over all observations, as replicate and "
         f'compare give with per="observation", the mean {outputs[0]} is {listing(pooled, 3)}.'
     )
+
+
+def _held(designs: Sequence[Design]) -> str:
+    """Names the values that all the designs share, where those are not the defaults."""
+    first, *others = designs
+
+    def is_shared(name: str, value: Any) -> bool:
+        theirs = (other.parameters.get(name) for other in others)
+        return all(x is value or repr(x) == repr(value) for x in theirs)
+
+    shared = [
+        f"{name}={textwrap.shorten(repr(value), LONGEST_VALUE, placeholder='…')}"
+        for name, value in first._chosen().items()
+        if repr(value) != repr(first.model.parameters[name].default) and is_shared(name, value)
+    ]
+    return f"In place of the model's defaults, every design has {', '.join(shared)}." if shared else ""
 
 
 class Experiment:
@@ -276,16 +302,22 @@ class Experiment:
         paired = len(self.designs) > 1 and self.arguments.get("crn", True)
         signs = run_signs.signs_in(samples, self.confidence, paired)
         labelled = len(samples) > 1
-        shared = [*inert.caveats(self.evidence), *runs.caveats(signs, labelled)]
+        shared = [*inert.caveats(self.evidence), *runs.caveats(signs, labelled, self.time_unit)]
         shared += estimates.caveats(marking.doubts_in(tables))
         faults = self._faults()
         found = caveats.ranked([*faults, *warnings, *self.runner.warnings, *shared])
         if self.arguments.get("per") != "observation":
-            conclusion += _averaging(samples, about or self._outputs)
+            outputs = about or self._outputs
+            if not self.conduct.is_in_one_run:
+                limited = self.arguments.get("subject_to") or ()
+                conclusion += averaging.own_figures(self.evidence, [*outputs, *limited])
+            conclusion += _averaging(samples, outputs)
         conclusion = _with_caveats(conclusion, found)
         marked = [marking.marked(table, signs) for table in tables]
         page = Page(title, conclusion, marked, charts, found, method, self._record(), self._command())
         page.rerun = self.call.rerun(self.designs, seed=self.seed, confidence=self.confidence)
+        if len(self.designs) > 1 or str(self._first_design) not in title:
+            page.held = _held([*self.designs.values(), *self.evidence.designs])
         if method:  # which work that was cut short does not have
             page.checklist = checklist(self._facts(method, bool(faults)))
         return page

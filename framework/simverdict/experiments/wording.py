@@ -1,5 +1,6 @@
 """Phrases that several results share."""
 
+from simverdict.experiments.objective import Goal
 from simverdict.stats.estimate import Estimate
 
 
@@ -19,3 +20,13 @@ def with_unit(name: str, unit: str) -> str:
 def amount(estimate: Estimate, unit: str = "") -> str:
     """As in "4.31 min (4.12 to 4.50)"."""
     return str(estimate).replace(" (", f" {unit} (", 1) if unit else str(estimate)
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 point" and "1,200 points"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def aim(goal: Goal, is_a_parameter: bool) -> str:
+    """As in "lowest mean wait" and "lowest value of nurses"."""
+    return str(goal).replace(" mean ", " value of ", 1) if is_a_parameter else str(goal)

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from simverdict.presentation.page import printable
 from simverdict.stats.estimate import Estimate
 
@@ -25,6 +23,7 @@ LOOKS: dict[Place, dict[str, Any]] = {
     Place.OUT: {"color": "#9ca3af", "marker": "x", "zorder": 2},
 }
 LETTER, LINE = 0.016, 0.065  # about the width of a letter and the height of a line, as shares of the axes
+CORNERS = ((1, 1), (-1, 1), (1, -1), (-1, -1))  # of a marker, for its name: to the right and above first
 
 
 class Mark(NamedTuple):
@@ -54,7 +53,7 @@ class Front:
         if all(mark.x.low == mark.x.high and mark.x.mean % 1 == 0 for mark in self.marks):
             axes.locator_params(axis="x", integer=True)
         axes.locator_params(axis="x", nbins=6)
-        _names(axes, [mark for mark in self.marks if mark.place is not Place.OUT])
+        _names(axes, self.marks)
         axes.set(xlabel=_wrapped(self.x_axis, 48), ylabel=_wrapped(self.y_axis, 30))
         letters = int(11 * axes.figure.bbox.width / axes.figure.dpi)
         axes.figure.suptitle(_wrapped(self.title, letters), x=0.01, ha="left", fontsize=11.5)
@@ -80,20 +79,50 @@ def _points(axes: Any, marks: list[Mark], place: Place) -> None:
     axes.plot(x, y, linestyle="none", markersize=5, label=place.value, **looks)
 
 
-def _names(axes: Any, marks: list[Mark]) -> None:
-    """The sure first. A name that would cover another is left out."""
+class _Box(NamedTuple):
+    """In shares of the axes."""
+
+    left: float
+    right: float
+    bottom: float
+    top: float
+
+    def overlaps(self, other: "_Box") -> bool:
+        is_across = self.left < other.right and other.left < self.right
+        return is_across and self.bottom < other.top and other.bottom < self.top
+
+
+def _room_for(name: str, x: float, y: float, corner: tuple[int, int]) -> _Box:
+    left, right = sorted([x, x + corner[0] * LETTER * (len(name) + 1)])
+    bottom, top = sorted([y, y + corner[1] * LINE])
+    return _Box(left, right, bottom, top)
+
+
+def _names(axes: Any, marks: Sequence[Mark]) -> None:
+    """The sure first, each where it covers the fewest markers. One that would cover another is left out."""
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
-    taken: list[tuple[float, float, float]] = []
-    for mark in sorted(marks, key=lambda mark: mark.place is not Place.SURE):
-        x, y = (mark.x.mean - left) / (right - left), (mark.y.mean - bottom) / (top - bottom)
-        width = LETTER * (len(mark.name) + 1)
-        side = 1 if x + width < 1 else -1
-        start, end = np.sort([x, x + side * width])
-        if not any(start < b and a < end and abs(y - level) < LINE for a, b, level in taken):
-            taken.append((start, end, y))
-            where = {
-                "xytext": (4 * side, 4),
-                "textcoords": "offset points",
-                "ha": "left" if side > 0 else "right",
-            }
-            axes.annotate(printable(mark.name), (mark.x.mean, mark.y.mean), fontsize=8.5, zorder=5, **where)
+    spots = [((m.x.mean - left) / (right - left), (m.y.mean - bottom) / (top - bottom)) for m in marks]
+    markers = [_Box(x - LETTER / 2, x + LETTER / 2, y - LINE / 4, y + LINE / 4) for x, y in spots]
+    named = [(mark, spot) for mark, spot in zip(marks, spots, strict=True) if mark.place is not Place.OUT]
+    taken: list[_Box] = []
+    for mark, spot in sorted(named, key=lambda pair: pair[0].place is not Place.SURE):
+        boxes = {corner: _room_for(mark.name, *spot, corner) for corner in CORNERS}
+        covered = {
+            corner: (box.left < 0 or box.right > 1, sum(map(box.overlaps, markers)))
+            for corner, box in boxes.items()
+            if not any(map(box.overlaps, taken))
+        }
+        if covered:
+            corner = min(covered, key=covered.__getitem__)
+            taken.append(boxes[corner])
+            _name(axes, mark, *corner)
+
+
+def _name(axes: Any, mark: Mark, across: int, up: int) -> None:
+    where = {
+        "xytext": (4 * across, 3 * up),
+        "textcoords": "offset points",
+        "ha": "left" if across > 0 else "right",
+        "va": "bottom" if up > 0 else "top",
+    }
+    axes.annotate(printable(mark.name), (mark.x.mean, mark.y.mean), fontsize=8.5, zorder=5, **where)

@@ -14,13 +14,17 @@ from simverdict.stats.estimate import Doubt, Estimate, figure
 
 Row = dict[str, Any]
 DOUBT = "\0doubts"  # a row's cell of doubts, until `Experiment.page` has made a mark and caveats of them
+INTERVAL = ("mean", "low", "high", "half_width")
 WIDEST_CALL = 88  # characters on one line
 
 
 class Table(NamedTuple):
+    """`margins` has each row's margin for a column that is an estimate of its own, to set its digits."""
+
     title: str
     rows: Sequence[Row]
     centre: str = "mean"  # what readers see above the column "mean", which programs know by that name
+    margins: Mapping[str, Sequence[float]] = {}
 
     @property
     def headings(self) -> list[str]:
@@ -37,18 +41,24 @@ class Table(NamedTuple):
     def cells(self) -> list[list[str]]:
         """The rows as text. An estimate gets the digits that its interval supports."""
         columns = self.columns
-        return [[_cell(row, name) for name in columns] for row in self.rows]
+        return [
+            [_cell(row.get(name), self._margin(place, name)) for name in columns]
+            for place, row in enumerate(self.rows)
+        ]
+
+    def _margin(self, place: int, column: str) -> float:
+        if column in self.margins:
+            return self.margins[column][place]
+        return (self.rows[place].get("half_width") or 0.0) if column in INTERVAL else 0.0
 
 
-def _cell(row: Row, name: str) -> str:
-    value = row.get(name)
+def _cell(value: object, margin: float) -> str:
     if isinstance(value, (bool, np.bool_)):
         return "yes" if value else "no"
     if isinstance(value, (int, np.integer)):
         return f"{value:,}"
     if isinstance(value, float):
-        margin = row.get("half_width") if name in ("mean", "low", "high", "half_width") else 0.0
-        return "–" if math.isnan(value) else figure(value, margin or 0.0)
+        return "–" if math.isnan(value) else figure(value, margin)
     return "" if value is None else printable(shortened(value))
 
 
@@ -65,8 +75,7 @@ def printable(text: str) -> str:
 
 
 def interval_numbers(estimate: Estimate | None) -> Row:
-    names = ("mean", "low", "high", "half_width")
-    return {name: getattr(estimate, name) if estimate else math.nan for name in names}
+    return {name: getattr(estimate, name) if estimate else math.nan for name in INTERVAL}
 
 
 def interval_cells(estimate: Estimate | None, *doubts: Doubt) -> Row:
@@ -91,7 +100,7 @@ class Curve(NamedTuple):
     y: ArrayLike
     low: ArrayLike | None = None
     high: ArrayLike | None = None
-    style: str = "line"  # or "points", "steps", "faint"
+    style: str = "line"  # or "points", "steps", "faint", "answer"
 
 
 class Curves(NamedTuple):
@@ -221,10 +230,11 @@ class Page:
     command: str = ""
     parts: Sequence["Page"] = ()
     interrupted: bool = False
-    data: Table | None = None  # the numbers behind tables that are laid out for reading
+    data: Sequence[Table] = ()  # the numbers behind tables that are laid out for reading
     understood: str = ""  # how a user's file was read
     rerun: Rerun | None = None
     shell: str = ""
+    held: str = ""  # a sentence on the values that all designs share, where those are not the defaults
     checklist: Sequence[Item] = field(default=(), compare=False)  # which has the time that the work took
 
     @property
@@ -235,4 +245,4 @@ class Page:
     @property
     def for_programs(self) -> Sequence[Table]:
         """The tables of JSON. The first is the main one, for a DataFrame or a CSV file."""
-        return [self.data] if self.data else self.tables
+        return self.data or self.tables

@@ -124,6 +124,7 @@ def _curve(axes: Axes, curve: Curve) -> Any:
         "line": {},
         "steps": {"drawstyle": "steps-post"},
         "points": {"linestyle": "none", "marker": "o", "markersize": 3.5},
+        "answer": {"linestyle": "none", "marker": "D", "markersize": 7, "color": COLOURS[1], "zorder": 3},
         "faint": {"color": "#b8bec7", "linestyle": "-", "linewidth": 0.8, "zorder": 1},
     }
     (line,) = axes.plot(curve.x, curve.y, **looks[curve.style])

@@ -169,6 +169,11 @@ def as_distribution(value: Any) -> Distribution:
         return FromScipyVariable(variable=value)
     if hasattr(value, "ppf") and hasattr(value, "support") and not getattr(value, "numargs", 0):
         return FromScipy(frozen=value)
+    if isinstance(value, (list, tuple)) or getattr(value, "ndim", 0) > 0:
+        raise InputError(
+            f"This {type(value).__name__} of {len(value):,} values is not a distribution. To draw from "
+            "observed values, pass sv.Empirical(data=...), or find a distribution for them with sv.fit."
+        )
     raise InputError(
         f"{value!r} is not a distribution. Pass one such as sv.Exponential(mean=5) or "
         "sv.Constant(value=5), or a frozen one of scipy.stats."

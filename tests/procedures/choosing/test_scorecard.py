@@ -121,14 +121,14 @@ def test_the_method_names_the_interval_that_was_used():
 
 
 @pytest.mark.parametrize(
-    ("crn", "numbers", "kind"), [(True, "common", "Paired"), (False, "independent", "Welch")]
+    ("crn", "numbers", "kind"), [(True, "common", "paired"), (False, "independent", "Welch's")]
 )
 def test_one_output_keeps_the_tables_and_json_that_programs_read(crn, numbers, kind):
     result = card("wait", crn=crn)
     found, cells = result.to_dict(), ["mean", "low", "high", "half_width"]
     assert found["description"] == (
-        f"20 replications of each design, with {numbers} random numbers. "
-        f"{kind} t intervals, with Bonferroni's correction over 3 difference(s)."
+        f"Each design ran for 20 replications, with {numbers} random numbers. "
+        f"The differences have {kind} t intervals, with Bonferroni's correction over 3 differences."
     )
     assert list(result.table) == list(found["table"][0]) == ["design", *cells, "n"]
     assert list(found["other_tables"]["Differences"][0]) == ["difference", *cells, "clear"]

@@ -33,7 +33,7 @@ def test_steps_far_from_time_0_keep_their_own_names():
 
 
 def test_a_peak_among_equals_is_said_to_be_one():
-    assert "other steps may be as high" in sv.over_time(hourly, "x", 1, n=30, workers=1).conclusion
+    assert "other steps that may be as high" in sv.over_time(hourly, "x", 1, n=30, workers=1).conclusion
 
 
 def test_a_share_of_the_runs_has_the_exact_interval():

@@ -99,7 +99,7 @@ def test_preempted_work_goes_back_to_the_line_of_its_pool():
 def test_other_arrivals_are_said_to_be_so():
     result = sv.replay(models.mg1.grid(arrival_rate=[1, 1.2]), length=50)
     assert "same customers" not in result.conclusion
-    assert any("do not all arrive at the same times" in warning for warning in result.warnings)
+    assert any("do not all start at the same times" in warning for warning in result.warnings)
 
 
 def test_past_the_limit_it_keeps_a_window_and_the_outputs_of_the_whole(monkeypatch):

@@ -1,4 +1,4 @@
-"""For the procedures that choose: a mean of each run's quantile is not the quantile of all observations."""
+"""A mean of each run's quantile is not the quantile of all observations."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -27,7 +27,8 @@ def own_figures(evidence: Evidence, outputs: Iterable[str]) -> str:
         return ""
     return (
         f" For {listing(found, 4)} this is the mean of each run's own figure, not the figure of all "
-        'observations together, which busy runs may raise; compare gives that with per="observation".'
+        "observations together, which busy runs may raise; replicate and compare give that with "
+        'per="observation".'
     )
 
 

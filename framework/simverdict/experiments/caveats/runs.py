@@ -1,6 +1,7 @@
 """The signs of trouble in a result's runs, in one paragraph for each kind."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from simverdict.errors import listing
 from simverdict.experiments.caveats import Grave, Minor
@@ -8,10 +9,11 @@ from simverdict.experiments.run_signs import Sign, Symptom
 from simverdict.stats.estimate import figure
 
 
-def caveats(signs: Sequence[Sign], labelled: bool) -> list[str]:
+def caveats(signs: Sequence[Sign], labelled: bool, time_unit: str = "") -> list[str]:
     """If `labelled`, each sign says of which design it is."""
     groups = ([sign for sign in signs if sign.symptom is symptom] for symptom in Symptom)
-    return [_PARAGRAPHS[group[0].symptom](group, labelled) for group in groups if group]
+    paragraphs = _PARAGRAPHS | {Symptom.LEFT_WAITING: partial(_left_waiting, time_unit=time_unit)}
+    return [paragraphs[group[0].symptom](group, labelled) for group in groups if group]
 
 
 def _where(sign: Sign, labelled: bool) -> str:
@@ -54,13 +56,14 @@ def _growing(signs: list[Sign], labelled: bool) -> str:
     )
 
 
-def _left_waiting(signs: list[Sign], labelled: bool) -> str:
+def _left_waiting(signs: list[Sign], labelled: bool, time_unit: str) -> str:
     def shown(sign: Sign) -> str:
         heads, omitted = sign.numbers
+        time = f"{figure(omitted, omitted)} {time_unit}".rstrip()
         against = f" more than with {sign.labels[1]}" if sign.labels[1:] else ""
         return (
             f"{figure(heads, heads)} at {sign.subject}{_where(sign, labelled)}, whose time in line would add "
-            f"{figure(omitted, omitted)}{against} to the mean wait"
+            f"{time}{against} to the mean wait"
         )
 
     return (
@@ -86,11 +89,10 @@ def _gathered(signs: list[Sign], labelled: bool) -> str:
     )
 
 
-_PARAGRAPHS = {
+_PARAGRAPHS: dict[Symptom, Callable[[list[Sign], bool], str]] = {
     Symptom.GATHERED: _gathered,
     Symptom.STOPPED: _stopped,
     Symptom.DEADLOCK: _deadlock,
     Symptom.GROWING: _growing,
-    Symptom.LEFT_WAITING: _left_waiting,
     Symptom.FROZEN: _frozen,
 }

@@ -107,17 +107,21 @@ export class Gantt {
     }, { passive: false });
   }
 
+  isOverTime(x) {
+    return x >= this.scale.left && x <= this.scale.right;
+  }
+
   lifeAt({ offsetX, offsetY }) {
     const { spans } = this.reel;
     const row = this.rows.find(({ y }) => offsetY >= y && offsetY < y + ROW);
     const time = this.scale.time(offsetX);
-    if (!row || offsetX < this.scale.left) return -1;
+    if (!row || !this.isOverTime(offsetX)) return -1;
     const isHere = (span) => spans.place[span] === row.id && spans.unit[span] === row.unit && spans.life[span] >= 0;
     return spans.life[this.reel.spansDuring(time, time).find(isHere)] ?? -1;
   }
 
   click(event) {
-    if (event.offsetX < this.scale.left) return;
+    if (!this.isOverTime(event.offsetX)) return;
     const life = this.lifeAt(event);
     const { top } = this.canvas.getBoundingClientRect();
     this.clock.goTo(this.scale.time(event.offsetX));
@@ -142,18 +146,20 @@ export class Gantt {
   draw() {
     const pen = penFor(this.canvas, this.width, this.height);
     const isNarrow = this.width < 560;
-    this.scale = timeScale(this.zoom.from, this.zoom.from + this.zoom.width, isNarrow ? 96 : 150, this.width);
+    const right = this.width - (isNarrow ? 36 : 76); // which leaves a margin for the scales
+    this.scale = timeScale(this.zoom.from, this.zoom.from + this.zoom.width, isNarrow ? 96 : 150, right);
     shadeWarmUp(pen, this.scale, this.clock.show, AXIS, this.height);
     drawAxis(pen, this.scale, AXIS - 3, this.height, 11);
-    for (const row of this.rows) this.drawRow(pen, row, isNarrow ? 11 : 19);
+    for (const row of this.rows) this.drawRow(pen, row, isNarrow);
     const visible = this.reel.spansDuring(this.scale.from, this.scale.to);
     const patterns = { off: stripes(pen, "#f3f4f6", "#9ca3af", true), down: stripes(pen, COLOURS.red, "#fff", false) };
     for (const state of PAINTING_ORDER) this.drawBars(pen, visible, state, patterns[state]);
     this.drawFollowed(pen, visible);
   }
 
-  drawRow(pen, row, letters) {
-    const { left } = this.scale;
+  drawRow(pen, row, isNarrow) {
+    const { left, right } = this.scale;
+    const letters = isNarrow ? 11 : 19;
     pen.fillStyle = row.isLine ? COLOURS.quiet : COLOURS.ink;
     pen.fillText(row.note ?? shortened(row.name, letters) + row.suffix, row.note ? left : 0, row.y + 12, row.note ? 300 : left - 6);
     if (!row.steps) return;
@@ -161,9 +167,9 @@ export class Gantt {
     traceSteps(pen, row.steps, this.scale, this.reel.end, (x) => row.y + ROW - 1 - ((ROW - 3) * (x - low)) / (high - low || 1));
     pen.fillStyle = `${row.colour}b0`;
     pen.fill();
-    const top = `scale ${amount(low)}–${amount(high)}`;
+    const range = `${isNarrow ? "" : "scale "}${amount(low)}–${amount(high)}`;
     pen.fillStyle = COLOURS.quiet;
-    pen.fillText(top, this.width - pen.measureText(top).width - 2, row.y + 12);
+    pen.fillText(range, right + 5, row.y + 12, this.width - right - 5);
   }
 
   extent(span) {

@@ -259,6 +259,6 @@ def _of_codes(days: Array) -> list[str]:
 def _method(question: Question, findings: Findings) -> str:
     shape = ", which the observed values are taken to share with the model" if findings.borrowed else ""
     return (
-        f"Welch's interval from {question.n:,} replications and {len(question.observed):,} observed values, "
-        f"taken as independent; lengthened on the side of any skew{shape}."
+        f"Welch's interval comes from {question.n:,} replications and {len(question.observed):,} observed "
+        f"values, taken as independent. It is lengthened on the side of any skew{shape}."
     )

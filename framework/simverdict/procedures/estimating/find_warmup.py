@@ -181,11 +181,10 @@ def _analyse(runs: Runs) -> Findings:
 
 
 def _moving_sum(x: Array, half_window: int) -> Array:
-    """Over Welch's window, which is centred, and so narrows towards the ends."""
-    sums = np.concatenate([[0], np.cumsum(x)])
+    """Over Welch's window, which is centred. It narrows towards the start, and stops short of the end."""
+    sums = np.concatenate([[0], np.cumsum(x), np.full(half_window, np.nan)])
     centres = np.arange(len(x))
-    to_nearer_end = np.minimum(centres, centres[::-1])
-    reach = np.minimum(half_window, to_nearer_end)
+    reach = np.minimum(half_window, centres)
     return sums[centres + reach + 1] - sums[centres - reach]
 
 
@@ -196,8 +195,8 @@ def _describe(lab: Experiment, question: Question, findings: Findings) -> Page:
         _tables(lab, findings),
         _charts(lab, question, findings),
         _caveats(question, findings),
-        f"{question.n} pilot runs in {findings.slices} slices of time. MSER-5 is applied to their average, "
-        "and a clear cut is made half as long again.",
+        f"There were {question.n} pilot runs, in {findings.slices} slices of time. MSER-5 is applied to "
+        "their average, and a clear cut is made half as long again.",
     )
 
 

@@ -162,7 +162,7 @@ def _describe(lab: Experiment, question: Question, findings: Findings) -> Page:
         _tables(findings),
         [*_charts(findings), *time_charts(findings.sample)],
         _caveats(findings),
-        "One replication.",
+        "There was one replication.",
     )
 
 

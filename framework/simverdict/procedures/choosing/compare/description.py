@@ -21,7 +21,7 @@ def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
         _tables(lab, findings),
         _charts(lab, findings),
         findings.estimator.caveats() + _poor_gain(findings.common_numbers),
-        method(question, f"{question.method.capitalize()} t intervals", len(question.pairs)),
+        method(question, t_intervals(question), len(question.pairs)),
     )
 
 
@@ -107,12 +107,18 @@ def _charts(lab: Experiment, findings: Findings) -> list[Chart]:
     axis = lab.axis(findings.output)
     differences = {name_of(pair): gap for pair, gap in findings.differences.items()}
     intervals = "interval" if len(differences) == 1 else "intervals that hold together"
-    grid = grids.grid_of(lab.designs)
     return [
         Intervals(f"Differences: {lab.level} {intervals}", f"difference in {axis}", differences, reference=0),
-        Intervals(f"Each design: {lab.level} intervals", axis, findings.estimates),
-        *([grids.chart(lab, grid, findings.output, findings.estimates)] if grid else []),
+        _chart_of_means(lab, findings),
     ]
+
+
+def _chart_of_means(lab: Experiment, findings: Findings) -> Chart:
+    """Over the grid of parameters, unless that would hide the names that the user gave the designs."""
+    grid = grids.grid_of(lab.designs)
+    if grid and all(f"{name}=" in label for name in grid.parameters for label in lab.designs):
+        return grids.chart(lab, grid, findings.output, findings.estimates)
+    return Intervals(f"Each design: {lab.level} intervals", lab.axis(findings.output), findings.estimates)
 
 
 def _poor_gain(common_numbers: CommonNumbers) -> list[str]:
@@ -141,10 +147,15 @@ def _advice(diagnosis: Diagnosis) -> str:
             return "The streams are in step, so the designs respond differently to the same inputs."
 
 
+def t_intervals(question: Question) -> str:
+    kind = "Welch's" if question.method == "welch" else question.method
+    return f"The differences have {kind} t intervals"
+
+
 def method(question: Question, intervals: str, differences: int) -> str:
     numbers = "common" if question.crn else "independent"
+    correction = f", with Bonferroni's correction over {differences:,} differences" if differences > 1 else ""
     return (
-        f"{question.n:,} replications of each design, with {numbers} random numbers. "
-        f"{intervals}, with Bonferroni's correction over {differences} difference(s)."
-        + (f" {per_observation.METHOD}" if question.is_per_observation else "")
+        f"Each design ran for {question.n:,} replications, with {numbers} random numbers. "
+        f"{intervals}{correction}." + (f" {per_observation.METHOD}" if question.is_per_observation else "")
     )

@@ -13,7 +13,7 @@ DESCRIPTIONS = {
     "paired": "Each rival is measured against the leader over the same stretch, "
     "and runs as far as it is in doubt.",
     "equal": "Every design gets the same number of events.",
-    "time-dilation": "Hyden and Schruben's time dilation: events go at random, in proportion to V/D².",
+    "time-dilation": "Events go at random in proportion to V/D², by Hyden and Schruben's time dilation.",
 }
 
 
@@ -50,8 +50,9 @@ def _lead(findings: Findings) -> str:
 
 def _tables(axis: str, findings: Findings) -> list[Table]:
     title = f"Mean {axis} over its own time, and lag behind the leader over that same time"
-    rows = leaderboard.table(title, findings.standings).rows
-    return [Table(title, [row | {DOUBT: findings.estimates[row["design"]]._doubts} for row in rows])]
+    table = leaderboard.table(title, findings.standings)
+    rows = [row | {DOUBT: findings.estimates[row["design"]]._doubts} for row in table.rows]
+    return [table._replace(rows=rows)]
 
 
 def _charts(axis: str, question: Question, findings: Findings) -> list[Curves]:
@@ -91,6 +92,6 @@ def _caveats(question: Question, findings: Findings) -> list[str]:
 def _method(question: Question) -> str:
     numbers = "common" if question.crn else "independent"
     return (
-        f"One run of each design, with {numbers} random numbers. {DESCRIPTIONS[question.method]} "
+        f"Each design had one run, with {numbers} random numbers. {DESCRIPTIONS[question.method]} "
         f"Margins come from {BATCHES} paired batch means, lengthened on the side of any skew."
     )

@@ -1,7 +1,6 @@
 """The page of a selection."""
 
 from simverdict.errors import listing
-from simverdict.experiments.caveats.averaging import own_figures
 from simverdict.experiments.experiment import Experiment
 from simverdict.presentation.page import Intervals, Page, Row, Table, interval_cells
 from simverdict.procedures.choosing.select.analysis import Findings
@@ -11,7 +10,7 @@ from simverdict.stats.estimate import Estimate
 DESCRIPTIONS = {
     "kn": "Kim and Nelson's fully sequential procedure",
     "two-stage": "The two-stage Bonferroni procedure",
-    "ocba": "Optimal computing budget allocation, on paired differences",
+    "ocba": "Optimal computing budget allocation on paired differences",
     "subset": "Subset selection in one stage",
 }
 
@@ -20,7 +19,7 @@ def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
     output = question.goal.output
     return lab.page(
         f"Selection among {len(question.designs):,} designs",
-        _conclusion(lab, question, findings) + own_figures(lab.evidence, [output]),
+        _conclusion(lab, question, findings),
         _tables(lab, output, findings),
         _charts(lab, output, findings),
         _caveats(question, findings),
@@ -51,7 +50,9 @@ def _guarantee(lab: Experiment, question: Question, best: str, ties: list[str]) 
 
 def _tables(lab: Experiment, output: str, findings: Findings) -> list[Table]:
     rows = [_row(label, findings.estimates[label], gap) for label, gap in findings.gaps.items()]
-    return [Table(f"Mean {lab.axis(output)}, and the gap to the best of the others", rows)]
+    half_widths = [gap.half_width for gap in findings.gaps.values()]
+    margins = dict.fromkeys(("gap", "gap_low", "gap_high"), half_widths)
+    return [Table(f"Mean {lab.axis(output)}, and the gap to the best of the others", rows, margins=margins)]
 
 
 def _row(label: str, estimate: Estimate, gap: Estimate) -> Row:
@@ -85,7 +86,7 @@ def _method(question: Question, findings: Findings) -> str:
     has_grown = findings.first_stage > question.first_stage
     grown = f", grown to {findings.first_stage:,} for close designs with uneven outputs" if has_grown else ""
     return (
-        f"{DESCRIPTIONS[question.method]}, with common random numbers and a first stage of "
+        f"{DESCRIPTIONS[question.method]} was used, with common random numbers and a first stage of "
         f"{question.first_stage:,}{grown}. Gaps are paired over the replications that both designs have, "
         "so they need not equal the differences of the means."
     )

@@ -3,7 +3,6 @@
 from itertools import combinations
 
 from simverdict.errors import listing
-from simverdict.experiments.caveats.averaging import own_figures
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.objective import Goal
 from simverdict.experiments.wording import amount
@@ -21,14 +20,14 @@ def describe(lab: Experiment, question: Question, runs: Runs, findings: Findings
     noisy = [goal.output for goal in findings.goals if goal.output not in findings.exact]
     page = lab.page(
         f"Trade-off among {len(runs.designs):,} designs",
-        _conclusion(lab, runs, findings) + own_figures(lab.evidence, noisy),
+        _conclusion(lab, runs, findings),
         [_places(lab, findings), *_steps(lab, findings)],
         _charts(lab, findings),
         _caveats(runs),
         _method(question, runs, findings),
         about=noisy,
     )
-    page.data = _numbers(findings, page.tables[0])
+    page.data = [_numbers(findings, page.tables[0])]
     return page
 
 
@@ -156,7 +155,8 @@ def _steps(lab: Experiment, findings: Findings) -> list[Table]:
         | _cells(lab, findings, step.changes)
         for step in findings.steps
     ]
-    return [Table("What each step along the front changes", rows)] if rows else []
+    title = "What each step changes in the replications that both designs share; the means above may use more"
+    return [Table(title, rows)] if rows else []
 
 
 def _numbers(findings: Findings, marked: Table) -> Table:
@@ -206,7 +206,7 @@ def _method(question: Question, runs: Runs, findings: Findings) -> str:
         "replications that both designs have, so they need not equal the differences of the means."
     ]
     if taken := [name for name in findings.exact if name not in runs.parameters]:
-        sentences.append(f"Taken as exact, for varying within no design: {listing(taken)}.")
+        sentences.append(f"An output that varied within no design was taken as exact: {listing(taken)}.")
     if runs.shortlist.points:
         sentences.append(
             f"An evolutionary search with {runs.shortlist.replications:,} replications chose the designs, "

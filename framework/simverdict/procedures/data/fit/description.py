@@ -12,9 +12,9 @@ from simverdict.randomness.mixture import Mixture
 from simverdict.stats.estimate import figure
 
 METHOD = (
-    "Maximum likelihood, ranked by the Bayesian information criterion, with a handicap for hard bounds on "
-    "few values; within 2 of the best is as good. p is of the Kolmogorov–Smirnov distance on at most 1,000 "
-    "values, by a bootstrap that refits the parameters."
+    "Families are fitted by maximum likelihood, and ranked by the Bayesian information criterion, with a "
+    "handicap for hard bounds on few values; within 2 of the best is as good. The p-value is of the "
+    "Kolmogorov–Smirnov distance on at most 1,000 values, by a bootstrap that refits the parameters."
 )
 CENSORING = (
     " A censored value counts by the chance of lasting that long. The distance is from the Kaplan–Meier "

@@ -75,7 +75,7 @@ def _caveats(question: Question, findings: Findings) -> list[str]:
 
 def _method(question: Question, findings: Findings) -> str:
     return (
-        f"{len(findings.nominal):,} replications with the fitted {', '.join(question.inputs)}, and "
-        f"{question.each} for each of {question.resamples} bootstrap resamples. "
+        f"There were {len(findings.nominal):,} replications with the fitted {', '.join(question.inputs)}, "
+        f"and {question.each} for each of {question.resamples} bootstrap resamples. "
         "The choice of each family is taken as right."
     )

@@ -17,7 +17,7 @@ METHOD = (
     "A case arrives at its earliest time in the log. A duration runs from start to end, less any time "
     "suspended. The routing counts which activity starts next within a case."
 )
-FITTING = f"As sv.fit does for durations, with every outlier kept, on at most {MOST_FITTED:,} values."
+FITTING = f"Durations are fitted as by sv.fit, with every outlier kept, on at most {MOST_FITTED:,} values."
 MOST_NEXT, MOST_PICTURED = 3, 60  # activities
 DAYS_TO_COMPARE = 14  # so that each weekday comes twice
 
@@ -38,7 +38,7 @@ def describe(
         {"procedure": "read_log", "settings": question.arguments, "versions": versions()},
         _command(question),
         [_part(name, fit, question.unit) for name, fit in fits.items() if name in frequent],
-        data=activities,
+        data=[activities],
         understood=understood,
     )
 

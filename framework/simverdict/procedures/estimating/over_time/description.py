@@ -24,19 +24,23 @@ def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
 
 def _conclusion(lab: Experiment, output: str, findings: Findings) -> str:
     peak, rivals = findings.peak, findings.rivals
-    end = f"{peak.start + findings.width:.{max(len(peak.name), 6)}g}"
-    period = f"{peak.name} to {end} {lab.time_unit}".rstrip()
+    digits = max(len(peak.name), 6)
+    start, end = (f"{time:,.{digits}g}" for time in (peak.start, peak.start + findings.width))
+    period = f"{start} to {end} {lab.time_unit}".rstrip()
     value = wording.amount(findings.height, lab.unit(output))
     highest = f"The mean {output} is highest from time {period}, at {value}."
     if not rivals:
         return highest
-    others = "Another step" if rivals == 1 else f"{rivals:,} other steps"
-    return f"{highest} {others} may be as high, which that interval allows for."
+    others = "another step" if rivals == 1 else f"{rivals:,} other steps"
+    return f"{highest} That interval allows for {others} that may be as high."
 
 
 def _tables(lab: Experiment, output: str, findings: Findings) -> list[Table]:
     title = f"Mean {lab.axis(output)}, with {lab.level} intervals; p10 and p90 are across replications"
-    return [Table(title, _rows(findings))]
+    rows = _rows(findings)
+    half_widths = [row["half_width"] for row in rows]
+    margins = {"p10": half_widths, "p90": half_widths}
+    return [Table(title, rows, margins=margins)]
 
 
 def _rows(findings: Findings) -> list[Row]:
@@ -69,6 +73,6 @@ def _charts(lab: Experiment, output: str, findings: Findings) -> list[Chart]:
 
 def _method(question: Question) -> str:
     return (
-        f"{question.n:,} replications. Each step's mean pools them, as a ratio estimator; "
+        f"There were {question.n:,} replications. Each step's mean pools them, as a ratio estimator; "
         "the intervals hold singly."
     )

@@ -19,7 +19,7 @@ def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
         [_outputs(findings)],
         [],
         _caveats(question, findings, lab.time_unit),
-        "One replication, watched through its resources, stores and processes.",
+        "One replication was watched through its resources, stores and processes.",
     )
 
 
@@ -74,8 +74,9 @@ def _caveats(question: Question, findings: Findings, unit: str) -> Iterator[str]
         )
     if not findings.have_same_arrivals:
         yield (
-            "The designs' customers do not all arrive at the same times, so one number may not mean one "
-            "customer. If they should, give the arrivals a stream of their own."
+            "The designs' processes do not all start at the same times, so one number may not mean the same "
+            "one in each. That is natural if the design decides when they start, as with orders for stock. "
+            "If they are arrivals from outside, give those a stream of their own."
         )
     fullest = max(findings.scenes.values(), key=lambda scene: len(scene.footage.places))
     if len(fullest.places) < len(fullest.footage.places):

@@ -92,7 +92,7 @@ def _imprecise(estimate: Estimate, target: Precision, shortfall: float) -> list[
 def _method(question: Question) -> str:
     trials = "antithetic pairs" if question.reduction.antithetic else "replications"
     method = (
-        f"Independent {trials}; t intervals that hold singly, lengthened on the side of any skew, and "
-        "Clopper–Pearson intervals for outputs that were always 0 or 1."
+        f"The {trials} are independent. They give t intervals that hold singly, lengthened on the side of "
+        "any skew, and Clopper–Pearson intervals for outputs that were always 0 or 1."
     )
     return f"{method} {per_observation.METHOD}" if question.per_observation else method

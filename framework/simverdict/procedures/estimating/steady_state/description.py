@@ -18,11 +18,14 @@ from simverdict.stats.estimate import Doubt, Trouble, figure
 
 STRETCHES = 150  # in the chart of a run
 METHODS = {
-    "batch-means": "Batch means, grown to pass von Neumann's test; adjusted for skew and correlation.",
-    "area": "Schruben's area estimator on standardized time series; adjusted for skew.",
-    "regenerative": "The ratio estimator over the model's regenerative cycles; adjusted for skew.",
+    "batch-means": "The interval is from batch means, grown to pass von Neumann's test, and is adjusted for "
+    "skew and correlation.",
+    "area": "The interval is from Schruben's area estimator on standardized time series, and is adjusted for "
+    "skew.",
+    "regenerative": "The interval is from the ratio estimator over the model's regenerative cycles, and is "
+    "adjusted for skew.",
 }
-FEW_BATCHES = "Each period is a batch; adjusted for skew and correlation."
+FEW_BATCHES = "Each period is a batch, and the interval is adjusted for skew and correlation."
 MARKS = {steady.RARE: Trouble.SKEWED, steady.CONSTANT: Trouble.CONSTANT}  # any other problem is too few
 
 
@@ -66,7 +69,16 @@ def _tables(lab: Experiment, question: Question, findings: Findings) -> list[Tab
     else:
         row |= {"warmup": findings.warmup, "length": findings.length}
     quantity = wording.with_unit(_quantity(question), findings.unit)
-    return [Table(f"Long-run {quantity}, with a {lab.level} interval", [row])]
+    title = f"Long-run {quantity}, with a {lab.level} interval{_further_warmup(lab, question, findings)}"
+    return [Table(title, [row])]
+
+
+def _further_warmup(lab: Experiment, question: Question, findings: Findings) -> str:
+    """Why less was kept than the length that was asked for."""
+    length, further = lab.window.length, findings.warmup - lab.window.warmup
+    if question.target or not length or not further > 0:
+        return ""
+    return f"; further warm-up took {figure(further)} of the length of {figure(length)}"
 
 
 def _marks(question: Question, findings: Findings) -> list[Doubt]:
@@ -161,11 +173,12 @@ def _longer(findings: Findings, factor: float) -> str:
 def _method_of_run(findings: Findings, run: LongRun) -> str:
     method, period = METHODS[run.readings.method], run.readings.recording.period
     if not period:
-        return f"One run of {run.events:,} events. {method}"
+        return f"There was one run of {run.events:,} events. {method}"
     periods = math.floor(findings.length / period + 1e-6)
     if periods < steady.PROBE_BATCHES:
         method = FEW_BATCHES
-    return f"One run of {run.events:,} events; {periods:,} whole periods of {figure(period)} kept. {method}"
+    kept = f"{wording.counted(periods, 'whole period')} of {figure(period)}"
+    return f"There was one run of {run.events:,} events, which kept {kept}. {method}"
 
 
 def _method(question: Question, findings: Findings) -> str:
@@ -173,7 +186,7 @@ def _method(question: Question, findings: Findings) -> str:
     if isinstance(evidence, LongRun):
         return _method_of_run(findings, evidence)
     return (
-        f"The conjugate process: {findings.estimate.n:,} groups of {GROUP} plain and {GROUP} tilted "
+        f"The conjugate process had {findings.estimate.n:,} groups of {GROUP} plain and {GROUP} tilted "
         f"regenerative cycles, tilted until the likelihood ratio is exp(−{evidence.depth:g}). "
         "The gain is for equal numbers of cycles."
     )

@@ -37,6 +37,7 @@ def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
         _charts(lab, question, findings),
         [*_caveats(question, findings), *_unobserved(question, findings)],
         _method(question, findings),
+        about=list(question.targets),
     )
 
 
@@ -68,7 +69,7 @@ def _conclusion(lab: Experiment, question: Question, findings: Findings) -> str:
 
 def _tables(findings: Findings) -> list[Table]:
     answer = [{"parameter": name, **interval_cells(e)} for name, e in findings.estimates.items()]
-    return [Table("The answer", answer), Table("The search", history(findings))]
+    return [Table("The answer", answer, centre="value"), Table("The search", history(findings))]
 
 
 def history(findings: Findings) -> list[Row]:
@@ -96,6 +97,9 @@ def _chart(lab: Experiment, question: Question, findings: Findings, output: str,
     x, y = zip(*points, strict=True)
     curves = [Curve("", x, y, style="faint"), Curve("mean", x, y, style="points")]
     answer = findings.estimates[name]
+    if not isinstance(findings.ending, Failure):
+        height = dict(points).get(answer.mean, question.targets[output])
+        curves.append(Curve("answer", [answer.mean], [height], style="answer"))
     ends = {"interval": answer.low, "": answer.high}
     cuts = {label: end for label, end in ends.items() if math.isfinite(end)}
     levels = {"target": question.targets[output]}
@@ -138,8 +142,8 @@ def _report(trial: Trial) -> str:
 
 def _method(question: Question, findings: Findings) -> str:
     newton = f"Newton steps damped by {DAMPING}/({DAMPING} + j), with slopes by {findings.method!r},"
-    how = "Bisection" if question.integer else newton
+    how = "bisection" if question.integer else newton
     return (
-        f"{how} on the same {question.n:,} replications at every point. "
+        f"The search used {how} on the same {question.n:,} replications at every point. "
         "The interval is of the sampling error at the answer."
     )

@@ -10,10 +10,10 @@ from simverdict.stats.estimate import figure
 
 ORDERS = {1: "slope", 2: "second derivative"}
 METHODS = {
-    "score": "The centred score function, from the streams' own distributions",
-    "ipa": "Infinitesimal perturbation analysis, corrected by differences on a part of the runs",
-    "difference": "Central differences under common random numbers",
-    "frequency": "Harmonic analysis, each parameter oscillating at its own frequency",
+    "score": "the centred score function, from the streams' own distributions",
+    "ipa": "infinitesimal perturbation analysis, corrected by differences on a part of the runs",
+    "difference": "central differences under common random numbers",
+    "frequency": "harmonic analysis, each parameter oscillating at its own frequency",
 }
 
 
@@ -52,7 +52,8 @@ def _tables(lab: Experiment, question: Question, findings: Findings) -> list[Tab
         }
         for name, effect in findings.effects.items()
     ]
-    return [Table(title, rows)]
+    margins = {"effect of +10%": [effect.half_width for effect in findings.effects.values()]}
+    return [Table(title, rows, margins=margins)]
 
 
 def _charts(lab: Experiment, question: Question, findings: Findings) -> list[Chart]:
@@ -61,5 +62,7 @@ def _charts(lab: Experiment, question: Question, findings: Findings) -> list[Cha
 
 
 def _method(question: Question, findings: Findings) -> str:
-    method = METHODS[findings.method]
-    return f"{method}; {question.n:,} replications; skew-adjusted intervals that hold singly."
+    return (
+        f"The method was {METHODS[findings.method]}. It had {question.n:,} replications. "
+        "The intervals are adjusted for skew, and hold singly."
+    )

@@ -11,12 +11,13 @@ from simverdict.procedures.exploring.metamodel.question import Question
 from simverdict.stats.estimate import Array, figure
 
 GRID_POINTS = 21
+LEAST_P = 0.001  # that is written out
 
 
 def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
     return lab.page(
         f"Metamodel of {question.output} in {question.design}",
-        _conclusion(question, findings),
+        _conclusion(lab, question, findings),
         _tables(lab, question, findings),
         _charts(lab, question, findings),
         _caveats(lab, question, findings),
@@ -24,13 +25,14 @@ def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
     )
 
 
-def _conclusion(question: Question, findings: Findings) -> str:
+def _conclusion(lab: Experiment, question: Question, findings: Findings) -> str:
     clear = [term for term, estimate in findings.estimates.items() if term != INTERCEPT and 0 not in estimate]
     if not clear:
         return f"No term clearly affects {question.output}."
     name, swing = next(iter(findings.swings.items()))
+    size = f"{figure(swing, swing)} {lab.unit(question.output)}".rstrip()
     return (
-        f"Over this region {name} matters most: it moves {question.output} by about {figure(swing, swing)}. "
+        f"Over this region {name} matters most: it moves {question.output} by about {size}. "
         f"Clear terms: {listing(clear, 8)}."
     )
 
@@ -90,16 +92,22 @@ def _caveats(lab: Experiment, question: Question, findings: Findings) -> list[st
         )
     if findings.lack_of_fit < 1 - lab.confidence:
         mend = "Narrow the ranges or use degree 2" if question.degree == 1 else "Narrow the ranges"
+        miss = f"{findings.largest_miss:.3g} {lab.unit(question.output)}".rstrip()
         found.append(
-            f"The polynomial does not fit (p = {findings.lack_of_fit:.2g}): it misses by up to "
-            f"{findings.largest_miss:.3g}, which predictions allow for and coefficients do not. {mend}."
+            f"The polynomial does not fit ({_p_value(findings.lack_of_fit)}): it misses by up to {miss}, "
+            f"which predictions allow for and coefficients do not. {mend}."
         )
     return found
+
+
+def _p_value(p: float) -> str:
+    return f"p < {LEAST_P}" if p < LEAST_P else f"p = {p:.2g}"
 
 
 def _method(findings: Findings) -> str:
     plan = findings.plan
     return (
-        f"A {plan.name} plan of {plan.fitted:,} points, checked at {findings.checks} more, with {plan.n:,} "
-        f"common replications; lack of fit p = {findings.lack_of_fit:.2g}."
+        f"The polynomial was fitted to a {plan.name} plan of {plan.fitted:,} points and checked at "
+        f"{findings.checks} more, with {plan.n:,} common replications. "
+        f"The test for lack of fit gave {_p_value(findings.lack_of_fit)}."
     )

@@ -52,7 +52,10 @@ def _tables(lab: Experiment, question: Question, findings: Findings) -> list[Tab
     ]
     column = f"at {question.vary}" if question.vary in rows[0] else question.vary
     rows = [{column: value} | row for value, row in zip(findings.responses, rows, strict=True)]
-    return [Table(f"Mean {lab.axis(question.output)}", rows)]
+    of_taylor = [row["taylor_half_width"] for row in rows]
+    of_best = [row["half_width"] for row in rows]
+    margins = {"taylor": of_taylor, "taylor_half_width": of_taylor, "reweighted": of_best}
+    return [Table(f"Mean {lab.axis(question.output)}", rows, margins=margins)]
 
 
 def _charts(lab: Experiment, question: Question, findings: Findings) -> list[Chart]:
@@ -88,4 +91,4 @@ def _caveats(question: Question, findings: Findings) -> list[str]:
 
 def _method(question: Question) -> str:
     where = f"{question.vary} = {question.simulated:g}"
-    return f"{question.n:,} replications at {where}. The bands are of sampling error alone."
+    return f"All {question.n:,} replications were at {where}. The bands are of sampling error alone."

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from simverdict.experiments import wording
-from simverdict.experiments.caveats.averaging import own_figures
 from simverdict.experiments.experiment import Experiment
 from simverdict.experiments.objective import Goal
 from simverdict.presentation.page import Curve, Curves, Page, Table, interval_cells, shortened
@@ -21,16 +20,20 @@ SHARE_SHOWN, MOST_SHOWN = 0.8, 1000  # of the points tried
 
 
 def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
-    goal = str(question.goal).replace(" mean ", " ", 1) if findings.goal_is_a_parameter else question.goal
+    goal = wording.aim(question.goal, findings.goal_is_a_parameter)
     page = lab.page(
         f"Search for the {goal} of {question.design}",
-        _conclusion(lab, question, findings) + own_figures(lab.evidence, question.merit.outputs),
+        _conclusion(lab, question, findings),
         _tables(findings),
         _charts(lab, question.goal, findings),
         _caveats(findings),
         _method(question, findings),
     )
     page.interrupted = findings.interrupted
+    if findings.goal_is_a_parameter:  # readers see it in the best point, and programs among the estimates too
+        estimates, point = page.data = page.tables
+        outputs = [row for row in estimates.rows if row["output"] != question.goal.output]
+        page.tables = [estimates._replace(rows=outputs), point]
     return page
 
 
@@ -113,14 +116,15 @@ def _doubt(output: str, findings: Findings) -> str:
 
 def _failed(failures: list[Failure]) -> str:
     first = " ".join(str(failures[0]).split())
-    return f"The model failed at {len(failures):,} point(s), which were left out. The first was {first}"
+    points = wording.counted(len(failures), "point")
+    return f"The model failed at {points}, which the search left out. The first was {first}"
 
 
 def _method(question: Question, findings: Findings) -> str:
-    retreat = "then a search for a margin inside the bounds, " if question.merit.bounded else ""
+    retreat = ", and a search for a margin inside the bounds" if question.merit.bounded else ""
     return (
-        f"The method {question.method_name!r} under common random numbers, then a selection among "
-        f"its best points, {retreat}then {len(findings.objective):,} fresh replications of the winner: "
-        f"{findings.replications:,} replications in all. Each point of the chart rests on a few "
+        f"The method {question.method_name!r} searched under common random numbers. Then came a selection "
+        f"among its best points{retreat}. The winner had {len(findings.objective):,} fresh replications, "
+        f"which made {findings.replications:,} replications in all. Each point of the chart rests on a few "
         "replications, so the luckiest look better than they are."
     )

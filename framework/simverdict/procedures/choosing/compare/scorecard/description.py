@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from simverdict.experiments.experiment import Experiment
 from simverdict.presentation.page import Page, Row, Table, interval_cells
-from simverdict.procedures.choosing.compare.description import method
+from simverdict.procedures.choosing.compare.description import method, t_intervals
 from simverdict.procedures.choosing.compare.question import Question
 from simverdict.procedures.choosing.compare.scorecard import sentence
 from simverdict.procedures.choosing.compare.scorecard.analysis import UNCLEAR, Card, Score
@@ -36,7 +36,7 @@ def describe(lab: Experiment, question: Question, card: Card) -> Page:
         about=at_stake,
     )
     (data,) = page.tables
-    return replace(page, tables=_for_reading(lab, card, data.rows), data=data)
+    return replace(page, tables=_for_reading(lab, card, data.rows), data=[data])
 
 
 def _method(question: Question, card: Card) -> str:
@@ -44,7 +44,7 @@ def _method(question: Question, card: Card) -> str:
     are_shares = {estimator.compares_shares(*pair) for estimator in estimators for pair in question.pairs}
     kind = "paired" if question.method == "paired" else "independent"
     of_shares = f"intervals for the difference of {kind} shares"
-    intervals = f"{question.method.capitalize()} t intervals, lengthened where the values are skewed"
+    intervals = f"{t_intervals(question)}, lengthened where the values are skewed"
     if are_shares == {True}:
         intervals = f"The values are 0 or 1, so these are {of_shares}"
     elif True in are_shares:

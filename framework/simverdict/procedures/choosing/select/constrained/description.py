@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from simverdict.errors import listing
-from simverdict.experiments.caveats.averaging import own_figures
+from simverdict.experiments import wording
 from simverdict.experiments.experiment import Experiment
 from simverdict.presentation.page import Intervals, Page, Row, Table, interval_cells
 from simverdict.procedures.choosing.select.constrained.analysis import Findings
@@ -16,7 +16,7 @@ def describe(lab: Experiment, question: Question, findings: Findings) -> Page:
     conclusion = f"{' '.join(sentences)} It took {findings.replications:,} replications."
     return lab.page(
         f"Selection among {len(question.designs):,} designs, under limits",
-        conclusion + own_figures(lab.evidence, question.outputs),
+        conclusion,
         [_table(lab, question, findings)],
         _charts(lab, question, findings),
         _caveats(question, findings),
@@ -44,7 +44,7 @@ def _choice(lab: Experiment, question: Question, findings: Findings) -> str:
         return f"No design is feasible: with {lab.level} confidence, none keeps {limits} with that to spare."
     if best is None:
         return f"No design was shown to keep {limits}, but it is not guaranteed that none does."
-    aim = str(goal).replace(" mean ", " ", 1) if question.known else str(goal)
+    aim = wording.aim(goal, is_a_parameter=bool(question.known))
     among = f"of the designs {'shown to' if findings.undecided else 'that'} keep {limits}"
     rivals = [label for label in findings.subset if label != best]
     if not findings.guaranteed:
@@ -108,8 +108,9 @@ def _caveats(question: Question, findings: Findings) -> list[str]:
 
 
 def _method(question: Question) -> str:
-    then = "" if question.known else ", then Kim and Nelson's procedure among the feasible"
+    then = "" if question.known else " Kim and Nelson's procedure then chose among the feasible designs."
     return (
-        f"Sequential feasibility checks after Andradóttir and Kim{then}, with common random numbers and a "
-        f"first stage of {question.first_stage:,}. After sequential sampling the intervals are approximate."
+        "The limits were checked sequentially, after Andradóttir and Kim, with common random numbers and a "
+        f"first stage of {question.first_stage:,}.{then} After sequential sampling the intervals are "
+        "approximate."
     )
