@@ -29,16 +29,13 @@ def lifecycle(text, **more):
 
 
 def read(source, **arguments):
-    """The log, with the warnings that reading it raised as `raised`. These need no fits."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        log = sv.read_log(source, **arguments)
-    log.raised = [str(warning.message) for warning in caught]
-    return log
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        return sv.read_log(source, **arguments)
 
 
 def said(log):
-    return " ".join(log.raised)
+    return " ".join(log.warnings)
 
 
 def known_log(rng, cases=60, names=("Triage", "X-ray, chest", "Prüfung")):
@@ -53,7 +50,7 @@ def known_log(rng, cases=60, names=("Triage", "X-ray, chest", "Prüfung")):
 
 def test_a_tidy_log_gives_its_three_parts_without_a_warning(recwarn):
     log = sv.read_log(spans(*known_log(np.random.default_rng(0))))
-    assert not recwarn
+    assert not recwarn and not log.warnings
     assert log.arrivals.repeat == 1440 and log.routing.loc["(start)", "Triage"] == 1
     assert np.allclose(log.routing.sum(axis=1), 1) and log.routing.columns[-1] == "(end)"
     assert "'case' as the case; 'activity' as the activity; 'start' as the start" in log.understood
@@ -116,7 +113,7 @@ def test_a_known_log_is_read_rightly_in_any_ordinary_form(seed, tmp_path):
     )
     busy_hours = {minute % 1440 // 60 for minute in arrived.values()}
     assert {hour for hour in range(24) if log.arrivals.at(60 * hour)} == busy_hours
-    assert not said(log)
+    assert not log.warnings
 
 
 @sv.model(time_unit="min", length=14 * 1440)
@@ -223,7 +220,7 @@ def test_cases_that_the_log_cuts_off_are_mentioned():
     rows = [
         (i, name, 10 * i + at, 10 * i + at + 5) for i in range(200) for name, at in (("A", 0), ("B", 200))
     ]
-    assert not said(read(spans(*rows)))
+    assert not read(spans(*rows)).warnings
     cut = said(read(spans(*(row for row in rows if 300 <= row[2] < 1900))))
     assert "begin at 'B' (about 20)" in cut and "stop after 'A' (about 20)" in cut
 
@@ -326,14 +323,6 @@ def test_the_table_has_the_caveat_of_a_fit_that_is_far_from_the_data():
     minutes = [0.1, 0.2, 0.5, 0.9, 1.3, 2.2, 3.4, 0.7, 1.1, 250.0]
     log = sv.read_log(spans(*((i, "see", 300 * i, 300 * i + x) for i, x in enumerate(minutes))))
     assert log.table.caveat[0].endswith("not 26.04") and "caveat on the fit to 'see'" in log.conclusion
-
-
-def test_the_warnings_have_the_caveats_of_the_fits_which_wait_until_they_are_asked_for():
-    minutes = [0.1, 0.2, 0.5, 0.9, 1.3, 2.2, 3.4, 0.7, 1.1, 250.0]
-    log = sv.read_log(spans(*((i, "see", 300 * i, 300 * i + x) for i, x in enumerate(minutes))))
-    assert "_page" not in vars(log)
-    (fit,) = log.to_dict()["parts"]
-    assert fit["warnings"] and log.warnings == [f"see: {caveat}" for caveat in fit["warnings"]]
 
 
 def test_arrivals_that_halve_get_a_caveat_with_both_rates():

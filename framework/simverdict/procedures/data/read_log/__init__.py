@@ -40,6 +40,7 @@ class EventLog(Result):
         self,
         findings: Findings,
         understood: str,
+        warnings: list[str],
         describe: Callable[[dict[str, Fitted]], Page],
         rerun: Rerun,
     ) -> None:
@@ -50,7 +51,8 @@ class EventLog(Result):
         self.routing: DataFrame = DataFrame(findings.shares, findings.sources, findings.targets, copy=True)
         self.understood = understood
         self._estimates = {}
-        self._findings, self._describe, self._rerun = findings, describe, rerun
+        self._findings, self._warnings, self._describe = findings, warnings, describe
+        self._rerun = rerun
 
     @cached_property
     def _page(self) -> Page:  # type: ignore[override]
@@ -61,9 +63,7 @@ class EventLog(Result):
 
     @property
     def warnings(self) -> list[str]:
-        """Those about the log, and then those that the report has about each activity's fit."""
-        of_fits = [f"{part.title}: {caveat}" for part in self._page.parts for caveat in part.warnings]
-        return [*self._page.warnings, *of_fits]
+        return self._warnings
 
     def to_dict(self) -> dict[str, Any]:
         arrivals = {"points": list(map(list, self.arrivals.points)), "repeat": self.arrivals.repeat}
@@ -109,5 +109,5 @@ def read_log(
     findings = analyse(reading.value, question.seconds)
     warnings = [*reading.notes, *caveats(findings)]
     page = partial(describe, question, findings, understood=reading.understood, warnings=warnings)
-    log = EventLog(findings, reading.understood, page, current_call().rerun())
+    log = EventLog(findings, reading.understood, warnings, page, current_call().rerun())
     return Reading(log, reading.understood, warnings).told(wrappers=1)
