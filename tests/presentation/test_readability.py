@@ -87,3 +87,13 @@ def test_a_name_on_the_front_avoids_another_marker():
 def test_data_given_as_a_distribution_are_not_printed():
     with pytest.raises(sv.InputError, match=r"^This ndarray of 500 values .*sv\.Empirical.*sv\.fit\.$"):
         as_distribution(np.arange(500.0))
+
+
+def test_the_rows_of_a_chart_stay_apart_where_their_labels_are_long():
+    @sv.black_box
+    def stock(seed, reorder_below=1, order_up_to=1):
+        return {"cost": seed % 7 * reorder_below + order_up_to}
+
+    figure = sv.compare(stock.grid(reorder_below=[1, 2], order_up_to=[5, 6]), "cost", n=5).plot()
+    (differences,) = [axes for axes in figure.axes if len(axes.get_yticks()) == 6 and axes.lines]
+    assert len({label.get_text() for label in differences.get_yticklabels()}) == 6

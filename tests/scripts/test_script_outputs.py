@@ -198,3 +198,8 @@ def test_an_array_is_named_as_the_reason_for_no_output(script, ticking):
     model = script(ticking("import numpy as np\ncounts = np.zeros(2)", "counts[0] += 1"))
     with pytest.raises(sv.InputError, match="counts is an array"):
         sv.replicate(model, n=2, output="counts")
+
+
+def test_with_no_output_named_the_sentence_is_on_a_wait_and_not_on_a_counter(script, desk_text):
+    text = desk_text.replace("timeout(work)", "timeout(random.uniform(0, 6))")
+    assert "the mean desk.wait is" in sv.replicate(script(f"import random\n{text}"), n=10).conclusion

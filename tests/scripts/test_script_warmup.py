@@ -98,3 +98,9 @@ def test_a_list_that_is_rearranged_cannot_be_followed_through_a_run(script, tick
     model = script(ticking("times = []", "times.insert(0, env.now)"))
     with pytest.raises(sv.InputError, match="known only at the end"):
         sv.steady_state(model, "times", workers=1)
+
+
+def test_a_level_that_was_taken_for_a_total_is_named_if_it_falls(script, ticking):
+    model = script(ticking("stock = 0", "global stock; stock += 40 - env.now"))
+    assert "stock was taken for a total" in sv.simulate(model, warmup=50.5, length=30).warnings[0]
+    assert not sv.simulate(model, warmup=10.5, length=10).warnings

@@ -31,6 +31,7 @@ class Symptom(Enum):
     LEFT_WAITING = "left waiting"
     FROZEN = "froze"
     GATHERED = "warm-up kept"
+    FELL = "a total fell"
     STOPPED = "stopped"
 
 
@@ -123,6 +124,8 @@ def _signs(label: str, samples: Samples, confidence: float) -> Iterator[Sign]:
     for name, grew in _named(samples, signs.GATHERED):
         if (grew == 1).all():
             yield Sign(Symptom.GATHERED, (label,), name, ())
+    for name, _ in _named(samples, signs.FELL):
+        yield Sign(Symptom.FELL, (label,), name, ())
     deadlocks = list(_named(samples, signs.DEADLOCK))
     if deadlocks:  # the rest would only be its effects
         story, _ = max(deadlocks, key=lambda pair: np.isfinite(pair[1]).sum())

@@ -11,4 +11,5 @@ OFF_SHIFT = f"{SIGN}off shift "  # by a resource: the share of the time that it 
 DEADLOCK = f"{SIGN}deadlock "  # by who holds and waits for what: the time since which that has been so
 FROZEN = f"{SIGN}frozen"  # the time of the last event, if nothing more could happen long before the end
 GATHERED = f"{SIGN}gathered "  # by a script's number that is no count: whether it grew in and after a warm-up
+FELL = f"{SIGN}fell "  # by a script's count that ended below where the warm-up left it: 1
 STOPPED = f"{SIGN}stopped "  # by the line at which a script made another environment: the time

@@ -1,5 +1,6 @@
 """Charts as matplotlib figures. Only `plot()` and reports import this module."""
 
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -102,6 +103,14 @@ def _short(label: str, most: int = 36) -> str:
     return label if len(label) <= most else f"{label[: most // 2 - 1]}…{label[-most // 2 :]}"
 
 
+def _told_apart(labels: list[str]) -> list[str]:
+    """Where cutting them short would hide what differs, they keep only their values, as "20, 60 − 30, 60"."""
+    short = [_short(label) for label in labels]
+    if len(set(short)) == len(labels):
+        return short
+    return [_short(re.sub(r"[^\s=]+=", "", label)) for label in labels]
+
+
 def _intervals(axes: Axes, chart: Intervals) -> None:
     shown = dict(list(chart.estimates.items())[:MOST_INTERVALS])
     for row, (label, estimate) in enumerate(shown.items()):
@@ -110,7 +119,7 @@ def _intervals(axes: Axes, chart: Intervals) -> None:
         axes.plot([estimate.mean], [row], marker, color=colour, markersize=5)
     if chart.reference is not None:
         axes.axvline(chart.reference, color=GREY, linestyle="--", linewidth=1)
-    axes.set_yticks(range(len(shown)), [_short(label) for label in shown])
+    axes.set_yticks(range(len(shown)), _told_apart(list(shown)))
     axes.set_ylim(len(shown) - 0.4, -0.6)
     axes.xaxis.set_major_locator(Spaced(axes))
     if axes.figure.bbox.width / axes.figure.dpi < 5:

@@ -61,11 +61,9 @@ class Importer:
 
     def _library(self, name: str, fromlist: Sequence[str]) -> Any:
         stage = self._stage
-        if name.partition(".")[0] in plots.LIBRARIES:
-            if not stage.draws_plots and "*" not in fromlist:
-                stage.has_skipped_plots = True
-                return plots.Nothing()
-            stage.has_figures = True
+        if name.partition(".")[0] in plots.LIBRARIES and not stage.draws_plots and "*" not in fromlist:
+            stage.has_skipped_plots = True
+            return plots.Nothing()
         with stage.scratch.paused():  # a library may keep a cache
             return self.veiled(__import__(name, {}, {}, fromlist))
 

@@ -105,7 +105,7 @@ class ScriptRun(Run):
                 del outcome.outputs[name]
         for name, value, count in outputs.returned(self._program.call or "", stage.returned):
             outcome.outputs[name], self._returned_counts[name] = value, count
-        outcome.outputs.update(self._gathered())
+        outcome.outputs.update(self._signs_of_warmup())
         if stage.stopped_at:
             outcome.outputs[signs.STOPPED + stage.stopped_at] = self.now
         return outcome
@@ -116,16 +116,16 @@ class ScriptRun(Run):
         has_none = not outcome.outputs.get(signs.COUNT + name, 1) and not name.endswith(WAITS)
         return has_none or name in self._stage.results.keeping_warmup
 
-    def _gathered(self) -> dict[str, float]:
-        """A number that is taken as it stands at the end may be a total, with the warm-up's part in it."""
+    def _signs_of_warmup(self) -> dict[str, float]:
+        """The text may mislead: a level may be a total with the warm-up in it, and a total may be a level."""
         results, found = self._stage.results, {}
         assert results
         for name, gauge in results.gauges(is_running=True).items() if self._began else ():
+            (at_start, _), (at_end, _) = self._start.get(name, (0.0, 0.0)), gauge.read()
             if gauge.kind is Kind.FINAL:
-                after_warmup, _ = self._start.get(name, (0.0, 0.0))
-                found[signs.GATHERED + name] = float(
-                    results.has_gathered(name, after_warmup, gauge.read()[0])
-                )
+                found[signs.GATHERED + name] = float(results.has_gathered(name, at_start, at_end))
+            elif gauge.kind is Kind.COUNT and at_end < at_start:
+                found[signs.FELL + name] = 1.0
         return found
 
     def observation_counts(self) -> dict[str, float]:

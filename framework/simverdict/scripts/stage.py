@@ -44,7 +44,7 @@ class Stage:
         self.program, self.sources, self.places = program, program.sources, program.places
         self.path, self.folder, self.time_unit = program.main.path, program.main.folder, program.time_unit
         self.given = program.given(parameters)
-        self.takes_over = self.aloud = self.draws_plots = self.has_skipped_plots = self.has_figures = False
+        self.takes_over = self.aloud = self.draws_plots = self.has_skipped_plots = False
         self.env: Any = None  # the one that runs
         self.origin: Any = 0
         self.is_timed = True  # whether it has always said until when its clock is to run
@@ -79,7 +79,7 @@ class Stage:
     def _chart(self, owner: Any) -> Any:
         if not type(owner).__module__.startswith("pandas"):
             return owner
-        self.has_figures, self.has_skipped_plots = self.draws_plots, not self.draws_plots
+        self.has_skipped_plots = not self.draws_plots
         return owner if self.draws_plots else plots.Nothing()
 
     def _open(self, *arguments: Any, **keywords: Any) -> Any:

@@ -96,7 +96,7 @@ def observations(x: ArrayLike, least: int = 2, name: str = "x") -> Array:
     if values.ndim != 1:
         raise InputError(f"{name} must be a flat sequence of numbers, not of shape {values.shape}.")
     if len(values) < least:
-        raise InputError(f"{name} has {len(values)} value(s), and at least {least} are needed.")
+        raise InputError(f"{name} has too few values: {len(values)}, and at least {least} are needed.")
     if not np.isfinite(values).all():
         at = int(np.argmin(np.isfinite(values)))
         raise InputError(f"{name}[{at}] is {values[at]}; remove or replace values that are not finite.")

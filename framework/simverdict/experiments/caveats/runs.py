@@ -89,8 +89,17 @@ def _gathered(signs: list[Sign], labelled: bool) -> str:
     )
 
 
+def _fell(signs: list[Sign], labelled: bool) -> str:
+    return (
+        f"{listing(dict.fromkeys(sign.subject for sign in signs), 5)} was taken for a total, and gives its "
+        "change since the warm-up; but it fell in some runs. If it is a level, such as a stock, lower it "
+        "with -= in the script."
+    )
+
+
 _PARAGRAPHS: dict[Symptom, Callable[[list[Sign], bool], str]] = {
     Symptom.GATHERED: _gathered,
+    Symptom.FELL: _fell,
     Symptom.STOPPED: _stopped,
     Symptom.DEADLOCK: _deadlock,
     Symptom.GROWING: _growing,

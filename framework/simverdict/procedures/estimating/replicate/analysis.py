@@ -7,6 +7,7 @@ from simverdict.execution.samples import Samples
 from simverdict.experiments import per_observation
 from simverdict.experiments.estimation import mean_of
 from simverdict.experiments.variance_reduction import Reduced, effective_size
+from simverdict.modeling import signs
 from simverdict.procedures.estimating.replicate.question import Question
 from simverdict.stats.estimate import Array, Estimate
 
@@ -40,7 +41,7 @@ def analyse(question: Question, samples: Samples, confidence: float) -> Findings
     seen = [name for name, (values, _) in reduced.items() if len(values) > 1]
     varied = [name for name in seen if (reduced[name].values != reduced[name].values[0]).any()]
     is_script = question.design.model._is_script  # whose author did not put its outputs in order
-    output = _main_output(question, (is_script and varied) or seen or list(reduced))
+    output = _main_output(question, (is_script and _most_telling(samples, varied)) or seen or list(reduced))
     values = {name: reduced[name].values if question.reduction else samples[name] for name in seen}
     estimates = {name: _estimate(samples, name, x, confidence, name == output) for name, x in values.items()}
     pooled = frozenset(name for name in reduced if per_observation.is_pooled(samples, name))
@@ -61,6 +62,13 @@ def independent_values(question: Question, samples: Samples, output: str) -> Red
     may_be_indirect = output == question.output or output.endswith(".queue_length")
     column = reduction.column(samples, output) if may_be_indirect else samples[output]
     return reduction.reduce(samples, column, samples[output])
+
+
+def _most_telling(samples: Samples, outputs: list[str]) -> list[str]:
+    """The waits at resources; or else the means of observations; or else them all."""
+    means = [name for name in outputs if signs.COUNT + name in samples.columns]
+    lines = [name.removeprefix(signs.LEFT_OUT) for name in samples.columns if name.startswith(signs.LEFT_OUT)]
+    return [f"{line}.wait" for line in lines if f"{line}.wait" in outputs] or means or outputs
 
 
 def _main_output(question: Question, candidates: list[str]) -> str:
