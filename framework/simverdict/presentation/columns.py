@@ -6,7 +6,8 @@ from simverdict.presentation.page import Table
 
 LONGEST_WORD, LONGEST_PHRASE = 14, 28  # characters; longer cells may break at spaces, and then anywhere
 LEAST_LONG, PADDING = 18, 2.4  # in characters
-ROOM = {"stacks": 94, "stacks-on-tablets": 58, "stacks-on-phones": 36}  # the characters that fit
+# The characters that fit. On a wide screen, a table may reach into the margin.
+ROOM = {"stacks": 110, "stacks-on-laptops": 94, "stacks-on-tablets": 58, "stacks-on-phones": 36}
 
 
 class Column(NamedTuple):

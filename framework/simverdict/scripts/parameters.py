@@ -18,7 +18,7 @@ KINDS = {"int": int, "float": float, "bool": bool, "str": str}
 
 
 class Default(Enum):
-    AS_WRITTEN = "as written"  # for a name that the script assigns several times, or computes
+    AS_WRITTEN = "as written"  # for a name that the script assigns several times, computes, or has parts of
 
     def __repr__(self) -> str:
         return self.value
@@ -41,7 +41,9 @@ class Parameters(dict[str, Parameter]):
         found = dict(_arguments(sources[main], call)) if call else {}
         for module, source in sources.items():
             constants = source.parsed.constants.items()
-            found |= {Home(module, k): values for k, values in constants if not self._objection(k, values)}
+            kept = {name: values for name, values in constants if not self._objection(name, values)}
+            wholes = {whole for name in kept for whole in source.parsed.wholes.get(name, ())}
+            found |= {Home(module, k): [NOT_CONSTANT] if k in wholes else x for k, x in kept.items()}
         times = Counter(home.name for home in found)
         self.homes: dict[str, Home] = {}
         for home, values in found.items():

@@ -60,21 +60,18 @@ class Program:
 
     def given(self, parameters: Mapping[str, Any]) -> dict[str | None, dict[str, Any]]:
         """By module, and under None for the call."""
-        set_wholes = [name for name in self._wholes if not self._is_as_written(name, parameters[name])]
-        for whole in set_wholes:
-            for part in self._wholes[whole]:
-                if not self._is_as_written(part, parameters[part]):
-                    raise InputError(f"{part} is a part of {whole}, and both were set. Set only one.")
         found: dict[str | None, dict[str, Any]] = {}
         for name, value in parameters.items():
-            is_left_to_its_parts = name in self._wholes and name not in set_wholes
-            if value is not Default.AS_WRITTEN and not is_left_to_its_parts:
+            if value is not Default.AS_WRITTEN:
+                self._refuse_parts_of(name, parameters)
                 module, own_name = self.parameters.homes[name]
                 found.setdefault(module, {})[own_name] = value
         return found
 
-    def _is_as_written(self, name: str, value: Any) -> bool:
-        return repr(value) == repr(self.parameters[name].default)
+    def _refuse_parts_of(self, whole: str, parameters: Mapping[str, Any]) -> None:
+        for part in self._wholes.get(whole, ()):
+            if repr(parameters[part]) != repr(self.parameters[part].default):
+                raise InputError(f"{part} is a part of {whole}, and both were set. Set only one.")
 
     @cached_property
     def _wholes(self) -> dict[str, list[str]]:

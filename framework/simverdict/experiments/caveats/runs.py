@@ -62,8 +62,8 @@ def _left_waiting(signs: list[Sign], labelled: bool, time_unit: str) -> str:
         time = f"{figure(omitted, omitted)} {time_unit}".rstrip()
         against = f" more than with {sign.labels[1]}" if sign.labels[1:] else ""
         return (
-            f"{figure(heads, heads)} at {sign.subject}{_where(sign, labelled)}, whose time in line would add "
-            f"{time}{against} to the mean wait"
+            f"{figure(heads, heads)} at {sign.subject}{_where(sign, labelled)} (whose time in line would add "
+            f"{time}{against} to the mean wait)"
         )
 
     return (
