@@ -60,6 +60,15 @@ def test_the_sentence_says_what_gets_better_and_what_gets_worse():
     assert "mood is better (higher) in all the other designs" in card(["wait"], maximize="mood").conclusion
 
 
+@pytest.mark.parametrize("output", ["nurse.wait_p90", "nurse.wait_above_10", "delay.p95"])
+def test_less_is_better_for_the_quantiles_and_shares_of_a_wait(output):
+    @sv.black_box
+    def ward(seed, nurses=1):
+        return {output: 9 / nurses + seed % 3 / nurses / 10}
+
+    assert f"{output} is better (lower)" in sv.compare(ward.grid(nurses=[1, 2]), [output], n=20).conclusion
+
+
 def test_a_doubt_about_a_change_marks_the_change_and_many_designs_are_advised_a_baseline():
     designs = shop.grid(staff=range(1, 7))
     result = card(["wait", "weather"], designs)

@@ -18,7 +18,7 @@ BETTER, WORSE, LOWER, HIGHER, UNCLEAR = "better", "worse", "lower", "higher", "u
 BETTER_LOW = re.compile(
     r"(.*\.)?(wait|wait_priority_[^.]+|queue_length|reneged|blocked|still_waiting|overtime"
     r"|cost|delay|time_in_system)"
-    r"(\.(p[\d.]+|max))?"
+    r"([._](p[\d.]+|above_[\d.]+|max))?"
 )
 BETTER_HIGH = re.compile(r"(.*\.)?(profit|revenue|throughput)")
 ROUNDING = 1e-12
