@@ -124,7 +124,7 @@ def pool() -> None:
             for members in (10, 1000)
             for requests in (REQUESTS, 1)
         }
-        seconds = typical(runs, 5)
+        seconds = typical(runs, 9)
         small, large = ((seconds[k, REQUESTS] - seconds[k, 1]) / (REQUESTS - 1) for k in (10, 1000))
         rows.append([f"`{rule}`", f"{small * 1e6:.1f}", f"{large * 1e6:.1f}", f"{large / small:.2f}×"])
     table(["Rule", "A request to 10 members (µs)", "To 1,000 (µs)", "Ratio"], rows)
