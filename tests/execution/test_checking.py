@@ -13,6 +13,10 @@ import pytest
 from scipy import stats
 
 import simverdict as sv
+from simverdict.execution.checking.repeats import Inquiry
+from simverdict.execution.jobs import Job, Piece
+from simverdict.execution.samples import Samples
+from simverdict.modeling.run import Window
 
 UNIT = sv.Uniform(low=0, high=1)
 
@@ -80,6 +84,20 @@ def leaks():
 @pytest.mark.parametrize("name", leaks())
 def test_state_that_carries_over_is_named(name, workers):
     assert distrusted(sv.replicate(drawing(leaks()[name]), n=30, workers=workers), repr(name), "inside")
+
+
+def test_state_that_carries_over_is_found_though_a_late_worker_ran_the_last_replication_afresh():
+    def counted(numbers):
+        return Samples(np.array(numbers, float), {"x": np.arange(1.0, len(numbers) + 1)}, {})
+
+    def afresh(piece):
+        return counted(piece.replications)
+
+    inquiry, job = Inquiry(), Job(drawing(abs)(), Window(), 0)
+    inquiry.mark(Piece(job, range(30)))
+    for chunk in (range(29), range(29, 30)):
+        inquiry.hear(job, counted(chunk), on_worker=True)
+    assert [finding.outputs for finding in inquiry.conclude(afresh, afresh)] == [["x"]]
 
 
 def test_a_cache_that_ignores_the_design_is_named():

@@ -68,6 +68,7 @@ class Inquiry:
     _marked: dict[Model, set[tuple[str, int]]] = field(default_factory=dict)
     _watched: list[Witness] = field(default_factory=list)
     _last: Witness | None = None
+    _last_rank: tuple[bool, bool, int] = (False, False, 0)
     _runs: int = 0
     _twins: tuple[Witness, Witness] | None = None
     _compared: dict[bytes, Witness] = field(default_factory=dict)
@@ -91,12 +92,10 @@ class Inquiry:
         self._runs += len(samples)
         if job.watched:
             self._watched.append(Witness(job, samples.row(0), on_worker))
-        latest = Witness(job, samples.row(-1), on_worker)
-        # Of workers' replications the one with the highest number is the likeliest to have followed others.
-        if not (self._last and self._last.on_worker) or (
-            on_worker and latest.numbers[1] > self._last.numbers[1]
-        ):
-            self._last = latest
+        # The end of a longer chunk has surely followed others. A chunk of one may be a late worker's first.
+        rank = (True, len(samples) > 1, samples.numbers[-1]) if on_worker else (False, False, self._runs)
+        if self._last is None or rank > self._last_rank:
+            self._last, self._last_rank = Witness(job, samples.row(-1), on_worker), rank
         if job.design.model.black_box:
             self._look_for_twins(job, samples, on_worker)
 
