@@ -26,15 +26,6 @@ def parsed(read, texts, **format):
     return read(grid, Cells.of(enumerate(texts, 1))).tolist()
 
 
-@pytest.fixture
-def file(tmp_path):
-    def write(text):
-        (tmp_path / "data.csv").write_text(text.replace("|", "\n") + "\n")
-        return tmp_path / "data.csv"
-
-    return write
-
-
 IN_WORDS = ["%d %B %Y %H:%M:%S", "%b %d, %Y %I:%M:%S %p", "%a, %d %b %Y %H:%M:%S +0000"]
 SPELLINGS = [
     *IN_WORDS,

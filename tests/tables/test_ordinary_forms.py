@@ -18,15 +18,6 @@ LONDON = "EUROPE/LONDON"
 ARRIVED = "arrived|2024-03-11 08:00|2024-03-11 08:10|2024-03-11 08:30|"
 
 
-@pytest.fixture
-def file(tmp_path):
-    def write(text):
-        (tmp_path / "data.csv").write_text(text.replace("|", "\n") + "\n", encoding="utf-8")
-        return tmp_path / "data.csv"
-
-    return write
-
-
 @sv.model(time_unit="min", length=10)
 def desk(sim, servers: int = 1, pause: float = 1.0):
     pass

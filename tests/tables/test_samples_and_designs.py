@@ -11,15 +11,6 @@ import simverdict as sv
 STAY = {"column": "in", "until": "out"}
 
 
-@pytest.fixture
-def file(tmp_path):
-    def write(text):
-        (tmp_path / "data.csv").write_text(text.replace("|", "\n") + "\n", encoding="utf-8")
-        return tmp_path / "data.csv"
-
-    return write
-
-
 @sv.model(time_unit="min", length=10)
 def desk(sim, servers: int = 1, rate: float = 1.0):
     pass

@@ -10,6 +10,8 @@ from simverdict.modeling.model import Design, check_length, check_warmup
 
 MOST_REPLICATIONS = 100_000_000
 
+WHO_TAKES_PER = "Only replicate and compare take per= (on the command line, run and compare take --per)"
+
 
 class Options(TypedDict, total=False):
     """The keyword arguments that every procedure takes.
@@ -62,8 +64,8 @@ def settings(options: Mapping[str, Any], own: Mapping[str, Any], design: Design)
             )
         if name == "per":
             raise InputError(
-                "Only replicate and compare take per= (on the command line, run and compare take --per). "
-                "Here each replication counts once, so leave it out, and check the answer with one of those."
+                f"{WHO_TAKES_PER}. Here each replication counts once, so leave it out, and check the answer "
+                "with one of those."
             )
         one_of("argument", name, [*own, *Options.__annotations__])
     checks = {"length": check_length, "warmup": check_warmup}

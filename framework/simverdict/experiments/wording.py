@@ -23,8 +23,9 @@ def amount(estimate: Estimate, unit: str = "") -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """As in "1 point" and "1,200 points"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    """As in "1 point", "1,200 points" and "2 activities"."""
+    plural = f"{noun[:-1]}ies" if noun.endswith("ty") else f"{noun}s"
+    return f"{count:,} {noun if count == 1 else plural}"
 
 
 def aim(goal: Goal, is_a_parameter: bool) -> str:

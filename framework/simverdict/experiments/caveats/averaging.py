@@ -5,6 +5,7 @@ from typing import Any
 
 from simverdict.errors import InputError, listing
 from simverdict.experiments.estimation import SHARE
+from simverdict.experiments.options import WHO_TAKES_PER
 from simverdict.experiments.run_signs import Evidence
 from simverdict.probes.observations import NAME_OF_A_QUANTILE, tally_of
 
@@ -13,10 +14,9 @@ def refuse_per(options: Mapping[str, Any]) -> None:
     """Names the nearest question that a choice can answer."""
     if options.get("per") == "observation":
         raise InputError(
-            "Only replicate and compare take per= (on the command line, run and compare take --per); here "
-            "each replication counts once. For the 90% quantile to be at most 10, give the tally or resource "
-            "above=[10], and keep its share above 10 at most 0.1. Then check the choice with compare and "
-            'per="observation".'
+            f"{WHO_TAKES_PER}; here each replication counts once. For the 90% quantile to be at most 10, "
+            "give the tally or resource above=[10], and keep its share above 10 at most 0.1. Then check the "
+            'choice with compare and per="observation".'
         )
 
 

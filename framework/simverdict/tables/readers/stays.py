@@ -21,6 +21,7 @@ from simverdict.tables.time_units import DAY
 
 # Databases write these for "not yet" and "unknown".
 PLACEHOLDERS = np.array(["1753-01-01", "1899-12-30", "1899-12-31", "1900-01-01", "1970-01-01"], "M8[D]")
+NO_REAL_DATE = "a date such as 9999-12-31 or 1900-01-01, which stands for none"
 FAR_FUTURE = np.datetime64("2999-01-01").astype(int)
 YEAR = 365 * DAY
 LONGEST = 50 * YEAR
@@ -108,7 +109,7 @@ def stays(table: Table, entry: Column, leaving: Column) -> Array:
         lengths = np.where(lengths < 0, lengths + DAY, lengths)
     if read is stamps and (long := np.abs(lengths) > YEAR).any():
         unreal = long & (_are_placeholders(starts) | _are_placeholders(ends))
-        grid.skipped(rows[unreal], "a date such as 9999-12-31 or 1900-01-01, which stands for none")
+        grid.skipped(rows[unreal], NO_REAL_DATE)
         if unreal.all():
             raise grid.error(f"no row has real dates in both {entry} and {leaving}.")
         lengths, rows = lengths[~unreal], rows[~unreal]
@@ -131,7 +132,7 @@ def real_moments(table: Table, rows: Places, moments: Array) -> Array:
     unreal = _are_placeholders(moments) & (
         np.abs(moments - np.quantile(moments, 0.5, method="lower")) > 5 * YEAR
     )
-    table.grid.skipped(rows[unreal], "a date such as 9999-12-31 or 1900-01-01, which stands for none")
+    table.grid.skipped(rows[unreal], NO_REAL_DATE)
     rows, moments = rows[~unreal], moments[~unreal]
     order = np.argsort(moments)
     far = _far_longer(np.diff(moments[order]))

@@ -6,6 +6,7 @@ import numpy as np
 
 from simverdict.errors import listing
 from simverdict.experiments.experiment import versions
+from simverdict.experiments.wording import counted
 from simverdict.presentation.page import Page, Row, Table
 from simverdict.procedures.data.read_log.analysis import Findings
 from simverdict.procedures.data.read_log.charts import WEEKDAYS, charts, duration_chart
@@ -29,7 +30,7 @@ def describe(
     frequent = set(sorted(shaped, key=lambda name: -len(findings.durations[name]))[:MOST_PICTURED])
     activities = _activities(question, findings, fits)
     return Page(
-        f"A log of {_counted(findings.cases, 'case')} and {_counted(len(findings.names), 'activity')}",
+        f"A log of {counted(findings.cases, 'case')} and {counted(len(findings.names), 'activity')}",
         f"{_of_arrivals(findings)} {_of_fits(fits)}",
         [*_without_code_and_code(activities), _arrivals(findings), _routing(findings)],
         charts(findings),
@@ -43,11 +44,6 @@ def describe(
     )
 
 
-def _counted(count: int, noun: str) -> str:
-    plural = f"{noun[:-1]}ies" if noun.endswith("ty") else f"{noun}s"
-    return f"{count:,} {noun if count == 1 else plural}"
-
-
 def _of_arrivals(findings: Findings) -> str:
     peak = int(np.argmax(findings.by_hour))
     if findings.weekly:
@@ -57,7 +53,7 @@ def _of_arrivals(findings: Findings) -> str:
     else:
         rhythm = "The weekdays do not clearly differ, so the arrivals repeat daily, from 00:00."
     return (
-        f"Over {_counted(findings.days, 'day')}, {figure(findings.by_hour.sum())} cases arrive a day, "
+        f"Over {counted(findings.days, 'day')}, {figure(findings.by_hour.sum())} cases arrive a day, "
         f"most in the hour from {peak:02}:00. {rhythm}"
     )
 
@@ -71,7 +67,7 @@ def _of_fits(fits: dict[str, Fitted]) -> str:
     if good == len(fits):
         return f"No fit to the durations is rejected.{caveat}"
     return (
-        f"The durations of {good:,} of {_counted(len(fits), 'activity')} have a fit that is not rejected. "
+        f"The durations of {good:,} of {counted(len(fits), 'activity')} have a fit that is not rejected. "
         f"For the others, use the values themselves, as sv.Empirical(data=log.durations[activity]).{caveat}"
     )
 
@@ -111,7 +107,7 @@ def _routing(findings: Findings) -> Table:
         ranked = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
         named = [f"{findings.targets[place]} {_percent(shares[place])}" for place in ranked[:MOST_NEXT]]
         if len(rest := ranked[MOST_NEXT:]):
-            named.append(f"{_counted(len(rest), 'other')} {_percent(shares[rest].sum())}")
+            named.append(f"{counted(len(rest), 'other')} {_percent(shares[rest].sum())}")
         rows.append({"from": source, "to": ", ".join(named)})
     return Table("Routing", rows)
 
